@@ -1,0 +1,204 @@
+"""The paper's network: a neuron for each pair of references, an AND for each reference, an OR for each class."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import finite_array, is_whole, label_array, whole_number
+from .potentials import Field
+from .progress import chunks
+
+LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
+
+
+class Layers(NamedTuple):
+    """What each layer does with n inputs."""
+
+    zero: np.ndarray | None  # (n, N) sums P_k.x; None in the architecture without this layer
+    first: np.ndarray  # (n, N, N) bool: neuron (k, k1) fires; there is none on the diagonal
+    second: np.ndarray  # (n, N) bool
+    third: np.ndarray  # (n, classes) bool
+
+
+class Network:
+    """The network that `field` gives for reference charges (N, h, w), in units of q, and their N labels.
+
+    Attributes, all read-only: `references`, `labels`, `field`, `classes` (the order of the outputs),
+    `potentials` (N, h, w) in volts, and `biases` (N,), which are -P_k.r_k / 2.
+
+    >>> net = Network([[[1, 0, 0]], [[0, 0, 1]]], ["left", "right"])
+    >>> net.predict([[[1, 1, 0]], [[0, 1, 1]]]).tolist()
+    ['left', 'right']
+    """
+
+    def __init__(self, references: ArrayLike, labels: Any, field: Field | None = None) -> None:
+        field = Field() if field is None else field
+        if not isinstance(field, Field):
+            raise TypeError(f"field must be a potnet.Field, got {type(field).__name__}")
+        references = finite_array(references, "references").copy()
+        if references.size == 0:
+            raise ValueError("a network needs at least one reference, got no references")
+        if references.ndim != 3:
+            raise ValueError(f"references must have shape (N, height, width), got {references.shape}")
+        labels = label_array(labels, len(references))
+        potentials = field.potential(references)
+        biases = -np.einsum("kp,kp->k", _flat(potentials), _flat(references)) / 2
+        self._assemble(references, labels, field, potentials, biases)
+
+    def _assemble(
+        self, references: np.ndarray, labels: np.ndarray, field: Field, potentials: np.ndarray, biases: np.ndarray
+    ) -> "Network":
+        self.references, self.labels, self.field = references, labels, field
+        self.potentials, self.biases = potentials, biases
+        self.classes, self._class_of = _classes(labels)
+        for array in (references, labels, potentials, biases, self.classes):
+            array.flags.writeable = False
+        largest_sum, whole = 0.0, is_whole(references)
+        for part in chunks(len(self), 2**18 // references[0].size, "checking"):
+            largest_sum = max(largest_sum, float(np.abs(_flat(potentials[part])).sum(axis=1).max()))
+            whole = whole and is_whole(potentials[part])
+        largest_sum *= max(float(references.max()), -float(references.min()))
+        # Whole numbers this small add up exactly. Otherwise a gap that rounding alone could make counts as a tie,
+        # so that no answer depends on the order in which a processor sums.
+        self._tie = 0.0 if whole and largest_sum < 2**50 else largest_sum * 2**-44
+        return self
+
+    def __len__(self) -> int:
+        return len(self.references)
+
+    def __repr__(self) -> str:
+        size = "x".join(map(str, self.references.shape[1:]))
+        return f"Network({len(self)} references of {size}, {len(self.classes)} classes, {self.field})"
+
+    def weights(self, k: int, k1: int) -> np.ndarray:
+        """The weight table (h, w) of first-layer neuron (k, k1), in volts."""
+        k, k1 = self._pair(k, k1)
+        return self.potentials[k] - self.potentials[k1]
+
+    def threshold(self, k: int, k1: int) -> float:
+        """The paper's Wh1: neuron (k, k1) fires when `w.x + Wh1 > 0`."""
+        k, k1 = self._pair(k, k1)
+        return float(self.biases[k] - self.biases[k1])  # equation 2, whose cross terms cancel since G is symmetric
+
+    def scores(self, x: ArrayLike) -> np.ndarray:
+        """(n, N): `s_k = P_k.x - P_k.r_k / 2`. First-layer neuron (k, k1) fires when s_k > s_k1."""
+        inputs, lead = self._inputs(x)
+        return self._scores(inputs).reshape(*lead, len(self))
+
+    def winners(self, x: ArrayLike) -> np.ndarray:
+        """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
+        return self._contest(x)[0]
+
+    def predict(self, x: ArrayLike) -> np.ndarray:
+        """(n,): the label of the winning reference for charges (n, h, w). A tie goes to the earlier reference."""
+        return self.labels[self.winners(x)]
+
+    def outputs(self, x: ArrayLike) -> np.ndarray:
+        """(n, classes) bool: the third layer, in the order of `classes`. No output fires on a tie."""
+        winners, tied = self._contest(x)
+        return (self._class_of[winners][..., None] == np.arange(len(self.classes))) & ~tied[..., None]
+
+    def layers(self, x: ArrayLike, zero_layer: bool = True) -> Layers:
+        """Run every threshold neuron, in the paper's architecture with the zero layer or in the one without."""
+        inputs, lead = self._inputs(x)
+        count = len(self)
+        self._refuse_if_huge(count**2 * (len(inputs) + 8 * (3 if zero_layer else 3 + inputs.shape[1])))
+        potentials = _flat(self.potentials)
+        thresholds = self.biases[:, None] - self.biases
+        pair_weights = None if zero_layer else (potentials[:, None] - potentials).reshape(count**2, -1)
+        zero = inputs @ potentials.T
+        first = np.empty((len(inputs), count, count), bool)
+        for part in chunks(len(inputs), 2**22 // count**2, "first layer"):
+            if pair_weights is None:
+                sums = zero[part, :, None] - zero[part, None, :]
+            else:
+                sums = (inputs[part] @ pair_weights.T).reshape(-1, count, count)
+            first[part] = sums + thresholds > self._tie
+        second = first.sum(axis=2) >= count - 1
+        third = second @ self._membership() > 0
+        states = [layer.reshape(lead + layer.shape[1:]) for layer in (zero, first, second, third)]
+        return Layers(states[0] if zero_layer else None, *states[1:])
+
+    def dense_layers(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The fully connected form: three (weights, bias) pairs, each applied as `x = x @ weights + bias > 0`.
+
+        Weights are (inputs, neurons), and first-layer neurons run (0, 1), (0, 2), ... (N-1, N-2). The paper's
+        "at least N - 1" and "more than 0" become biases half a vote inside, so that one rule serves all three layers.
+        """
+        count = len(self)
+        self._refuse_if_huge(8 * count * (count - 1) * (2 * self.references[0].size + count))
+        k, k1 = np.nonzero(~np.eye(count, dtype=bool))
+        weights = _flat(self.potentials)[k]
+        weights -= _flat(self.potentials)[k1]
+        return [
+            (weights.T, self.biases[k] - self.biases[k1] - self._tie),
+            (np.eye(count)[k], np.full(count, 1.5 - count)),
+            (self._membership(), np.full(len(self.classes), -0.5)),
+        ]
+
+    def add(self, references: ArrayLike, labels: Any) -> "Network":
+        """A new network with more references, of old or new classes. Only their potentials are computed."""
+        more = Network(references, labels, self.field)
+        if more.references.shape[1:] != self.references.shape[1:]:
+            raise ValueError(f"references must have shape {self._shape('N')}, got {more.references.shape}")
+        mixed = (self.labels.dtype.kind == "U") != (more.labels.dtype.kind == "U")
+        return object.__new__(Network)._assemble(
+            np.concatenate([self.references, more.references]),
+            np.concatenate([self.labels, more.labels], dtype=object if mixed else None),
+            self.field,
+            np.concatenate([self.potentials, more.potentials]),
+            np.concatenate([self.biases, more.biases]),
+        )
+
+    def _scores(self, inputs: np.ndarray) -> np.ndarray:
+        return inputs.astype(float, copy=False) @ _flat(self.potentials).T + self.biases
+
+    def _contest(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """The winner for each input, and whether it shares its place."""
+        inputs, lead = self._inputs(x)
+        winners, tied = np.empty(len(inputs), np.intp), np.empty(len(inputs), bool)
+        for part in chunks(len(inputs), min(2**23 // len(self), 2**20 // inputs.shape[1]), "classifying"):
+            scores = self._scores(inputs[part])
+            leading = scores >= scores.max(axis=1, keepdims=True) - self._tie
+            winners[part], tied[part] = leading.argmax(axis=1), leading.sum(axis=1) > 1
+        return winners.reshape(lead), tied.reshape(lead)
+
+    def _inputs(self, x: ArrayLike) -> tuple[np.ndarray, tuple[int, ...]]:
+        """One row for each input, and the leading shape to give back."""
+        charges, plate = finite_array(x, "inputs"), self.references.shape[1:]
+        if charges.shape[-len(plate) :] != plate:
+            raise ValueError(f"inputs must have shape {self._shape('n')}, like the references, got {charges.shape}")
+        if self.references.dtype == bool and charges.dtype == np.uint8 and charges.max(initial=0) > 1:
+            warnings.warn("the references are binary but the inputs are grey levels: binarize them", stacklevel=4)
+        return charges.reshape(-1, self.references[0].size), charges.shape[: -len(plate)]
+
+    def _shape(self, lead: str) -> str:
+        return f"({', '.join(map(str, (lead, *self.references.shape[1:])))})"
+
+    def _pair(self, k: int, k1: int) -> tuple[int, int]:
+        return whole_number(k, "k", 0, len(self) - 1), whole_number(k1, "k1", 0, len(self) - 1)
+
+    def _membership(self) -> np.ndarray:
+        return np.eye(len(self.classes))[self._class_of]
+
+    def _refuse_if_huge(self, size: int) -> None:
+        if size > LITERAL_BYTES:
+            raise ValueError(
+                f"this form has {len(self) * (len(self) - 1):,} first-layer neurons and needs {size / 1e9:,.1f} GB "
+                f"of memory, over the limit of {LITERAL_BYTES / 1e9:g} GB; outputs() gives the same answers without it"
+            )
+
+
+def _flat(plates: np.ndarray) -> np.ndarray:
+    return plates.reshape(len(plates), -1)
+
+
+def _classes(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct labels, sorted if they can be and else as they come, and each label's place among them."""
+    try:
+        return np.unique(labels, return_inverse=True)
+    except TypeError:
+        places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+        return np.array(list(places), dtype=object), np.array([places[label] for label in labels])

@@ -1,0 +1,103 @@
+"""From charges to the potentials on the sensor plane."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from .checks import finite_array, is_whole, positive
+from .progress import chunks
+
+K = 9e9  # Coulomb's constant in V m / C, rounded as the paper's tables need it
+MATRIX_PIXELS = 1600  # larger plates are convolved, since their (hw)² matrix would not fit
+
+
+@dataclass(frozen=True)
+class Field:
+    """A plate of point charges facing a plane of sensors. SI units; a positive charge gives a positive potential.
+
+    q: the charge of one inked pixel, in coulombs.
+    d1: the spacing of the pixels and of the sensors, in metres.
+    d2: the gap between the plate and the sensors, in metres.
+    whole_volts: truncate the potential of each single charge q before summing, as the paper's tables do.
+
+    >>> Field().potential([[1, 0, 0]]).tolist()
+    [[450.0, 318.0, 201.0]]
+    """
+
+    q: float = 1e-9
+    d1: float = 0.02
+    d2: float = 0.02
+    whole_volts: bool = True
+
+    def __post_init__(self) -> None:
+        # Plain floats, because one float32 among them would change what truncation gives.
+        object.__setattr__(self, "q", positive(self.q, "q", "charge in coulombs"))
+        object.__setattr__(self, "d1", positive(self.d1, "d1", "length in metres"))
+        object.__setattr__(self, "d2", positive(self.d2, "d2", "length in metres"))
+        if self.whole_volts not in (True, False):
+            raise ValueError(f"whole_volts must be True or False, got {self.whole_volts!r}")
+        object.__setattr__(self, "whole_volts", bool(self.whole_volts))
+        self.kernel(1, 1)
+
+    def kernel(self, height: int, width: int) -> np.ndarray:
+        """Volts from one charge q at every offset that a plate of this size has: (2h - 1, 2w - 1), centred."""
+        dy, dx = np.ogrid[1 - height : height, 1 - width : width]
+        with np.errstate(all="ignore"):
+            # Keep this order of operations: Table 4 depends on a 30 V that float64 makes 29.999999999999996.
+            volts = K * self.q / np.sqrt((dx * dx + dy * dy) * self.d1 * self.d1 + self.d2 * self.d2)
+        if not 1e-100 < volts.max() < 1e100:
+            raise ValueError(f"{self} gives {volts.max():g} V, too extreme to compute with")
+        if self.whole_volts:
+            volts = np.trunc(volts)
+            if not volts.any() or (volts.size > 1 and volts.min() == volts.max()):
+                raise ValueError(
+                    f"truncation to whole volts leaves {self} flat, {volts.max():g} V at every sensor. "
+                    "q is in coulombs, and d1 and d2 are in metres: 4 cm is 0.04. "
+                    "If these values are meant, raise q or pass whole_volts=False"
+                )
+        return volts
+
+    def matrix(self, height: int, width: int) -> np.ndarray:
+        """G, of shape (hw, hw): the volts at each sensor from a charge q at each pixel. For small plates only."""
+        if height * width > MATRIX_PIXELS:
+            size = 8 * (height * width) ** 2 / 1e9
+            raise ValueError(f"G is limited to {MATRIX_PIXELS} pixels, got {height}x{width} ({size:.2f} GB)")
+        return _matrix(self, height, width)
+
+    def potential(self, charges: ArrayLike) -> np.ndarray:
+        """Charges (..., h, w), in units of q, to volts (..., h, w). A grey charge scales the volts of a whole one."""
+        charges = finite_array(charges, "charges")
+        if charges.ndim < 2 or 0 in charges.shape[-2:]:
+            raise ValueError(f"charges must have shape (..., height, width), got {charges.shape}")
+        height, width = charges.shape[-2:]
+        plates = charges.reshape(-1, height, width)
+        volts = np.empty(plates.shape)
+        for part in chunks(len(plates), 2**20 // (height * width), "potentials"):
+            chunk = plates[part].astype(float)
+            if height * width <= MATRIX_PIXELS:
+                volts[part] = (chunk.reshape(len(chunk), -1) @ self.matrix(height, width)).reshape(chunk.shape)
+            else:
+                volts[part] = _convolve(chunk, self.kernel(height, width), self.whole_volts and is_whole(chunk))
+        return volts.reshape(charges.shape)
+
+
+@lru_cache(maxsize=2)
+def _matrix(field: Field, height: int, width: int) -> np.ndarray:
+    windows = sliding_window_view(field.kernel(height, width), (height, width))
+    matrix = np.ascontiguousarray(windows[::-1, ::-1].reshape(height * width, height * width))
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _convolve(plates: np.ndarray, kernel: np.ndarray, whole: bool) -> np.ndarray:
+    from scipy.signal import fftconvolve  # slow to import, and only large plates need it
+
+    if not whole:
+        return fftconvolve(plates, kernel[None], mode="same", axes=(1, 2))
+    # Sixteen bits of the kernel at a time keep the FFT's error far below half a volt, so rounding is exact at any q.
+    high, low = np.divmod(kernel, 2**16)
+    volts = np.rint(_convolve(plates, low, whole=False))
+    return volts + 2**16 * _convolve(plates, high, whole=True) if high.any() else volts

@@ -1,0 +1,28 @@
+"""From answers to tables of results."""
+
+import numpy as np
+import pandas as pd
+
+
+def by_class(predicted: np.ndarray, truth: np.ndarray) -> pd.DataFrame:
+    """Correct answers, images and percent correct for each class, then for "all"."""
+    table = pd.Series(predicted == truth).groupby(truth).agg(correct="sum", images="size")
+    table.loc["all"] = table.sum()
+    return table.assign(percent=100 * table.correct / table.images).rename_axis("class")
+
+
+def confusion(predicted: np.ndarray, truth: np.ndarray) -> pd.DataFrame:
+    """Counts, with a row for each true class and a column for each answer."""
+    classes = np.union1d(predicted, truth)
+    counts = pd.crosstab(truth, predicted).reindex(index=classes, columns=classes, fill_value=0)
+    return counts.rename_axis(index="true class", columns="answer")
+
+
+def percent(predicted: np.ndarray, truth: np.ndarray) -> float:
+    return 100 * int(np.sum(predicted == truth)) / len(truth)
+
+
+def mean_and_spread(values: np.ndarray, digits: int = 1) -> str:
+    """The mean and the sample standard deviation, as text."""
+    spread = f" ± {np.std(values, ddof=1):.{digits}f}" if len(values) > 1 else ""
+    return f"{np.mean(values):.{digits}f}{spread}"

@@ -1,0 +1,23 @@
+import os
+
+# Two test processes share two cores, and so do the kernels that they start.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pytest
+from hypothesis import settings
+
+import potnet
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def digits():
+    return potnet.load_mnist("test")
+
+
+@pytest.fixture(scope="session")
+def x(digits):
+    return potnet.binarize(digits.images)

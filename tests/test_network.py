@@ -1,0 +1,135 @@
+import tracemalloc
+
+import by_loops
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from potnet import Field, Network
+
+
+@st.composite
+def problems(draw):
+    """Tiny plates with mirror images and repeats among them, so that ties are common."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    shape = draw(st.integers(1, 4)), draw(st.integers(2, 5))
+    plates = rng.random((3, *shape)) < 0.5
+    references = np.concatenate([plates, plates[:, :, ::-1]])[rng.integers(6, size=draw(st.integers(1, 6)))]
+    inputs = rng.random((6, *shape)) < 0.5
+    labels = rng.choice(list("abc"), len(references)).tolist()
+    return references, labels, np.concatenate([inputs, inputs | inputs[:, :, ::-1], references])
+
+
+def all_forms(net, inputs):
+    signal = inputs.reshape(len(inputs), -1)
+    for weights, bias in net.dense_layers():
+        signal = signal @ weights + bias > 0
+    return [net.outputs(inputs), net.layers(inputs).third, net.layers(inputs, zero_layer=False).third, signal]
+
+
+@given(problems(), st.sampled_from([1e-9, 3.3e-8, 1e-4, 1.0, 1e6]), st.sampled_from([0.013, 0.02, 0.04]))
+def test_every_form_gives_the_outputs_of_the_loops(problem, q, d2):
+    references, labels, inputs = problem
+    expected = by_loops.outputs(references.tolist(), labels, inputs.tolist(), q, 0.02, d2)
+    for outputs in all_forms(Network(references, labels, Field(q, d2=d2)), inputs):
+        assert outputs.tolist() == expected
+
+
+@given(problems(), st.sampled_from([1, 0.37]))
+def test_the_forms_agree_without_whole_numbers(problem, grey):
+    references, labels, inputs = problem
+    shortcut, *others = all_forms(Network(grey * references, labels, Field(whole_volts=False)), grey * inputs)
+    assert all(np.array_equal(shortcut, outputs) for outputs in others)
+
+
+@pytest.mark.parametrize("field", [Field(), Field(q=1e-3), Field(q=1e5), Field(whole_volts=False)])
+def test_a_tie_fires_nothing_and_goes_to_the_earlier_reference(x, field):
+    mirrored = x[:300] | x[:300, :, ::-1]
+    net = Network([x[0], x[0, :, ::-1]], ["z", "a"], field)
+    assert not net.outputs(mirrored).any()
+    assert set(net.predict(mirrored)) == {"z"}
+
+
+def test_identical_references_silence_each_other(x):
+    net = Network(x[[0, 0, 1]], [7, 7, 2])
+    assert net.outputs(x[:2]).tolist() == [[False, False], [True, False]]
+    assert net.predict(x[:2]).tolist() == [7, 2]
+
+
+def test_the_threshold_is_equation_2(x):
+    net = Network(x[:2], [7, 2])
+    assert net.threshold(0, 1) == -((net.weights(0, 1) * x[0]).sum() + (net.weights(0, 1) * x[1]).sum()) / 2
+
+
+def test_add_computes_only_the_new_potentials(x, monkeypatch):
+    net, whole = Network(x[:3], [7, 2, 1]), Network(x[:5], [7, 2, 1, "zero", 7])
+    sizes, potential = [], Field.potential
+    monkeypatch.setattr(Field, "potential", lambda self, c: sizes.append(len(c)) or potential(self, c))
+    bigger = net.add(x[3:5], ["zero", 7])
+    assert (sizes, len(net)) == ([2], 3)
+    assert np.array_equal(bigger.potentials, whole.potentials)
+    assert bigger.predict(x[:5]).tolist() == [7, 2, 1, "zero", 7]
+    assert np.array_equal(bigger.outputs(x[:99]), whole.outputs(x[:99]))
+
+
+def test_a_longer_label_is_not_cut(x):
+    assert Network(x[:1], ["a"]).add(x[1:2], ["longer"]).predict(x[:2]).tolist() == ["a", "longer"]
+
+
+def test_the_network_keeps_its_own_copy(x):
+    references = x[:2].copy()
+    net = Network(references, [7, 2])
+    references[:] = 0
+    assert np.array_equal(net.references, x[:2])
+
+
+def test_one_image_and_none(x):
+    net = Network(x[:2], [7, 2])
+    assert net.predict(x[1]) == 2
+    assert net.outputs(x[1]).tolist() == [True, False]
+    assert net.outputs(x[:0]).shape == net.layers(x[:0]).third.shape == (0, 2)
+
+
+def test_large_plates_never_form_the_matrix():
+    references = np.random.default_rng(0).random((50, 256, 256)) < 0.1
+    tracemalloc.start()
+    net = Network(references, range(50))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e9
+    assert net.predict(references).tolist() == list(range(50))
+
+
+def test_a_huge_literal_form_is_refused_with_its_size(x, digits):
+    net = Network(x[:2000], digits.labels[:2000])
+    for form in (net.dense_layers, lambda: net.layers(x), lambda: net.layers(x[:1], zero_layer=False)):
+        with pytest.raises(ValueError, match=r"3,998,000 first-layer neurons and needs [\d.]+ GB"):
+            form()
+    assert np.array_equal(net.predict(x[:2000]), digits.labels[:2000])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda x: Network(x[:0], []), "no references"),
+        (lambda x: Network([], []), "no references"),
+        (lambda x: Network(x[0], [7]), "N, height, width"),
+        (lambda x: Network([x[0], x[1, 1:]], [7, 2]), "same shape"),
+        (lambda x: Network(x[:2], [7]), "one for each"),
+        (lambda x: Network(x[:2], [7, np.nan]), "NaN"),
+        (lambda x: Network(x[:2] * np.nan, [7, 2]), "NaN"),
+        (lambda x: Network(x[:2], [7, 2]).predict(x[:2] * np.nan), "NaN"),
+        (lambda x: Network(x[:2], [7, 2]).predict(x[:2].reshape(2, 14, 56)), r"\(n, 28, 28\).*\(2, 14, 56\)"),
+        (lambda x: Network(x[:2], [7, 2]).add(x[:1, 1:], [1]), r"\(N, 28, 28\)"),
+        (lambda x: Network(x[:2], [7, 2]).weights(0, 2), "from 0 to 1"),
+    ],
+)
+def test_bad_input_gets_its_cause(x, call, message):
+    with pytest.raises(ValueError, match=message):
+        call(x)
+
+
+def test_forgetting_to_binarize_is_pointed_out(x, digits):
+    with pytest.warns(UserWarning, match="binarize"):
+        Network(x[:2], [7, 2]).predict(digits.images[:2])

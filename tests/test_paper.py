@@ -1,0 +1,83 @@
+import gzip
+import hashlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import potnet
+from potnet import paper, scores, selection
+from potnet.files import DATA
+
+
+@pytest.fixture(scope="module")
+def tables():
+    return paper.tables()
+
+
+@pytest.mark.parametrize(
+    ("name", "md5"),
+    [
+        ("train-images-idx3", "6bbc9ace898e44ae57da46a324031adb"),
+        ("train-labels-idx1", "a25bea736e30d166cdddb491f175f624"),
+        ("t10k-images-idx3", "2646ac647ad5339dbf082846283269ea"),
+        ("t10k-labels-idx1", "27ae3e4e09519cfbb04c329615203637"),
+    ],
+)
+def test_mnist_is_the_original(name, md5):
+    assert hashlib.md5(gzip.decompress((DATA / "mnist" / f"{name}-ubyte.gz").read_bytes())).hexdigest() == md5
+
+
+def test_load_mnist(digits):
+    assert (digits.images.shape, digits.images.dtype, digits.names[157]) == ((10000, 28, 28), np.uint8, "0_157")
+    with pytest.raises(ValueError, match="'test' or 'train'"):
+        potnet.load_mnist("validation")
+
+
+def test_tables_1_to_3():
+    net = paper.network()
+    ours = net.potentials[0], net.potentials[5], net.weights(0, 5)
+    assert [paper.matching_cells(volts, n) for n, volts in enumerate(ours, start=1)] == [784] * 3
+    assert paper.matching_cells(ours[0] + 1, 1) == 0
+
+
+def test_the_18_threshold_lines(x):
+    net, lines = paper.network(), paper.printed_thresholds()
+    assert len(lines) == 18
+    for (k, k1), line in lines.iterrows():
+        w = net.weights(k, k1)
+        ours = (w * x[line["n"]]).sum(), (w * x[line["n1"]]).sum(), net.threshold(k, k1)
+        assert ours == tuple(line[["sum", "sum1", "wh1"]])
+
+
+def test_tables_4_and_5_match_and_6_and_7_are_passed(tables):
+    for name, total in (("Table 4", 5047), ("Table 5", 5364)):
+        assert tables[name].ours.tolist() == tables[name].paper.tolist()
+        assert tables[name].ours["all"] == total
+    assert tables["Table 6"].ours["all"] >= 6969
+    assert tables["Table 7"].ours["all"] >= 7721
+
+
+def test_the_third_layer_gives_table_5_too(x, digits):
+    outputs = paper.network().outputs(x)
+    assert outputs[np.arange(len(x)), digits.labels].sum() == 5364
+    assert (~outputs.any(axis=1)).sum() == 1
+
+
+def test_the_readme_has_todays_totals(tables):
+    readme = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")
+    for name, totals in tables.loc["all"].unstack().iterrows():
+        (line,) = [line for line in readme.splitlines() if line.startswith(f"| {name}")]
+        assert f"| {totals.paper} | {totals.ours} |" in line
+
+
+def test_each_greedy_pick_is_the_best_one_left(x, digits):
+    labels = digits.labels
+    net, rest = potnet.Network(x[:3], labels[:3]), slice(100, 500)
+    picks = selection.greedy_picks(potnet.Network(x[:70], labels[:70]), x[rest], labels[rest], 1, start=net)
+    assert sorted(labels[picks]) == list(range(10))
+    for step, pick in enumerate(picks[:4]):
+        options = [i for i in range(70) if labels[i] not in labels[picks[:step]]]
+        tried = {i: scores.percent(net.add(x[[i]], labels[[i]]).predict(x[rest]), labels[rest]) for i in options}
+        assert tried[pick] == max(tried.values())
+        net = net.add(x[[pick]], labels[[pick]])
