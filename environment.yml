@@ -1,0 +1,27 @@
+# For conda and Binder. A test keeps this list in step with pyproject.toml.
+name: potnet
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=2.0
+  - scipy>=1.13
+  - pandas>=2.2
+  - pillow>=11.0
+  - scikit-learn>=1.6
+  - tqdm>=4.66
+  - matplotlib>=3.9
+  - ipywidgets>=8.1
+  - ipykernel>=6.29
+  - jupyterlab>=4.2
+  - papermill>=2.6
+  - pytest>=8.2
+  - pytest-xdist>=3.6
+  - nbval>=0.11
+  - hypothesis>=6.100
+  - ruff>=0.8
+  - mypy>=1.13
+  - pip
+  - pip:
+      - playwright>=1.45
+      - -e .

@@ -1,0 +1,106 @@
+"""The workbook's plots. Importing this module sets its Matplotlib style."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.image import AxesImage
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555"
+VOLTS = "potential (V)"
+PLAIN: dict[str, Any] = {"parse_math": False}  # a $ in a file or class name is a dollar sign
+
+plt.style.use(
+    {
+        "figure.dpi": 100,
+        "figure.figsize": (6.4, 3.4),
+        "figure.constrained_layout.use": True,
+        "font.size": 9,
+        "axes.titlesize": 10,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": plt.cycler(color=[BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY]),
+        "legend.frameon": False,
+        "image.interpolation": "nearest",
+    }
+)
+
+
+def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10) -> None:
+    """Small pictures in rows, dark where there is ink."""
+    pictures, captions = list(images), [str(title) for title in titles]
+    rows = max(1, -(-len(pictures) // columns))
+    lines = max((caption.count("\n") + 1 for caption in captions), default=0)
+    side = min(1.3, 9 / columns)
+    _, axes = plt.subplots(rows, columns, figsize=(side * columns, (side + 0.16 * lines) * rows), squeeze=False)
+    for ax in axes.flat:
+        ax.set_axis_off()
+    for ax, picture in zip(axes.flat, pictures, strict=False):
+        ax.imshow(picture, cmap="gray_r", vmin=0, vmax=float(np.max(picture)) or 1)
+    for ax, caption in zip(axes.flat, captions, strict=False):
+        ax.set_title(caption, fontsize=8, pad=2, **PLAIN)
+    plt.show()
+
+
+def heat(ax: Axes, table: np.ndarray, title: str = "", unit: str = VOLTS, **style: Any) -> AxesImage:
+    """One table on `ax`, with a colour bar. Signed values get a diverging map that is centred on zero."""
+    if table.dtype == bool:
+        style = {"cmap": "gray_r", "vmin": 0, "vmax": 1} | style
+    elif table.min() < 0:
+        style = {"cmap": "RdBu_r", "vmin": -np.abs(table).max(), "vmax": np.abs(table).max()} | style
+    image = ax.imshow(table, **style)
+    ax.set_title(title, **PLAIN)
+    ax.set(xlabel="column", ylabel="row")
+    ax.locator_params(integer=True)
+    if table.dtype != bool:
+        ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=unit)
+    return image
+
+
+def maps(tables: Mapping[str, np.ndarray], unit: str = VOLTS, **labels: str) -> None:
+    """Heat maps side by side, under their titles. `labels` may set xlabel and ylabel."""
+    _, axes = plt.subplots(1, len(tables), figsize=(3.3 * len(tables) + 0.4, 2.8), squeeze=False)
+    for ax, (title, table) in zip(axes.flat, tables.items(), strict=True):
+        heat(ax, table, title, unit)
+        ax.set(**labels)
+    plt.show()
+
+
+def confusion(counts: pd.DataFrame) -> None:
+    side = min(12, 2 + 0.32 * len(counts))
+    _, ax = plt.subplots(figsize=(side + 0.9, side))
+    norm = PowerNorm(0.5, 0, counts.to_numpy().max())
+    heat(ax, counts.to_numpy(), unit="images", cmap="Blues", norm=norm)
+    ax.set(xlabel="answer", ylabel="true class")
+    if len(counts) <= 40:
+        names = [str(name) for name in counts.index]
+        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **PLAIN)
+        ax.set_yticks(range(len(names)), names, **PLAIN)
+        for (row, column), count in np.ndenumerate(counts.to_numpy()):
+            colour = "white" if norm(count) > 0.6 else "black"
+            ax.text(column, row, str(count or ""), ha="center", va="center", fontsize=7, color=colour)
+    plt.show()
+
+
+def curves(runs: pd.DataFrame, x: str, y: str, by: str | None = None, ax: Axes | None = None, **axis: Any) -> None:
+    """A line for each value of `by`: the mean of `y` against `x`, in a band of one standard deviation over runs."""
+    target = ax or plt.subplots()[1]
+    for (name, group), marker in zip(runs.groupby(by, sort=False) if by else [("", runs)], "osD^vPX" * 9, strict=False):
+        mean, spread = group.groupby(x)[y].mean(), group.groupby(x)[y].std().fillna(0)
+        (line,) = target.plot(mean.index, mean, marker=marker, markersize=3.5, label=str(name))
+        target.fill_between(mean.index, mean - spread, mean + spread, color=line.get_color(), alpha=0.2, linewidth=0)
+    target.set(**{"xlabel": x, "ylabel": y} | axis)
+    for ticks in (target.xaxis, target.yaxis):
+        if ticks.get_scale() != "linear":
+            ticks.set_major_formatter("{x:g}")
+            ticks.set_minor_formatter("")
+    target.grid(alpha=0.25)
+    if by:
+        target.legend(fontsize=8)
+    if ax is None:
+        plt.show()

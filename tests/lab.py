@@ -1,0 +1,64 @@
+"""A real JupyterLab on loopback, in a real Chromium."""
+
+import contextlib
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+BROWSER = os.environ.get("POTNET_BROWSER") or next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # keeps every cell in the page
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+
+
+@contextlib.contextmanager
+def server(folder):
+    for name, values in SETTINGS.items():
+        path = folder / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    private = {"JUPYTERLAB_SETTINGS": "settings", "JUPYTERLAB_WORKSPACES": "spaces", "JUPYTER_RUNTIME": "runtime"}
+    token = secrets.token_hex()
+    environment = os.environ | {f"{key}_DIR": str(folder / name) for key, name in private.items()}
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port=0"]
+    command += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
+    command += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    with (folder / "lab.log").open("w") as log:
+        process = subprocess.Popen(command, cwd=folder, env=environment | {"JUPYTER_TOKEN": token}, stderr=log)
+    try:
+        deadline = time.monotonic() + 60
+        while not (found := [path for path in folder.glob("runtime/jpserver-*.json") if path.stat().st_size]):
+            assert process.poll() is None and time.monotonic() < deadline, (folder / "lab.log").read_text()
+            time.sleep(0.2)
+        yield json.loads(found[0].read_text())["url"], token
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+@contextlib.contextmanager
+def running(name, folder):
+    """The page of a copy of notebook `name`, after Run All."""
+    shutil.copy(NOTEBOOKS / name, folder)
+    with server(folder) as (url, token), sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
+        page = browser.new_page(viewport={"width": 1300, "height": 900})
+        page.set_default_timeout(120_000)
+        expect.set_options(timeout=120_000)
+        page.goto(f"{url}lab/tree/{name}?token={token}")
+        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+        page.wait_for_function(f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'")
+        assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        yield page
+        browser.close()

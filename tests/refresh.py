@@ -1,0 +1,50 @@
+"""Execute the notebooks, store their outputs, and write the figures that their cells name into figures/.
+
+Arguments, such as `02 06`, pick notebooks by their first characters. Nothing else writes to a tracked file.
+"""
+
+import base64
+import io
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+import papermill
+from PIL import Image
+
+ROOT = Path(__file__).parent.parent
+PORTABLE = {
+    "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+    "language_info": {"name": "python"},
+}
+
+
+def shrink(encoded):
+    stream = io.BytesIO()
+    picture = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(stream, "png", optimize=True)
+    return stream.getvalue()
+
+
+def refresh(path):
+    with tempfile.TemporaryDirectory() as scratch:
+        notebook = papermill.execute_notebook(path, None, cwd=scratch, execution_timeout=900, progress_bar=False)
+    notebook.metadata = nbformat.from_dict(PORTABLE)
+    for cell in notebook.cells:
+        cell.metadata = {key: cell.metadata[key] for key in ("tags", "figure") if cell.metadata.get(key)}
+        for data in (output.data for output in cell.get("outputs", []) if "data" in output):
+            data.pop("application/vnd.jupyter.widget-view+json", None)  # it dies with its kernel
+            if "image/png" in data:
+                png = shrink(data["image/png"])
+                data["image/png"] = base64.b64encode(png).decode()
+                if "figure" in cell.metadata:
+                    (ROOT / "figures" / f"{cell.metadata['figure']}.png").write_bytes(png)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+        if path.name.startswith(tuple(sys.argv[1:]) or ""):
+            print(path.name, flush=True)
+            refresh(path)

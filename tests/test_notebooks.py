@@ -1,0 +1,95 @@
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+
+from potnet import Field, Network, paper
+
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def run(folder, *arguments):
+    done = subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def papermill(folder, number, *arguments):
+    (path,) = ROOT.glob(f"notebooks/{number}_*.ipynb")
+    return run(folder, "-m", "papermill", path, "out.ipynb", "--execution-timeout", 300, *arguments)
+
+
+def nbval(folder, notebook):
+    nbformat.write(notebook, folder / "stored.ipynb")
+    return run(folder, "-m", "pytest", "--nbval", "stored.ipynb", "-p", "no:cacheprovider")
+
+
+@each_notebook
+def test_papermill_runs_it(path, tmp_path):
+    status, log = papermill(tmp_path, path.name[:2])
+    assert status == 0, log
+
+
+@each_notebook
+def test_nbval_confirms_its_outputs(path, tmp_path):
+    status, log = nbval(tmp_path, nbformat.read(path, 4))
+    assert status == 0, log
+
+
+def test_nbval_notices_an_altered_count(tmp_path):
+    text = NOTEBOOKS[1].read_text(encoding="utf-8")
+    assert "5364" in text
+    status, log = nbval(tmp_path, nbformat.reads(text.replace("5364", "5365"), 4))
+    assert status == 1
+    assert "5365" in log and "1 failed" in log
+
+
+@each_notebook
+def test_its_form(path):
+    notebook = nbformat.read(path, 4)
+    assert notebook.metadata.kernelspec.name == "python3"
+    assert "widgets" not in notebook.metadata
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
+    names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
+    assert re.findall(r"(\w+)=(?:float|int|bool|str|list)\b", code[1].source) == names
+    (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
+    assert all(f"`{name}`" in row for name in names)
+    for cell in notebook.cells:
+        assert all((path.parent / link).exists() for link in re.findall(r"\]\(([\w./]+)\)", cell.source))
+        assert "figure" not in cell.metadata or (ROOT / "figures" / f"{cell.metadata.figure}.png").exists()
+
+
+def test_parameters_change_the_readers_table_only(tmp_path, x, digits):
+    figures = {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
+    arguments = "-y", "q: 1e-11", "-p", "whole_volts", "false", "-p", "d2", "3e-2", "-p", "draws", "2"
+    status, log = papermill(tmp_path, "06", *arguments, "-p", "references", "157,46,172", "-p", "output_dir", "a/b")
+    assert status == 0, log
+    net = Network(x[[157, 46, 172]], [0, 1, 2], Field(q=1e-11, d2=0.03, whole_volts=False))
+    total = pd.read_csv(tmp_path / "a/b/results.csv", index_col="digit").loc["all"]
+    assert (total.correct, total.q, total.whole_volts) == ((net.predict(x) == digits.labels).sum(), 1e-11, False)
+    assert "10 in Table 4; 10 in Table 5" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+    assert figures == {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
+
+
+def test_a_misspelt_parameter_fails_with_the_nearest_name(tmp_path):
+    status, log = papermill(tmp_path, "03", "-p", "whole_volt", "false")
+    assert status != 0
+    assert "did you mean 'whole_volts'" in log
+
+
+def test_the_sweep_in_the_manual(tmp_path):
+    (script,) = re.findall(r"## A sweep.*?```python\n(.*?)```", MANUAL, re.DOTALL)
+    status, log = run(tmp_path, "-c", script.replace("notebooks/", (ROOT / "notebooks").as_posix() + os.sep))
+    assert status == 0, log
+    sweep = pd.read_csv(tmp_path / "runs/sweep.csv", index_col="d2")
+    assert sweep.correct.to_dict() == {0.02: paper.printed_counts(5)["all"], 0.04: paper.printed_counts(4)["all"]}
