@@ -6,6 +6,7 @@ from itertools import permutations
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.colors import CenteredNorm
+from mpl_toolkits.mplot3d import Axes3D
 
 from .plots import BLUE, GREY, RED, VOLTS
 from .potentials import Field
@@ -17,7 +18,7 @@ def apparatus(positive: np.ndarray, negative: np.ndarray, field: Field, sensor: 
     height, width = volts.shape
     pitch, gap = 100 * field.d1, 100 * field.d2
     figure = plt.figure(figsize=(9, 4), layout="none")
-    ax = figure.add_axes((0.05, 0.05, 0.7, 0.9), projection="3d", computed_zorder=False, proj_type="ortho")
+    ax: Axes3D = figure.add_axes((0.05, 0.05, 0.7, 0.9), projection="3d", computed_zorder=False, proj_type="ortho")
     colours = plt.cm.ScalarMappable(CenteredNorm(halfrange=np.abs(volts).max()), "RdBu_r")
     down, across = pitch * (np.mgrid[: height + 1, : width + 1] - 0.5)
     planes = [(-gap, positive, RED, "plate of +q"), (0, None, GREY, "sensors"), (gap, negative, BLUE, "plate of −q")]

@@ -105,7 +105,7 @@ def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
 
 def field_sliders(net: Network, x: np.ndarray, labels: np.ndarray) -> Panel:
     """q, d1 and d2 redraw the first reference's potential and the accuracy on (x, labels)."""
-    figure = Figure(figsize=(6.2, 2.7))
+    figure = Figure(figsize=(5.3, 2.5))
     left, right = figure.subplots(1, 2)
     plane = plots.heat(left, net.potentials[0], "the sensor plane", "potential (% of its peak)", vmin=0, vmax=100)
     middle = net.potentials.shape[1] // 2
