@@ -1,8 +1,27 @@
 """Geidarov's neural network (arXiv:2507.02933), whose weights are read off a simulated electrostatic field."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .charges import binarize
 from .files import Dataset, load_mnist
 from .network import Network
 from .potentials import Field
 
-__all__ = ["Dataset", "Field", "Network", "binarize", "load_mnist"]
+if TYPE_CHECKING:
+    from .classifier import PotentialClassifier
+
+__all__ = ["Dataset", "Field", "Network", "PotentialClassifier", "binarize", "load_mnist"]
+
+# These bring in scikit-learn, which takes a second and 100 MB, so they load on first use.
+_LAZY = {"PotentialClassifier": "classifier"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'potnet' has no attribute {name!r}")
+    return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

@@ -1,4 +1,4 @@
-"""From images to charges."""
+"""From images to charges: the paper's one step, and ours. Notebook 08 shows what each of ours earns."""
 
 from numbers import Real
 
@@ -6,6 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import finite_array
+
+# Chosen on the MNIST training set and on drawn symbols. Slant and proportion are evened out only in part,
+# because they are all that tells / from | and O from 0.
+SIDE = 24  # pixels across a straightened image
+SPREAD = 0.25  # the ink's standard deviation along its longer axis, as a share of SIDE
+UNSLANT, STEEPEST = 0.75, 0.6  # the share of the slant that is removed, and the most slant that counts as handwriting
+RESHAPE = 0.75  # 0 keeps the symbol's proportions, and 1 makes them square
+CELLS = 8  # cells across a direction plate
+POSES = (-10, 10)  # degrees
 
 
 def binarize(images: ArrayLike, threshold: float = 150) -> np.ndarray:
@@ -23,3 +32,63 @@ def binarize(images: ArrayLike, threshold: float = 150) -> np.ndarray:
             f"multiply them by 255, or pass threshold={threshold / 255:.3f}"
         )
     return pixels > threshold
+
+
+def grey(images: np.ndarray) -> np.ndarray:
+    """Charges from 0 to 1, in proportion to the ink of each image (n, h, w). Values below zero are background."""
+    ink = np.maximum(images, 0, dtype=float)
+    peaks = ink.max(axis=(1, 2), keepdims=True)
+    return ink / np.where(peaks > 0, peaks, 1)
+
+
+def straighten(charges: np.ndarray) -> np.ndarray:
+    """Centre, unslant and scale charges (n, h, w) from 0 to 1 by their moments, onto (n, SIDE, SIDE)."""
+    from scipy import ndimage  # slow to import, and the paper's network does without it
+
+    ink = np.maximum(charges - 0.2, 0)  # haze over the whole frame would outweigh the strokes
+    ink /= np.maximum(ink.sum(axis=(1, 2), keepdims=True), 1e-12)
+    y, x = np.arange(ink.shape[1]), np.arange(ink.shape[2])
+    mean_y, mean_x = ink.sum(axis=2) @ y, ink.sum(axis=1) @ x
+    var_y = ink.sum(axis=2) @ y**2 - mean_y**2 + 0.25  # a pixel has a size of its own
+    var_x = ink.sum(axis=1) @ x**2 - mean_x**2 + 0.25
+    covariance = ink @ x @ y - mean_y * mean_x
+    slant = UNSLANT * np.clip(covariance / var_y, -STEEPEST, STEEPEST)
+    spreads = np.sqrt([var_y, var_x - 2 * slant * covariance + slant**2 * var_y])
+    steps = spreads**RESHAPE * spreads.max(axis=0) ** (1 - RESHAPE) / (SPREAD * SIDE)  # old pixels for each new one
+
+    straight = np.empty((len(charges), SIDE, SIDE))
+    for i, (image, step) in enumerate(zip(charges, steps.T, strict=True)):
+        if step.max() > 1.5:  # or thin strokes would fall between the samples
+            image = ndimage.gaussian_filter(image, step / 2, mode="constant")
+        matrix = np.array([[step[0], 0], [slant[i] * step[0], step[1]]])
+        offset = [mean_y[i], mean_x[i]] - matrix.sum(axis=1) * (SIDE - 1) / 2
+        ndimage.affine_transform(image, matrix, offset, (SIDE, SIDE), straight[i], order=1, mode="grid-constant")
+    return straight
+
+
+def turn(charges: np.ndarray, degrees: float) -> np.ndarray:
+    from scipy import ndimage
+
+    return ndimage.rotate(charges.astype(float), degrees, axes=(1, 2), reshape=False, order=1, mode="grid-constant")
+
+
+def direction_plates(charges: np.ndarray) -> np.ndarray:
+    """(n, h, w) to (n, 8, CELLS, CELLS): a plate for each way that an edge can face, charged where one does."""
+    padded = np.pad(charges.astype(float), ((0, 0), (1, 1), (1, 1)))
+    across, down = padded[:, :, 2:] - padded[:, :, :-2], padded[:, 2:] - padded[:, :-2]
+    gx = across[:, :-2] + 2 * across[:, 1:-1] + across[:, 2:]  # Sobel's gradient
+    gy = down[:, :, :-2] + 2 * down[:, :, 1:-1] + down[:, :, 2:]
+    rows, columns = _pooling(charges.shape[1]), _pooling(charges.shape[2]).T
+    plates = []
+    for _ in range(4):
+        # A gradient is the sum of a step along the nearest axis and a step along the nearest diagonal.
+        for edges in (gx - np.abs(gy), np.sqrt(2) * np.minimum(gx, gy)):
+            plates.append(rows @ np.maximum(edges, 0) @ columns)
+        gx, gy = gy, -gx
+    return np.sqrt(np.stack(plates, axis=1))  # so that a faint edge still counts
+
+
+def _pooling(pixels: int) -> np.ndarray:
+    """(CELLS, pixels): how much each pixel gives to each cell."""
+    places = (np.arange(pixels) + 0.5) * CELLS / pixels - 0.5
+    return np.exp(-0.5 * ((places - np.arange(CELLS)[:, None]) / 0.45) ** 2)

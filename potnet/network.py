@@ -25,6 +25,8 @@ class Layers(NamedTuple):
 class Network:
     """The network that `field` gives for reference charges (N, h, w), in units of q, and their N labels.
 
+    A reference may also be a stack of plates, (N, plates, h, w), each with a sensor plane of its own.
+
     Attributes, all read-only: `references`, `labels`, `field`, `classes` (the order of the outputs),
     `potentials` (N, h, w) in volts, and `biases` (N,), which are -P_k.r_k / 2.
 
@@ -40,7 +42,7 @@ class Network:
         references = finite_array(references, "references").copy()
         if references.size == 0:
             raise ValueError("a network needs at least one reference, got no references")
-        if references.ndim != 3:
+        if references.ndim not in (3, 4):
             raise ValueError(f"references must have shape (N, height, width), got {references.shape}")
         labels = label_array(labels, len(references))
         potentials = field.potential(references)
@@ -55,7 +57,7 @@ class Network:
         self.classes, self._class_of = _classes(labels)
         for array in (references, labels, potentials, biases, self.classes):
             array.flags.writeable = False
-        largest_sum, whole = 0.0, is_whole(references)
+        largest_sum, whole = 0.0, is_whole(references) and is_whole(2 * biases)
         for part in chunks(len(self), 2**18 // references[0].size, "checking"):
             largest_sum = max(largest_sum, float(np.abs(_flat(potentials[part])).sum(axis=1).max()))
             whole = whole and is_whole(potentials[part])
@@ -86,6 +88,16 @@ class Network:
         """(n, N): `s_k = P_k.x - P_k.r_k / 2`. First-layer neuron (k, k1) fires when s_k > s_k1."""
         inputs, lead = self._inputs(x)
         return self._scores(inputs).reshape(*lead, len(self))
+
+    def class_scores(self, x: ArrayLike) -> np.ndarray:
+        """(n, classes): the highest score among each class's references."""
+        inputs, lead = self._inputs(x)
+        best = np.empty((len(inputs), len(self.classes)))
+        order = np.argsort(self._class_of)
+        starts = np.searchsorted(self._class_of[order], range(len(self.classes)))
+        for part in chunks(len(inputs), 2**23 // len(self), "scoring"):
+            best[part] = np.maximum.reduceat(self._scores(inputs[part]).take(order, axis=1), starts, axis=1)
+        return best.reshape(*lead, len(self.classes))
 
     def winners(self, x: ArrayLike) -> np.ndarray:
         """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
@@ -151,6 +163,23 @@ class Network:
             np.concatenate([self.potentials, more.potentials]),
             np.concatenate([self.biases, more.biases]),
         )
+
+    def take(self, indices: ArrayLike) -> "Network":
+        """A new network of just these references, with their weights as they are."""
+        kept = np.arange(len(self))[np.asarray(indices)].ravel() if np.size(indices) else None
+        if kept is None or not len(kept):
+            raise ValueError("a network needs at least one reference, got no references")
+        parts = self.references[kept], self.labels[kept], self.field, self.potentials[kept], self.biases[kept]
+        return object.__new__(Network)._assemble(*parts)
+
+    def with_weights(self, potentials: ArrayLike, biases: ArrayLike) -> "Network":
+        """A new network whose zero layer has these tables and biases, from training for instance."""
+        tables = finite_array(potentials, "potentials").astype(float)
+        offsets = finite_array(biases, "biases").astype(float)
+        if (tables.shape, offsets.shape) != (self.potentials.shape, self.biases.shape):
+            needed = f"{self.potentials.shape} and {self.biases.shape}"
+            raise ValueError(f"potentials and biases must have shapes {needed}, got {tables.shape} and {offsets.shape}")
+        return object.__new__(Network)._assemble(self.references, self.labels, self.field, tables, offsets)
 
     def _scores(self, inputs: np.ndarray) -> np.ndarray:
         return inputs.astype(float, copy=False) @ _flat(self.potentials).T + self.biases

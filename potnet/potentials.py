@@ -22,6 +22,7 @@ class Field:
     d1: the spacing of the pixels and of the sensors, in metres.
     d2: the gap between the plate and the sensors, in metres.
     whole_volts: truncate the potential of each single charge q before summing, as the paper's tables do.
+    backplate: if given, a copy of the plate with opposite charge stands this far behind it, in metres.
 
     >>> Field().potential([[1, 0, 0]]).tolist()
     [[450.0, 318.0, 201.0]]
@@ -31,12 +32,15 @@ class Field:
     d1: float = 0.02
     d2: float = 0.02
     whole_volts: bool = True
+    backplate: float | None = None
 
     def __post_init__(self) -> None:
         # Plain floats, because one float32 among them would change what truncation gives.
         object.__setattr__(self, "q", positive(self.q, "q", "charge in coulombs"))
         object.__setattr__(self, "d1", positive(self.d1, "d1", "length in metres"))
         object.__setattr__(self, "d2", positive(self.d2, "d2", "length in metres"))
+        if self.backplate is not None:
+            object.__setattr__(self, "backplate", positive(self.backplate, "backplate", "length in metres, or None"))
         if self.whole_volts not in (True, False):
             raise ValueError(f"whole_volts must be True or False, got {self.whole_volts!r}")
         object.__setattr__(self, "whole_volts", bool(self.whole_volts))
@@ -45,9 +49,13 @@ class Field:
     def kernel(self, height: int, width: int) -> np.ndarray:
         """Volts from one charge q at every offset that a plate of this size has: (2h - 1, 2w - 1), centred."""
         dy, dx = np.ogrid[1 - height : height, 1 - width : width]
-        with np.errstate(all="ignore"):
+
+        def from_gap(gap: float) -> np.ndarray:
             # Keep this order of operations: Table 4 depends on a 30 V that float64 makes 29.999999999999996.
-            volts = K * self.q / np.sqrt((dx * dx + dy * dy) * self.d1 * self.d1 + self.d2 * self.d2)
+            return K * self.q / np.sqrt((dx * dx + dy * dy) * self.d1 * self.d1 + gap * gap)
+
+        with np.errstate(all="ignore"):
+            volts = from_gap(self.d2) - (from_gap(self.d2 + self.backplate) if self.backplate else 0)
         if not 1e-100 < volts.max() < 1e100:
             raise ValueError(f"{self} gives {volts.max():g} V, too extreme to compute with")
         if self.whole_volts:
@@ -59,6 +67,10 @@ class Field:
                     "If these values are meant, raise q or pass whole_volts=False"
                 )
         return volts
+
+    def energy(self, charges: np.ndarray) -> np.ndarray:
+        """r'Gr, in volts times q, for each of the charges (n, ..., h, w)."""
+        return (self.potential(charges) * charges).sum(axis=tuple(range(1, charges.ndim)))
 
     def matrix(self, height: int, width: int) -> np.ndarray:
         """G, of shape (hw, hw): the volts at each sensor from a charge q at each pixel. For small plates only."""

@@ -1,8 +1,11 @@
 """Ways to choose references."""
 
+from typing import Any
+
 import numpy as np
 
 from .network import Network
+from .potentials import Field
 from .progress import progress
 
 
@@ -47,3 +50,57 @@ def greedy_picks(
             best[taken], right[taken] = scores[taken, pick], agrees[taken, pick]
             gain += gains(taken)
     return np.array(picks, dtype=int)
+
+
+def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Cluster one class's charges by k-means in the field's metric, into at most `count` groups.
+
+    Returns each group's mean charge, and the index of its most typical member.
+    """
+    from sklearn.cluster import KMeans  # slow to import
+
+    if len(charges) <= count:
+        return charges.astype(float), np.arange(len(charges))
+    values, vectors = np.linalg.eigh(field.matrix(*charges.shape[-2:]))
+    root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T  # truncation can leave G slightly indefinite
+    points = (charges.reshape(-1, len(root)) @ root).reshape(len(charges), -1)
+    distances = KMeans(count, n_init=1, random_state=seed).fit_transform(points)
+    nearest = distances.argmin(axis=1)
+    groups = {group: np.flatnonzero(nearest == group) for group in np.unique(nearest)}
+    typical = [members[distances[members, group].argmin()] for group, members in groups.items()]
+    return np.array([charges[members].mean(axis=0) for members in groups.values()]), np.array(typical)
+
+
+def importance(net: Network, x: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """For each reference, the correct answers on (x, labels) that the network would lose without it."""
+    return _losses(_top_two(net.scores(x)), net.labels, labels)
+
+
+def pruning_order(net: Network, x: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The references, most useful first: keep any first part. The least important dies, then the rest are weighed anew.
+
+    The last of each class never dies, so those come first. Among equals, the one that wins least often goes.
+    """
+    scores, alive, dead = net.scores(x), np.ones(len(net), bool), []
+    classes = (net.labels[:, None] == net.classes).argmax(axis=1)
+    top = _top_two(scores)
+    for _ in progress(range(len(net) - len(net.classes)), "pruning"):
+        spare = alive & (np.bincount(classes[alive])[classes] > 1)
+        worth = _losses(top, net.labels, labels) + np.bincount(top[:, 0], minlength=len(net)) / (len(x) + 1)
+        victim = int(np.where(spare, worth, np.inf).argmin())
+        dead.append(victim)
+        alive[victim], scores[:, victim] = False, -np.inf
+        changed = (top == victim).any(axis=1)
+        top[changed] = _top_two(scores[changed])
+    return np.array([*np.flatnonzero(alive), *dead[::-1]])
+
+
+def _top_two(scores: np.ndarray) -> np.ndarray:
+    first = scores.argmax(axis=1)
+    second = np.where(np.arange(scores.shape[1]) == first[:, None], -np.inf, scores).argmax(axis=1)
+    return np.stack([first, second], axis=1)
+
+
+def _losses(top: np.ndarray, reference_labels: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    right = (reference_labels[top] == labels[:, None]).astype(int)
+    return np.bincount(top[:, 0], right[:, 0] - right[:, 1], len(reference_labels)).astype(int)

@@ -1,4 +1,4 @@
-"""What every notebook needs: checked parameters, and tables that look the same under any pandas."""
+"""What the notebooks share: checked parameters, their data, and tables that look the same under any pandas."""
 
 import ast
 import difflib
@@ -6,8 +6,11 @@ import html
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import display
+
+from .files import load_mnist
 
 NEEDED = {float: "a number", int: "a whole number", bool: "true or false", str: "text", list: "a list of numbers"}
 
@@ -42,6 +45,15 @@ def _convert(value: Any, kind: type) -> Any:
     if isinstance(value, bool) or (kind is int and not float(value).is_integer()):
         raise ValueError
     return kind(float(value))
+
+
+def mnist_split(validate: bool) -> tuple[np.ndarray, ...]:
+    """Images and labels to learn from, then to score on: the test set, or for tuning the last 10,000 training images."""
+    train, test = load_mnist("train"), load_mnist("test")
+    assert train.labels is not None and test.labels is not None
+    if validate:
+        return train.images[:50_000], train.labels[:50_000], train.images[50_000:], train.labels[50_000:]
+    return train.images, train.labels, test.images, test.labels
 
 
 def show(table: pd.DataFrame, digits: int = 1, small: bool = False) -> None:
