@@ -12,6 +12,8 @@ dependencies:
   - tqdm>=4.66
   - matplotlib>=3.9
   - ipywidgets>=8.1
+  - anywidget>=0.9
+  - pyyaml>=6.0
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - papermill>=2.6

@@ -5,16 +5,28 @@ from typing import TYPE_CHECKING, Any
 
 from .charges import binarize
 from .files import Dataset, load_mnist
+from .images import load_images
 from .network import Network
 from .potentials import Field
 
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
+    from .storage import load, save
 
-__all__ = ["Dataset", "Field", "Network", "PotentialClassifier", "binarize", "load_mnist"]
+__all__ = [
+    "Dataset",
+    "Field",
+    "Network",
+    "PotentialClassifier",
+    "binarize",
+    "load",
+    "load_images",
+    "load_mnist",
+    "save",
+]
 
 # These bring in scikit-learn, which takes a second and 100 MB, so they load on first use.
-_LAZY = {"PotentialClassifier": "classifier"}
+_LAZY = {"PotentialClassifier": "classifier", "load": "storage", "save": "storage"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,21 +1,37 @@
-"""Data sets, and the MNIST files that ship with the package."""
+"""The Dataset, and binary data-set files: IDX, .npy and .npz, and the MNIST that ships with the package."""
 
 import gzip
-from dataclasses import dataclass
+import math
+import re
+import struct
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
 DATA = Path(__file__).parent / "data"
+MAX_BYTES = 2**31  # of one file, decompressed
+LABEL_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^y(train|test)|label|target|class", re.IGNORECASE)
+IDX_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4", 0x0D: ">f4", 0x0E: ">f8"}
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each."""
+    """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
+
+    `skipped` maps the name of each picture that was left out to the reason.
+    """
 
     images: np.ndarray
     labels: np.ndarray | None
     names: list[str]
+    skipped: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.images)
@@ -23,7 +39,8 @@ class Dataset:
     def __repr__(self) -> str:
         count, height, width = self.images.shape
         classes = "no labels" if self.labels is None else f"{len(set(self.labels.tolist()))} classes"
-        return f"Dataset({count} images of {height}x{width}, {classes})"
+        skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
+        return f"Dataset({count} images of {height}x{width}, {classes}{skipped})"
 
 
 def load_mnist(split: str = "test") -> Dataset:
@@ -31,12 +48,82 @@ def load_mnist(split: str = "test") -> Dataset:
     if split not in ("test", "train"):
         raise ValueError(f"split must be 'test' or 'train', got {split!r}")
     stem = "t10k" if split == "test" else "train"
-    images = _read_idx(DATA / "mnist" / f"{stem}-images-idx3-ubyte.gz")
-    labels = _read_idx(DATA / "mnist" / f"{stem}-labels-idx1-ubyte.gz").astype(np.int64)
+    images = read_array(DATA / "mnist" / f"{stem}-images-idx3-ubyte.gz")
+    labels = read_array(DATA / "mnist" / f"{stem}-labels-idx1-ubyte.gz").astype(np.int64)
     return Dataset(images, labels, [f"{label}_{index}" for index, label in enumerate(labels.tolist())])
 
 
-def _read_idx(path: Path) -> np.ndarray:
-    content = gzip.decompress(path.read_bytes())
-    shape = np.frombuffer(content, ">u4", count=content[3], offset=4)
-    return np.frombuffer(content, np.uint8, offset=4 + shape.nbytes).reshape(shape).copy()
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """The file's bytes, decompressed if they are gzip, whatever its name. Errors inside get the file's name."""
+    with path.open("rb") as raw:
+        stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+        try:
+            start = stream.peek(64)[:64]
+            if not start:
+                raise ValueError("the file is empty")
+            if re.match(rb"(\xef\xbb\xbf)?\s*<[!?a-zA-Z]", start):
+                raise ValueError("this is an HTML page, not data: the download probably failed")
+            yield stream
+        except EOFError:
+            raise ValueError(f"{path}: the file is truncated") from None
+        except (OSError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+            raise ValueError(f"{path}: the file is damaged or truncated ({error})") from None
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+
+def read_array(path: Path) -> np.ndarray:
+    """An IDX or .npy file."""
+    with opened(path) as stream:
+        start = stream.read(4)
+        if start == b"\x93NUM":
+            stream.seek(0)
+            return _read_npy(stream, MAX_BYTES)
+        if len(start) < 4 or start[:2] != b"\0\0" or start[2] not in IDX_TYPES or not 1 <= start[3] <= 4:
+            raise ValueError(f"this is not an IDX or .npy file: it starts with {start!r}")
+        sizes = stream.read(4 * start[3])
+        if len(sizes) < 4 * start[3]:
+            raise EOFError
+        return _read_body(stream, struct.unpack(f">{start[3]}I", sizes), np.dtype(IDX_TYPES[start[2]]), MAX_BYTES)
+
+
+def read_npz(path: Path) -> dict[str, np.ndarray]:
+    limit = max(MAX_BYTES, path.stat().st_size)  # what is not compressed cannot surprise us
+    with opened(path) as stream, zipfile.ZipFile(stream) as archive:
+        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+        if not members:
+            raise ValueError("this is a zip archive without arrays: unpack it, or save a spreadsheet as CSV")
+        refuse_over(sum(member.file_size for member in members), limit)
+        return {member.filename[:-4]: _read_npy(archive.open(member), limit) for member in members}
+
+
+def refuse_over(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(f"its contents come to {size:,} bytes or more, over the limit of {limit:,}")
+
+
+def _read_npy(stream: IO[bytes], limit: int) -> np.ndarray:
+    formats = np.lib.format
+    read_header = formats.read_array_header_1_0 if formats.read_magic(stream)[0] == 1 else formats.read_array_header_2_0
+    try:
+        shape, by_columns, dtype = read_header(stream)
+    except (SyntaxError, TypeError, tokenize.TokenError):
+        raise ValueError("the header of an array is damaged") from None
+    if dtype.hasobject:
+        raise ValueError("it holds pickled Python objects, which are never loaded: save plain numbers or strings")
+    return _read_body(stream, shape[::-1], dtype, limit).T if by_columns else _read_body(stream, shape, dtype, limit)
+
+
+def _read_body(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, limit: int) -> np.ndarray:
+    """Read piece by piece, so that a false header allocates nothing."""
+    size, body = math.prod(shape) * dtype.itemsize, bytearray()
+    if size > limit:
+        raise ValueError(f"its header promises {size:,} bytes, over the limit of {limit:,}")
+    while len(body) <= size and (piece := stream.read(2**20)):
+        body += piece
+    if len(body) < size:
+        raise ValueError(f"the file is truncated: its header promises {size:,} bytes, but it holds {len(body):,}")
+    if len(body) > size:
+        raise ValueError(f"the file is damaged: it holds more than the {size:,} bytes that its header promises")
+    return np.frombuffer(body, dtype).reshape(shape)

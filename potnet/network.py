@@ -49,6 +49,13 @@ class Network:
         biases = -np.einsum("kp,kp->k", _flat(potentials), _flat(references)) / 2
         self._assemble(references, labels, field, potentials, biases)
 
+    @classmethod
+    def assembled(
+        cls, references: np.ndarray, labels: np.ndarray, field: Field, potentials: np.ndarray, biases: np.ndarray
+    ) -> "Network":
+        """A network from finished arrays, which it keeps without copying or checking them."""
+        return object.__new__(cls)._assemble(references, labels, field, potentials, biases)
+
     def _assemble(
         self, references: np.ndarray, labels: np.ndarray, field: Field, potentials: np.ndarray, biases: np.ndarray
     ) -> "Network":
@@ -156,7 +163,7 @@ class Network:
         if more.references.shape[1:] != self.references.shape[1:]:
             raise ValueError(f"references must have shape {self._shape('N')}, got {more.references.shape}")
         mixed = (self.labels.dtype.kind == "U") != (more.labels.dtype.kind == "U")
-        return object.__new__(Network)._assemble(
+        return Network.assembled(
             np.concatenate([self.references, more.references]),
             np.concatenate([self.labels, more.labels], dtype=object if mixed else None),
             self.field,
@@ -170,7 +177,7 @@ class Network:
         if kept is None or not len(kept):
             raise ValueError("a network needs at least one reference, got no references")
         parts = self.references[kept], self.labels[kept], self.field, self.potentials[kept], self.biases[kept]
-        return object.__new__(Network)._assemble(*parts)
+        return Network.assembled(*parts)
 
     def with_weights(self, potentials: ArrayLike, biases: ArrayLike) -> "Network":
         """A new network whose zero layer has these tables and biases, from training for instance."""
@@ -179,7 +186,7 @@ class Network:
         if (tables.shape, offsets.shape) != (self.potentials.shape, self.biases.shape):
             needed = f"{self.potentials.shape} and {self.biases.shape}"
             raise ValueError(f"potentials and biases must have shapes {needed}, got {tables.shape} and {offsets.shape}")
-        return object.__new__(Network)._assemble(self.references, self.labels, self.field, tables, offsets)
+        return Network.assembled(self.references, self.labels, self.field, tables, offsets)
 
     def _scores(self, inputs: np.ndarray) -> np.ndarray:
         return inputs.astype(float, copy=False) @ _flat(self.potentials).T + self.biases

@@ -1,6 +1,7 @@
 """The workbook's plots. Importing this module sets its Matplotlib style."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -8,12 +9,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
+from matplotlib.font_manager import fontManager, get_font
 from matplotlib.image import AxesImage
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555"
 VOLTS = "potential (V)"
-PLAIN: dict[str, Any] = {"parse_math": False}  # a $ in a file or class name is a dollar sign
 
 plt.style.use(
     {
@@ -31,6 +32,24 @@ plt.style.use(
 )
 
 
+def plain(*texts: str) -> dict[str, Any]:
+    """Text properties for users' names: a $ is a dollar sign, and any script gets an installed font that has it."""
+    fonts = {_font_with(character) for character in "".join(texts) if not character.isascii()}
+    return {"parse_math": False, "fontfamily": ["DejaVu Sans", *sorted(fonts - {"DejaVu Sans"})]}
+
+
+@cache
+def _font_with(character: str) -> str:
+    for font in sorted(fontManager.ttflist, key=lambda font: (font.name != "DejaVu Sans", font.name)):
+        if (
+            font.weight == 400
+            and "Last Resort" not in font.name
+            and get_font(font.fname).get_char_index(ord(character))
+        ):
+            return font.name
+    return "DejaVu Sans"
+
+
 def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10) -> None:
     """Small pictures in rows, dark where there is ink."""
     pictures, captions = list(images), [str(title) for title in titles]
@@ -43,7 +62,7 @@ def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: i
     for ax, picture in zip(axes.flat, pictures, strict=False):
         ax.imshow(picture, cmap="gray_r", vmin=0, vmax=float(np.max(picture)) or 1)
     for ax, caption in zip(axes.flat, captions, strict=False):
-        ax.set_title(caption, fontsize=8, pad=2, **PLAIN)
+        ax.set_title(caption, fontsize=8, pad=2, **plain(caption))
     plt.show()
 
 
@@ -54,7 +73,7 @@ def heat(ax: Axes, table: np.ndarray, title: str = "", unit: str = VOLTS, **styl
     elif table.min() < 0:
         style = {"cmap": "RdBu_r", "vmin": -np.abs(table).max(), "vmax": np.abs(table).max()} | style
     image = ax.imshow(table, **style)
-    ax.set_title(title, **PLAIN)
+    ax.set_title(title, **plain(title))
     ax.set(xlabel="column", ylabel="row")
     ax.locator_params(integer=True)
     if table.dtype != bool:
@@ -79,8 +98,8 @@ def confusion(counts: pd.DataFrame) -> None:
     ax.set(xlabel="answer", ylabel="true class")
     if len(counts) <= 40:
         names = [str(name) for name in counts.index]
-        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **PLAIN)
-        ax.set_yticks(range(len(names)), names, **PLAIN)
+        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **plain(*names))
+        ax.set_yticks(range(len(names)), names, **plain(*names))
         for (row, column), count in np.ndenumerate(counts.to_numpy()):
             colour = "white" if norm(count) > 0.6 else "black"
             ax.text(column, row, str(count or ""), ha="center", va="center", fontsize=7, color=colour)

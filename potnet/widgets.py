@@ -22,6 +22,8 @@ from .potentials import Field
 from .scores import by_class, percent
 from .selection import random_picks
 
+LIVE = "(Live controls: run this cell in JupyterLab.)"
+
 
 class Panel(ui.HBox):
     """Controls beside a picture and a line of text, both from `draw(**values)`, redrawn at every change."""
@@ -44,7 +46,7 @@ class Panel(ui.HBox):
         self.message.value = f'<div style="line-height:1.5">{html.escape(text)}</div>'
 
     def __repr__(self) -> str:
-        return "(Live controls: run this cell in JupyterLab.)"
+        return LIVE
 
 
 class Screen:

@@ -8,15 +8,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
 from IPython.display import display
 
 from .files import load_mnist
 
-NEEDED = {float: "a number", int: "a whole number", bool: "true or false", str: "text", list: "a list of numbers"}
+NEEDED = {
+    float: "a number",
+    int: "a whole number",
+    bool: "true or false",
+    str: "text",
+    list: "a list of numbers",
+    dict: "a mapping",
+}
 
 
 def check_parameters(namespace: dict[str, Any], **kinds: type) -> None:
-    """Convert a notebook's parameters, in place, to float, int, bool, str or list, and refuse misspelt ones.
+    """Convert a notebook's parameters, in place, to the given kinds, and refuse misspelt ones.
 
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
     """
@@ -29,13 +37,15 @@ def check_parameters(namespace: dict[str, Any], **kinds: type) -> None:
     for name, kind in kinds.items():
         try:
             namespace[name] = _convert(namespace[name], kind)
-        except (ValueError, TypeError, KeyError, OverflowError):
+        except (ValueError, TypeError, KeyError, OverflowError, yaml.YAMLError):
             raise ValueError(f"parameter {name} must be {NEEDED[kind]}, got {namespace[name]!r}") from None
 
 
 def _convert(value: Any, kind: type) -> Any:
     if kind is str:
         return "" if value is None else str(value)
+    if kind is dict:
+        return dict((yaml.safe_load(value) if isinstance(value, str) else value) or {})
     if kind is bool:
         return {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}[str(value).lower()]
     if kind is list:
@@ -48,7 +58,7 @@ def _convert(value: Any, kind: type) -> Any:
 
 
 def mnist_split(validate: bool) -> tuple[np.ndarray, ...]:
-    """Images and labels to learn from, then to score on: the test set, or for tuning the last 10,000 training images."""
+    """Images and labels to learn from, then to score on: the test set, or else the last 10,000 training images."""
     train, test = load_mnist("train"), load_mnist("test")
     assert train.labels is not None and test.labels is not None
     if validate:
@@ -64,7 +74,7 @@ def show(table: pd.DataFrame, digits: int = 1, small: bool = False) -> None:
             return " ".join(map(text, value))
         if pd.isna(value):
             return ""
-        return f"{value:.{digits}f}" if isinstance(value, float) else str(value)
+        return f"{value:.{digits}f}" if isinstance(value, float) else str(value).encode(errors="replace").decode()
 
     def html_row(cells: list[str], tag: Callable[[int], str]) -> str:
         return "<tr>" + "".join(f"<{tag(i)}>{html.escape(c)}</{tag(i)}>" for i, c in enumerate(cells)) + "</tr>"

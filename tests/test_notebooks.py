@@ -61,7 +61,7 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    assert re.findall(r"(\w+)=(?:float|int|bool|str|list)\b", code[1].source) == names
+    assert re.findall(r"(\w+)=(?:float|int|bool|str|list|dict)\b", code[1].source) == names
     (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
     for cell in notebook.cells:

@@ -1,0 +1,76 @@
+"""From a user's files to a model, and to a table of answers."""
+
+import csv
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import storage
+from .classifier import PotentialClassifier
+from .files import Dataset
+from .images import load_images
+from .network import Network
+
+
+def learn(path: str | os.PathLike, model: PotentialClassifier, **options: Any) -> tuple[PotentialClassifier, dict]:
+    """`model` fitted on the labelled images at `path`, or the model saved there; and the pictures that were skipped."""
+    if storage.is_model(Path(path).expanduser()):
+        saved = storage.load(path)
+        return _around(saved) if isinstance(saved, Network) else saved, {}
+    data = load_images(path, skip_bad=True, **options)
+    if not len(data):
+        raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
+    if data.labels is None:
+        raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
+    return model.fit(data.images, data.labels, names=data.names), data.skipped
+
+
+def _around(net: Network) -> PotentialClassifier:
+    if net.references.ndim != 3 or not np.isin(net.references, (0, 1)).all():
+        raise ValueError("this Network's charges are not binary, so its preparation is unknown: save the classifier")
+    model = PotentialClassifier.paper(**asdict(net.field)).fit(net.references, net.labels.astype(str))
+    model.network_ = net
+    return with_text_labels(model)
+
+
+def with_text_labels(model: PotentialClassifier) -> PotentialClassifier:
+    """Turn the model's labels into strings, in place, so that it can learn a class of any name."""
+    net = model.network_
+    model.network_ = Network.assembled(net.references, net.labels.astype(str), net.field, net.potentials, net.biases)
+    model.classes_ = model.network_.classes
+    return model
+
+
+def answers(model: PotentialClassifier, data: Dataset) -> pd.DataFrame:
+    """A row for each image, in order and with its index, then one for each skipped file, with the reason."""
+    table = pd.DataFrame({"name": [*data.names, *data.skipped], "label": "", "reference": "", "margin": np.nan})
+    table["source"], read = -1, table.index[: len(data)]
+    if len(data):
+        label, source, margin = model.match(data.images)
+        table.loc[read, "label"], table.loc[read, "reference"] = label.astype(str), model.names_[source]
+        table.loc[read, "margin"], table.loc[read, "source"] = margin, source
+    if data.labels is not None:
+        table["true_label"] = [*data.labels.astype(str), *[""] * len(data.skipped)]
+    blank = ~data.images.any(axis=(1, 2))  # only a data-set file can get this far with one
+    table.loc[read[blank], ["label", "reference", "margin"]] = "", "", np.nan
+    table["problem"] = [*np.where(blank, "the image is blank", ""), *data.skipped.values()]
+    return table.map(printable)
+
+
+def printable(value: Any) -> Any:
+    """File names can hold bytes that are not text."""
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8, with an apostrophe before any text that a spreadsheet would take for a formula."""
+
+    def as_text(value: Any) -> Any:
+        risky = isinstance(value, str) and (value[:1] in ("\t", "\r") or value.lstrip().startswith(tuple("=+-@")))
+        return f"'{value}" if risky else value
+
+    table.round(6).map(as_text).to_csv(path, index=False, quoting=csv.QUOTE_NONNUMERIC)

@@ -1,0 +1,173 @@
+import gzip
+import io
+import struct
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from potnet import files, load_images, load_mnist
+
+SAMPLE = load_mnist("test")
+IMAGES, LABELS = SAMPLE.images[:12], SAMPLE.labels[:12]
+PIXELS = pd.DataFrame(IMAGES.reshape(12, -1))
+FIRST = pd.concat([pd.Series(LABELS, name="label"), PIXELS.add_prefix("pixel")], axis=1)
+LAST = PIXELS.assign(label=LABELS)
+UNIT = (PIXELS / 255).assign(label=LABELS)
+
+
+def idx(array):
+    return struct.pack(f">HBB{array.ndim}I", 0, 8, array.ndim, *array.shape) + array.astype(np.uint8).tobytes()
+
+
+def packed(save, *arguments, **arrays):
+    stream = io.BytesIO()
+    save(stream, *arguments, **arrays)
+    return stream.getvalue()
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(name, content, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_images(tmp_path / name, **options)
+
+    return load
+
+
+def assert_sample(data, labelled=True):
+    assert data.images.dtype == np.uint8 and np.array_equal(data.images, IMAGES)
+    assert data.labels.tolist() == LABELS.tolist() if labelled else data.labels is None
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("name", ["t10k-images-idx3-ubyte", "t10k-images.idx3-ubyte", "t10k-images-idx3-ubyte.gz"])
+def test_idx(tmp_path, load, name, pack):
+    assert_sample(load(name, pack(idx(IMAGES))), labelled=False)
+    (tmp_path / "t10k-labels.idx1-ubyte").write_bytes(pack(idx(LABELS)))
+    assert_sample(load(name, pack(idx(IMAGES.swapaxes(1, 2))), transpose=True))
+    with pytest.raises(ValueError, match="t10k-labels.*5 images but 12 labels"):
+        load(name, pack(idx(IMAGES[:5])))
+
+
+@given(
+    st.binary(max_size=4),
+    st.integers(0, 30),
+    st.sampled_from([None, 3, 10, 25]),
+    st.sampled_from([bytes, gzip.compress]),
+)
+def test_damaged_idx_is_refused_by_name_or_read_as_it_stands(tmp_path_factory, junk, place, end, pack):
+    content = bytearray(pack(idx(IMAGES[:2, 10:13, 10:14])))
+    content[place : place + len(junk)] = junk
+    path = tmp_path_factory.mktemp("idx") / "bad-images-idx3-ubyte"
+    path.write_bytes(content[:end])
+    try:
+        data = load_images(path)
+    except ValueError as error:
+        assert path.name in str(error)
+    else:
+        assert idx(data.images) == (gzip.decompress(content) if pack is gzip.compress else content[:end])
+
+
+CSVS = {
+    "Kaggle": FIRST.to_csv(index=False),
+    "no header": FIRST.to_csv(index=False, header=False),
+    "index": FIRST.to_csv(),
+    "index, no header": FIRST.to_csv(header=False),
+    "label last, numbered header": LAST.to_csv(index=False),
+    "label last, no header": LAST.to_csv(index=False, header=False),
+    "label last, index, no header": LAST.to_csv(header=False),
+    "all numbered": pd.DataFrame(FIRST.to_numpy()).to_csv(index=False),
+    "0-1, decimal commas": UNIT.to_csv(index=False, sep=";", decimal=",", header=False),
+    "quoted decimal commas": UNIT.to_csv(index=False, decimal=","),
+    "byte-order mark": FIRST.to_csv(index=False, header=False).encode("utf-8-sig"),
+    "UTF-16 and tabs": FIRST.to_csv(index=False, sep="\t", lineterminator="\r\n").encode("utf-16"),
+    "title and empty rows": "My digits, 2026" + "," * 783 + "\n\n" + FIRST.to_csv(index=False) + "," * 784 + "\n\n",
+    "sep line, code page": ("sep=;\nÉté\n" + FIRST.to_csv(index=False, sep=";")).encode("cp1252"),
+    "savetxt": packed(np.savetxt, FIRST.to_numpy()),
+    "sorted columns": FIRST.sort_index(axis=1).to_csv(index=False),
+    "a column of notes": FIRST.assign(notes="fine").to_csv(index=False),
+    "labels as exponents": FIRST.assign(label=[f"{label}E+00" for label in LABELS]).to_csv(index=False),
+    "gzip": gzip.compress(FIRST.to_csv(index=False).encode()),
+}
+
+
+@pytest.mark.parametrize("form", CSVS)
+def test_csv(load, form):
+    assert_sample(load("digits.csv", CSVS[form]))
+
+
+@pytest.mark.parametrize("options", [{"index": False}, {"index": False, "header": False}, {}, {"index_label": "id"}])
+def test_csv_without_labels(load, options):
+    assert_sample(load("digits.csv", PIXELS.to_csv(**options)), labelled=False)
+
+
+def test_csv_with_text_labels(load):
+    text = LAST.assign(label=["é", "NA", "007", "a,b"] * 3).to_csv(index=False, header=False)
+    assert load("a.csv", text).labels[:4].tolist() == ["é", "NA", "007", "a,b"]
+    with pytest.raises(ValueError, match="line 1 .*encoding="):
+        load("a.csv", text.encode("cp1252"))
+    assert load("a.csv", text.encode("cp1252"), encoding="cp1252").labels[0] == "é"
+
+
+def test_ambiguous_files_name_the_argument_that_settles_them(load):
+    counting = PIXELS.to_csv(header=False)
+    zeros = LAST.assign(label=0).to_csv(index=False, header=False)
+    keras = packed(np.savez, x_test=IMAGES, y_test=LABELS, x_train=IMAGES[:3], y_train=LABELS[:3])
+    narrow = FIRST.iloc[:, : 1 + 28 * 20].to_csv(index=False)
+    for content, argument, value, labels in [
+        (counting, "label_column", "first", range(12)),
+        (zeros, "label_column", "last", [0] * 12),
+        (keras, "split", "test", LABELS),
+        (narrow, "shape", (20, 28), LABELS),
+    ]:
+        with pytest.raises(ValueError, match=f"data: .*{argument}="):
+            load("data", content)
+        data = load("data", content, **{argument: value})
+        assert data.labels.tolist() == list(labels) and np.array_equal(data.images, IMAGES[:, : data.images.shape[1]])
+    assert_sample(load("data", counting, label_column="none"), labelled=False)
+
+
+@pytest.mark.parametrize(
+    "array",
+    [IMAGES, IMAGES / 255, IMAGES[..., None], IMAGES[:, None], IMAGES.reshape(12, -1), np.asfortranarray(IMAGES)],
+)
+def test_numpy_files(load, array):
+    assert_sample(load("a.npy", packed(np.save, array)), labelled=False)
+    assert_sample(load("a.npz", packed(np.savez_compressed, array, LABELS)))
+    assert_sample(load("a.npz", packed(np.savez, x=array, y=np.eye(10)[LABELS])))
+
+
+BAD = {
+    "truncated": gzip.compress(idx(IMAGES))[:-50],
+    "HTML page": b"\n<!DOCTYPE html><title>404</title>",
+    "promises 9,408 bytes, but it holds 84": idx(IMAGES)[:100],
+    "over the limit": struct.pack(">4I", 0x803, 2**31, 28, 28),
+    "more than": idx(IMAGES) + b"x",
+    "empty": b"",
+    "give the file of images": idx(LABELS),
+    "pickled": packed(np.save, np.array([print], object)),
+    "12 images but 3 labels": packed(np.savez, x=IMAGES, y=LABELS[:3]),
+    "NaN": packed(np.save, IMAGES * np.nan),
+    "0-1 or 0-255, got -1": packed(np.save, IMAGES - 1.0),
+    "line 13 has 7.. values": CSVS["Kaggle"][:-20],
+    "line 2 has 'oops'": CSVS["Kaggle"].replace(",84,", ",oops,", 1),
+    "line 3 has '#N/A' where a label": CSVS["Kaggle"].replace("\n2,", "\n#N/A,"),
+    "no images": FIRST[:0].to_csv(index=False),
+    "not a picture": "Dear diary\n",
+}
+
+
+@pytest.mark.parametrize("cause", BAD)
+def test_a_bad_file_is_named_with_its_cause(load, cause):
+    with pytest.raises(ValueError, match=f"bad.gz: .*{cause}"):
+        load("bad.gz", BAD[cause])
+
+
+def test_the_limit_is_on_the_decompressed_size(load, monkeypatch):
+    monkeypatch.setattr(files, "MAX_BYTES", 9000)
+    for content in (gzip.compress(idx(IMAGES)), CSVS["gzip"], packed(np.savez_compressed, IMAGES)):
+        with pytest.raises(ValueError, match="over the limit of 9,000"):
+            load("data", content)

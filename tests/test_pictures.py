@@ -1,0 +1,118 @@
+import io
+import struct
+import zlib
+
+import numpy as np
+import pytest
+import styles
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from potnet import PotentialClassifier, example, load_images
+from potnet.pictures import read_picture
+
+
+@pytest.fixture(scope="module")
+def model(digits):
+    return PotentialClassifier().fit(digits.images[:500], digits.labels[:500])
+
+
+def write(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize("style", styles.STYLES)
+def test_the_style_does_not_change_the_answer(digits, model, style):
+    count = 1 if "megapixel" in style else 5
+    seen = np.array([styles.seen(image, style) for image in digits.images[:count]])
+    assert np.array_equal(model.predict(seen), digits.labels[:count])
+    for image in seen:
+        assert max(np.ptp(np.nonzero(image), axis=1)) in (18, 19)
+        assert np.abs(np.subtract(ndimage.center_of_mass(image), 14)).max() <= 1
+
+
+@pytest.mark.parametrize("pen", [2, 8, 20])
+@pytest.mark.parametrize(
+    "strokes",
+    [
+        [(200, 170, 200, 300), (200, 110, 200, 110)],  # i
+        [(100, 200, 300, 200), (200, 130, 200, 130), (200, 270, 200, 270)],  # a division sign
+        [(100, 100, 100, 300), (200, 100, 200, 300), (300, 100, 300, 300)],
+    ],
+)
+def test_separate_strokes_stay_and_a_far_speck_goes(strokes, pen):
+    picture = Image.new("L", (760, 500), 255)
+    draw = ImageDraw.Draw(picture)
+    for stroke in strokes:
+        draw.line(stroke, 0, pen)
+        draw.circle(stroke[:2], pen * 0.7, 0)
+    draw.circle((720, 470), 2, 0)
+    image = read_picture(io.BytesIO(styles.saved(picture)))
+    assert ndimage.label(image > 80, np.ones((3, 3)))[1] == len(strokes)
+
+
+@pytest.mark.parametrize(
+    "blank",
+    [
+        lambda: styles.saved(Image.new("L", (1, 1))),
+        lambda: styles.saved(Image.new("RGB", (50, 40), "white"), "jpeg"),
+        lambda: styles.saved(Image.new("RGBA", (50, 40))),
+        lambda: styles.saved(Image.fromarray(np.random.default_rng(0).normal(200, 6, (90, 90)).astype(np.uint8))),
+        lambda: styles.saved(Image.linear_gradient("L")),
+        lambda: styles.photo(np.zeros((28, 28), np.uint8), lambda t: 1 - 0.5 * t, size=styles.SMALL),
+        lambda: styles.photo(np.zeros((28, 28), np.uint8), lambda t: 1 - 0.5 * (t > 0.5), size=(1200, 1600)),
+    ],
+)
+def test_a_blank_picture_is_reported(tmp_path, blank):
+    write(tmp_path / "page.png", blank())
+    with pytest.raises(ValueError, match="page.png: the picture is blank"):
+        load_images(tmp_path / "page.png")
+
+
+def test_folders(tmp_path, digits):
+    picture = styles.STYLES["png"](digits.images[0])
+    names = ["e\u0301/deep/x.JPEG", "e\u0301/no extension", "猫/B.PNG", "猫/a.png"]
+    for name in names:
+        write(tmp_path / name, picture)
+    for stray in (".DS_Store", "猫/Thumbs.db", "猫/._a.png", "notes.txt", "__MACOSX/a.png", ".ipynb_checkpoints/a.png"):
+        write(tmp_path / stray, b"stray")
+    data = load_images(str(tmp_path), size=40)
+    assert (data.names, data.labels.tolist()) == (names, ["é", "é", "猫", "猫"])
+    assert (data.images.shape, data.images.dtype) == ((4, 40, 40), np.uint8)
+    flat = load_images(tmp_path / "猫")
+    assert (flat.names, flat.labels) == (["B.PNG", "a.png"], None)
+    assert load_images(tmp_path / "猫/a.png").names == ["a.png"]
+
+
+def test_every_bad_picture_is_named(tmp_path, digits):
+    picture = styles.STYLES["png"](digits.images[0])
+    header = b"IHDR" + struct.pack(">II", 12_000, 12_000) + picture[24:29]
+    huge = picture[:12] + header + struct.pack(">I", zlib.crc32(header)) + picture[33:]
+    bad = {
+        "a/cut.png": picture[:200],
+        "a/empty.jpg": b"",
+        "a/huge.png": huge,
+        "a/phone.HEIC": b"?",
+        "loose.png": picture,
+    }
+    for name, content in (bad | {"a/good.png": picture}).items():
+        write(tmp_path / name, content)
+    with pytest.raises(ValueError, match="(?s)" + ".*".join(bad)):
+        load_images(tmp_path)
+    data = load_images(tmp_path, skip_bad=True)
+    assert (data.names, list(data.skipped)) == (["a/good.png"], list(bad))
+    assert "limit of 120,000,000" in data.skipped["a/huge.png"]
+
+
+def test_nothing_to_load(tmp_path):
+    with pytest.raises(ValueError, match="no pictures"):
+        load_images(tmp_path)
+    with pytest.raises(FileNotFoundError, match="missing"):
+        load_images(tmp_path / "missing")
+
+
+def test_one_example_of_each_of_20_letters(tmp_path):
+    known = load_images(example.write_script(tmp_path / "known", 20, each=1, seed=5))
+    unknown = load_images(example.write_script(tmp_path / "unknown", 20, each=3, seed=6))
+    assert PotentialClassifier().fit(known.images, known.labels).score(unknown.images, unknown.labels) > 0.9

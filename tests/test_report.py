@@ -1,0 +1,70 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import styles
+from test_notebooks import papermill
+
+import potnet
+from potnet import PotentialClassifier, paper, plots, report
+from potnet.pad import Pad
+
+CLASSES = ["=1+1", "$^^$", "a&b 猫"]
+
+
+def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits):
+    for name, image in zip(CLASSES, digits.images, strict=False):
+        for folder, style in (("known", "png"), ("new", "chalk on a board")):
+            (tmp_path / folder / name).mkdir(parents=True)
+            (tmp_path / folder / name / "1.png").write_bytes(styles.STYLES[style](image))
+    (tmp_path / "new" / CLASSES[0] / "bad.jpg").write_text("?")
+    for references, out in (("known", "one"), ("one/model.npz", "two")):
+        options = "-p", "references", references, "-p", "inputs", "new", "-p", "output_dir", out
+        status, log = papermill(tmp_path, "11", *options)
+        assert status == 0, log
+    table = pd.read_csv(tmp_path / "one/predictions.csv", na_filter=False)
+    assert table.label.tolist() == [CLASSES[1], "'=1+1", CLASSES[2], ""]
+    assert table.reference[:3].tolist() == table.name[:3].tolist()
+    assert (table.name[3], table.problem[3][:14]) == ("'=1+1/bad.jpg", "cannot be read")
+    assert (tmp_path / "one/predictions.csv").read_bytes() == (tmp_path / "two/predictions.csv").read_bytes()
+    assert "100.0%, 3 of 3" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_a_saved_network_can_be_the_references(tmp_path, digits, x):
+    potnet.save(paper.network(), tmp_path / "net.npz")
+    model, _ = report.learn(tmp_path / "net.npz", PotentialClassifier())
+    assert np.array_equal(model.predict(digits.images[:200]), paper.network().predict(x[:200]).astype(str))
+
+
+def test_blank_and_skipped_inputs_get_no_answer(digits):
+    model = PotentialClassifier().fit(digits.images[:2], [7, 2])
+    data = potnet.Dataset(digits.images[:2] * np.uint8([1, 0])[:, None, None], None, ["a", "b"], {"c\udcff": "why"})
+    table = report.answers(model, data)
+    assert table[["name", "label", "problem"]].to_numpy().tolist() == [
+        ["a", "7", ""],
+        ["b", "", "the image is blank"],
+        ["c\\udcff", "", "why"],
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+def test_dollars_in_titles_are_not_mathematics(digits):
+    plt.switch_backend("agg")
+    plots.gallery(digits.images[:1], [CLASSES[1]])
+    plt.gcf().canvas.draw()
+    assert plt.gcf().axes[0].get_title() == CLASSES[1]
+
+
+def test_the_pad_teaches_a_name_to_a_model_of_numbers_and_keeps_earlier_lessons(tmp_path, digits):
+    (tmp_path / "taught-1.npz").write_text("an earlier lesson")
+    pad = Pad(PotentialClassifier().fit(digits.images[:2], [7, 2]), tmp_path)
+    pad.teach.click()
+    assert "type its name" in pad.message.value
+    pad.look_at(b"not a picture")
+    assert "cannot be read" in pad.message.value
+    pad.look_at(styles.STYLES["png"](digits.images[3]))
+    pad.name.value = "<o>"
+    pad.teach.click()
+    assert "Learned &lt;o&gt;" in pad.message.value
+    assert potnet.load(tmp_path / "taught-2.npz").predict(digits.images[[0, 3]]).tolist() == ["7", "<o>"]
+    assert (tmp_path / "taught-1.npz").read_text() == "an earlier lesson"
