@@ -58,7 +58,8 @@ def read_csv(
         elif len(extras) == width - pixels:
             label = _label_by_name(extras, label_column)
         else:
-            background = float(np.median(middle[:500]))
+            levels, counts = np.unique(middle[:500], return_counts=True)
+            background = float(levels[counts.argmax()])
             label, index = _roles_by_content(columns, width - pixels, label_column, background)
             extras = {column: "" for column in (label, index) if column is not None}
 

@@ -1,12 +1,13 @@
 """A symbol as people would hand it in. Each style turns bright ink on black (28x28) into a picture file's bytes.
 
-Run this file to score MNIST test digits in every style: `python tests/styles.py 300`.
+Run this file to score MNIST test digits in every style: `python tests/styles.py 200`.
 """
 
 import io
 import sys
 
 import numpy as np
+from joblib import Parallel, delayed
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
@@ -81,6 +82,7 @@ def cropped(image):
 
 
 SMALL = (600, 800)
+PATCH = 1 - 0.5 * np.exp(-np.sum((np.mgrid[:600, :800].T - (300, 400)) ** 2, axis=2).T / 15_000)
 STYLES = {
     "as in MNIST": lambda image: saved(Image.fromarray(image)),
     "28 pixels, dark on light, JPEG": lambda image: saved(Image.fromarray(255 - image), "jpeg"),
@@ -109,6 +111,7 @@ STYLES = {
     "photo, band of shadow": lambda image: photo(
         image, lambda t: 1 - 0.5 * np.exp(-((t - 0.4) ** 2) / 0.01), size=SMALL
     ),
+    "photo, patch of shadow": lambda image: photo(image, lambda t: PATCH, size=SMALL),
     "photo, pencil in shadow": lambda image: photo(image, lambda t: 1 - 0.5 * (t > 0.4), (150, 150, 150), SMALL),
     "12-megapixel photo, hard shadow": lambda image: photo(image, lambda t: 1 - 0.55 * (t > 0.4)),
 }
@@ -119,11 +122,11 @@ def seen(image, style):
 
 
 if __name__ == "__main__":
-    count, split = int(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "test"
-    train, digits = potnet.load_mnist("train"), potnet.load_mnist(split)
+    count, train, digits = int(sys.argv[1]), potnet.load_mnist("train"), potnet.load_mnist("test")
     picks = np.concatenate([np.flatnonzero(train.labels == digit)[-7:] for digit in range(10)])
     model = potnet.PotentialClassifier().fit(train.images[picks], train.labels[picks])
     images, labels = digits.images[:count], digits.labels[:count]
     print(f"{100 * model.score(images, labels):5.1f}  the clean digits")
     for style in STYLES:
-        print(f"{100 * model.score([seen(image, style) for image in images], labels):5.1f}  {style}", flush=True)
+        pictures = Parallel(2)(delayed(seen)(image, style) for image in images)
+        print(f"{100 * model.score(pictures, labels):5.1f}  {style}", flush=True)

@@ -104,6 +104,11 @@ def test_csv_without_labels(load, options):
     assert_sample(load("digits.csv", PIXELS.to_csv(**options)), labelled=False)
 
 
+def test_the_label_is_found_when_most_pixels_have_ink(load):
+    heavy = pd.DataFrame(np.tile(np.arange(784) * 7 % 200 * (np.arange(784) % 3 > 0), (12, 1)))
+    assert load("a.csv", heavy.assign(label=LABELS).to_csv(index=False, header=False)).labels.tolist() == list(LABELS)
+
+
 def test_csv_with_text_labels(load):
     text = LAST.assign(label=["é", "NA", "007", "a,b"] * 3).to_csv(index=False, header=False)
     assert load("a.csv", text).labels[:4].tolist() == ["é", "NA", "007", "a,b"]
