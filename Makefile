@@ -10,7 +10,7 @@ run: .venv/installed  # execute the paper's notebooks into runs/, then print Tab
 	done
 	$(BIN)/python -m potnet
 
-test: .venv/installed  # every check
+test: .venv/extras  # every check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -19,10 +19,14 @@ test: .venv/installed  # every check
 lab: .venv/installed  # open the workbook
 	$(BIN)/jupyter lab notebooks/00_start.ipynb
 
-refresh: .venv/installed  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
+refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
 	$(BIN)/python tests/refresh.py $(ONLY)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -e ".[test]"
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/extras: .venv/installed
+	$(BIN)/python -m pip install --quiet -e ".[test,faiss,dask]"
 	touch $@

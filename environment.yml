@@ -9,6 +9,7 @@ dependencies:
   - pandas>=2.2
   - pillow>=11.0
   - scikit-learn>=1.6
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - matplotlib>=3.9
   - ipywidgets>=8.1
@@ -17,6 +18,8 @@ dependencies:
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - papermill>=2.6
+  - faiss-cpu>=1.9
+  - distributed>=2024.8
   - pytest>=8.2
   - pytest-xdist>=3.6
   - nbval>=0.11

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .checks import finite_array, is_whole, label_array, whole_number
 from .potentials import Field
 from .progress import chunks
+from .search import Search
 
 LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
 
@@ -72,6 +73,7 @@ class Network:
         # Whole numbers this small add up exactly. Otherwise a gap that rounding alone could make counts as a tie,
         # so that no answer depends on the order in which a processor sums.
         self._tie = 0.0 if whole and largest_sum < 2**50 else largest_sum * 2**-44
+        self._search = Search(_flat(references), _flat(potentials), biases, self._tie)
         return self
 
     def __len__(self) -> int:
@@ -108,7 +110,7 @@ class Network:
 
     def winners(self, x: ArrayLike) -> np.ndarray:
         """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
-        return self._contest(x)[0]
+        return self._contest(x, ties=False)[0]
 
     def predict(self, x: ArrayLike) -> np.ndarray:
         """(n,): the label of the winning reference for charges (n, h, w). A tie goes to the earlier reference."""
@@ -116,7 +118,7 @@ class Network:
 
     def outputs(self, x: ArrayLike) -> np.ndarray:
         """(n, classes) bool: the third layer, in the order of `classes`. No output fires on a tie."""
-        winners, tied = self._contest(x)
+        winners, tied = self._contest(x, ties=True)
         return (self._class_of[winners][..., None] == np.arange(len(self.classes))) & ~tied[..., None]
 
     def layers(self, x: ArrayLike, zero_layer: bool = True) -> Layers:
@@ -191,14 +193,10 @@ class Network:
     def _scores(self, inputs: np.ndarray) -> np.ndarray:
         return inputs.astype(float, copy=False) @ _flat(self.potentials).T + self.biases
 
-    def _contest(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """The winner for each input, and whether it shares its place."""
+    def _contest(self, x: ArrayLike, ties: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The winner for each input, and if `ties`, whether it shares its place."""
         inputs, lead = self._inputs(x)
-        winners, tied = np.empty(len(inputs), np.intp), np.empty(len(inputs), bool)
-        for part in chunks(len(inputs), min(2**23 // len(self), 2**20 // inputs.shape[1]), "classifying"):
-            scores = self._scores(inputs[part])
-            leading = scores >= scores.max(axis=1, keepdims=True) - self._tie
-            winners[part], tied[part] = leading.argmax(axis=1), leading.sum(axis=1) > 1
+        winners, tied = self._search.winners(inputs, ties)
         return winners.reshape(lead), tied.reshape(lead)
 
     def _inputs(self, x: ArrayLike) -> tuple[np.ndarray, tuple[int, ...]]:

@@ -20,7 +20,7 @@ def python(*arguments):
 def test_environment_yml_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    wanted = {*project["dependencies"], *project["optional-dependencies"]["test"]}
+    wanted = set(project["dependencies"]).union(*project["optional-dependencies"].values())
     assert {*conda, *by_pip["pip"]} == wanted | {f"python{project['requires-python']}", "pip", "-e ."}
 
 
