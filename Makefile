@@ -11,8 +11,8 @@ run: .venv/installed  # execute the paper's notebooks into runs/, then print Tab
 	$(BIN)/python -m potnet
 
 test: .venv/extras  # every check
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
+	$(BIN)/ruff check potnet tests notebooks
+	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2
 

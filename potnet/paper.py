@@ -59,11 +59,11 @@ def greedy_additions() -> np.ndarray:
     return greedy_picks(candidates, x[:20_000], labels[:20_000], per_class=4, start=network())
 
 
-def tables(additions: np.ndarray | None = None) -> pd.DataFrame:
-    """Tables 4-7, the paper's counts beside ours. `additions` are 40 training indices, by default the greedy ones."""
+def tables() -> pd.DataFrame:
+    """Tables 4-7, the paper's counts beside ours. Our Tables 6 and 7 use the greedy additions."""
     x, labels = mnist_charges()
     train_x, train_labels = mnist_charges("train")
-    additions = greedy_additions() if additions is None else additions
+    additions = greedy_additions()
     networks = {4: network(Field(d2=0.04)), 5: network()}
     for table, picks in ((6, additions[:20]), (7, additions[20:])):
         networks[table] = networks[table - 1].add(train_x[picks], train_labels[picks])

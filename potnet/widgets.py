@@ -32,8 +32,8 @@ class Panel(ui.HBox):
         self.draw, self.controls = draw, controls
         self.picture, self.message = ui.Image(layout={"object_fit": "contain", "max_width": "100%"}), ui.HTML()
         self.message.add_class("mathjax_ignore")
-        self.side = ui.VBox([*controls.values(), self.message], layout={"width": "320px", "flex": "none"})
-        super().__init__([self.side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
+        side = ui.VBox([*controls.values(), self.message], layout={"width": "320px", "flex": "none"})
+        super().__init__([side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
         for control in controls.values():
             control.observe(self.redraw, "value")
         self.redraw()

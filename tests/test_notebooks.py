@@ -64,6 +64,8 @@ def test_its_form(path):
     assert re.findall(r"(\w+)=(?:float|int|bool|str|list|dict)\b", code[1].source) == names
     (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
+    following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
+    assert f"({following.name})" in notebook.cells[-1].source
     for cell in notebook.cells:
         assert all((path.parent / link).exists() for link in re.findall(r"\]\(([\w./]+)\)", cell.source))
         assert "figure" not in cell.metadata or (ROOT / "figures" / f"{cell.metadata.figure}.png").exists()
