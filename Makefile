@@ -14,7 +14,7 @@ test: .venv/extras  # every check
 	$(BIN)/ruff check potnet tests notebooks
 	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lab: .venv/installed  # open the workbook
 	$(BIN)/jupyter lab notebooks/00_start.ipynb

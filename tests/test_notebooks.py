@@ -14,6 +14,15 @@ from potnet import Field, Network, paper
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
+# nbval runs every notebook at its defaults, so papermill tries the slow ones on other, smaller settings.
+SMALLER = {
+    "07": "{seed: 1}",
+    "08": "{draws: 1, validate: true}",
+    "09": "{draws: 1, d2: 0.02}",
+    "10": "{draws: 1, epochs: 1}",
+    "12": "{draws: 1, gaps: [0.03]}",
+    "13": "{repeats: 1, sizes: [30]}",
+}
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -34,7 +43,7 @@ def nbval(folder, notebook):
 
 @each_notebook
 def test_papermill_runs_it(path, tmp_path):
-    status, log = papermill(tmp_path, path.name[:2])
+    status, log = papermill(tmp_path, path.name[:2], "-y", SMALLER.get(path.name[:2], "{}"))
     assert status == 0, log
 
 
