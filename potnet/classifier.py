@@ -155,7 +155,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
             raise ValueError(f"names must have shape {labels.shape}, one for each image, got {names.shape}")
         seed = check_random_state(self.random_state).randint(2**31 - 1)
 
-        x = np.concatenate([self._prepare(images[part], field) for part in _parts(images)])
+        x = self._prepare(images, field)
         if self.superpose is None:
             kept = np.arange(len(images))
             earlier = labels[:0] if first else self.network_.labels[np.unique(self.sources_, return_index=True)[1]]
@@ -186,7 +186,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         posed = np.flatnonzero(everyone.groupby(everyone).cumcount().to_numpy()[len(earlier) :] < POSED_PER_CLASS)
         if not self.poses or not len(posed):
             return x, np.arange(len(x))
-        turned = [self._prepare(images[posed[p]], field, angle) for angle in charges.POSES for p in _parts(posed)]
+        turned = [self._prepare(images[posed], field, angle) for angle in charges.POSES]
         sources = np.concatenate([np.arange(len(x)), np.tile(posed, len(charges.POSES))])
         order = sources.argsort(kind="stable")
         return np.concatenate([x, *turned])[order], sources[order]
@@ -201,6 +201,9 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         return np.concatenate(plates), np.concatenate(typical)
 
     def _prepare(self, images: np.ndarray, field: Field, degrees: float = 0) -> np.ndarray:
+        return np.concatenate([self._prepare_part(images[part], field, degrees) for part in _parts(images)])
+
+    def _prepare_part(self, images: np.ndarray, field: Field, degrees: float) -> np.ndarray:
         if self.threshold is None:
             x = charges.grey(images)
         else:
@@ -221,7 +224,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         images, _ = self._validate(X, "no_validation", reset=False)
         for batch in chunks(len(images), 2**22 // images[0].size, "classifying"):
-            yield np.concatenate([self._prepare(images[batch][p], self.network_.field) for p in _parts(images[batch])])
+            yield self._prepare(images[batch], self.network_.field)
 
     def _contest(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
         results = [(self.network_.winners(x), self.network_.class_scores(x)) for x in self._batches(X)]

@@ -18,7 +18,7 @@ def find_ink(levels: np.ndarray) -> tuple[np.ndarray, tuple[slice, ...]]:
         return _symbol(_contrast(levels))
     # Paper on a table: carry the paper outwards, and look only there.
     nearest = ndimage.distance_transform_edt(~sheet, return_distances=False, return_indices=True)
-    box, contrast = ndimage.find_objects(sheet.astype(np.uint8))[0], np.zeros(sheet.shape)
+    box, contrast = bounding_box(sheet), np.zeros(sheet.shape)
     contrast[box] = _contrast(levels[tuple(nearest)][box]) * sheet[box]
     return _symbol(contrast)
 
@@ -27,6 +27,10 @@ def pen_width(ink: np.ndarray) -> float:
     """Twice the area over the outline, in pixels."""
     down, across = np.gradient(np.pad(ink.astype(np.float32), 2))
     return float(2 * ink.sum() / np.hypot(down, across).sum())
+
+
+def bounding_box(mask: np.ndarray) -> tuple[slice, ...]:
+    return ndimage.find_objects(mask.astype(np.uint8))[0]
 
 
 def _noise(values: np.ndarray) -> float:
@@ -169,7 +173,7 @@ def _symbol(contrast: np.ndarray) -> tuple[np.ndarray, tuple[slice, ...]]:
         kept |= dots
 
     symbol = np.append(False, kept)[parts]
-    box = ndimage.find_objects(symbol.astype(np.uint8))[0]
+    box = bounding_box(symbol)
     return ink[box] * ndimage.maximum_filter(symbol[box], 3), box
 
 

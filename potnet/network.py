@@ -96,7 +96,7 @@ class Network:
     def scores(self, x: ArrayLike) -> np.ndarray:
         """(n, N): `s_k = P_k.x - P_k.r_k / 2`. First-layer neuron (k, k1) fires when s_k > s_k1."""
         inputs, lead = self._inputs(x)
-        return self._scores(inputs).reshape(*lead, len(self))
+        return self._search.scores(inputs).reshape(*lead, len(self))
 
     def class_scores(self, x: ArrayLike) -> np.ndarray:
         """(n, classes): the highest score among each class's references."""
@@ -105,7 +105,7 @@ class Network:
         order = np.argsort(self._class_of)
         starts = np.searchsorted(self._class_of[order], range(len(self.classes)))
         for part in chunks(len(inputs), 2**23 // len(self), "scoring"):
-            best[part] = np.maximum.reduceat(self._scores(inputs[part]).take(order, axis=1), starts, axis=1)
+            best[part] = np.maximum.reduceat(self._search.scores(inputs[part]).take(order, axis=1), starts, axis=1)
         return best.reshape(*lead, len(self.classes))
 
     def winners(self, x: ArrayLike) -> np.ndarray:
@@ -189,9 +189,6 @@ class Network:
             needed = f"{self.potentials.shape} and {self.biases.shape}"
             raise ValueError(f"potentials and biases must have shapes {needed}, got {tables.shape} and {offsets.shape}")
         return Network.assembled(self.references, self.labels, self.field, tables, offsets)
-
-    def _scores(self, inputs: np.ndarray) -> np.ndarray:
-        return inputs.astype(float, copy=False) @ _flat(self.potentials).T + self.biases
 
     def _contest(self, x: ArrayLike, ties: bool) -> tuple[np.ndarray, np.ndarray]:
         """The winner for each input, and if `ties`, whether it shares its place."""

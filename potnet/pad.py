@@ -71,18 +71,21 @@ class Pad(ui.HBox):
 
     def preview(self, image: np.ndarray) -> bytes:
         """The pad's picture for one prepared image, as a PNG."""
-        winner = self.model.images_[self.model.match([image]).reference[0]] * image.any()
+        return self._png(image, self.model.match([image]).reference[0])
+
+    def _png(self, image: np.ndarray, source: int) -> bytes:
+        winner = self.model.images_[source] * image.any()
         for view, table in zip(self.views, (image, self._potential(image), winner), strict=True):
             view.set_data(table)
         return self.screen.png()
 
     def _show(self) -> None:
         if self.symbol is None:
-            self.picture.value = self.preview(0 * self.model.images_[0])
+            self.picture.value = self._png(0 * self.model.images_[0], 0)
             self._say("Draw a symbol, or upload a picture.")
         else:
-            self.picture.value = self.preview(self.symbol)
             (label,), (source,), (margin,) = self.model.match([self.symbol])
+            self.picture.value = self._png(self.symbol, source)
             self._say(f"Answer: {label} (margin {margin:.3f}, reference {self.model.names_[source]})")
 
     def _potential(self, image: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 from scipy import ndimage
 
-from .ink import BLANK, TINY, find_ink, pen_width
+from .ink import BLANK, TINY, bounding_box, find_ink, pen_width
 
 FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM"]
 MAX_PIXELS = 120_000_000
@@ -74,7 +74,7 @@ def _widened(ink: np.ndarray) -> np.ndarray:
     strokes = fine > 0.3
     growth = max(0.0, THINNEST * zoom * max(ink.shape) - pen_width(strokes)) / 2
     wide = np.clip(growth + 1 - ndimage.distance_transform_edt(~np.pad(strokes, int(growth) + 2)), 0, 1)
-    return wide[ndimage.find_objects((wide > 0.3).astype(np.uint8))[0]]
+    return wide[bounding_box(wide > 0.3)]
 
 
 def _centred(ink: np.ndarray, size: int) -> np.ndarray:

@@ -35,8 +35,11 @@ class Search:
         on_all_cores(settle, len(x), min(2**22 // count, max(16, 2**19 // pixels)), "classifying")
         return winners, tied
 
+    def scores(self, x: np.ndarray) -> np.ndarray:
+        return x.astype(float, copy=False) @ self.weights.T + self.biases
+
     def _plain(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        scores = x.astype(float, copy=False) @ self.weights.T + self.biases
+        scores = self.scores(x)
         leading = scores >= scores.max(axis=1, keepdims=True) - self.tie
         return leading.argmax(axis=1), leading.sum(axis=1) > 1
 
