@@ -1,14 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOCK := .ci/lock.txt
 
-.PHONY: run test lab refresh
+.PHONY: run test lab refresh lock
 
 run: .venv/installed  # execute the paper's notebooks into runs/, then print Tables 4-7
-	mkdir -p runs
-	for notebook in notebooks/0[1-6]_*.ipynb; do \
-		$(BIN)/papermill --execution-timeout 300 $$notebook runs/$$(basename $$notebook) || exit 1; \
-	done
-	$(BIN)/python -m potnet
+	@$(BIN)/python tests/execute.py runs notebooks/0[1-6]_*.ipynb
+	@$(BIN)/python -m potnet
 
 test: .venv/extras  # every check
 	$(BIN)/ruff check potnet tests notebooks
@@ -22,11 +20,16 @@ lab: .venv/installed  # open the workbook
 refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
 	$(BIN)/python tests/refresh.py $(ONLY)
 
-.venv/installed: pyproject.toml
+lock: .venv/installed  # renew the locked versions; KEEP=1 changes only what pyproject.toml needs
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --fork-strategy fewest \
+		--no-header --no-annotate --quiet $(if $(KEEP),,--upgrade) -o $(LOCK)
+
+.venv/installed: pyproject.toml $(LOCK)
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -e .
+	$(BIN)/python -m pip install --quiet -c $(LOCK) -e .
 	touch $@
 
 .venv/extras: .venv/installed
-	$(BIN)/python -m pip install --quiet -e ".[test,faiss,dask]"
+	$(BIN)/python -m pip install --quiet -c $(LOCK) -e ".[test,faiss,dask]"
 	touch $@

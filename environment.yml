@@ -3,10 +3,10 @@ name: potnet
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.11
   - numpy>=2.0
   - scipy>=1.13
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=11.0
   - scikit-learn>=1.6
   - threadpoolctl>=3.5

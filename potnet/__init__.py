@@ -3,15 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _moved
 from .charges import binarize
-from .files import Dataset, load_mnist
-from .images import load_images
 from .network import Network
 from .potentials import Field
+from .reading.dataset import Dataset, load_mnist
+from .reading.loader import load_images
 
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
-    from .storage import load, save
+    from .classifier.saved_models import load, save
 
 __all__ = [
     "Dataset",
@@ -26,10 +27,12 @@ __all__ = [
 ]
 
 # These bring in scikit-learn, which takes a second and 100 MB, so they load on first use.
-_LAZY = {"PotentialClassifier": "classifier", "load": "storage", "save": "storage"}
+_LAZY = {"PotentialClassifier": "classifier", "load": "classifier.saved_models", "save": "classifier.saved_models"}
 
 
 def __getattr__(name: str) -> Any:
+    if name in _moved.MOVED:
+        return import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'potnet' has no attribute {name!r}")
     return getattr(import_module(f".{_LAZY[name]}", __name__), name)

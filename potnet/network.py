@@ -12,6 +12,7 @@ from .progress import chunks
 from .search import Search
 
 LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
+_PARTS = "references", "labels", "field", "potentials", "biases"  # all else follows from these
 
 
 class Layers(NamedTuple):
@@ -73,8 +74,14 @@ class Network:
         # Whole numbers this small add up exactly. Otherwise a gap that rounding alone could make counts as a tie,
         # so that no answer depends on the order in which a processor sums.
         self._tie = 0.0 if whole and largest_sum < 2**50 else largest_sum * 2**-44
-        self._search = Search(_flat(references), _flat(potentials), biases, self._tie)
+        self._search = Search(_flat(references), _flat(potentials), biases, self._tie, self._class_of)
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _PARTS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._assemble(*(state[name] for name in _PARTS))
 
     def __len__(self) -> int:
         return len(self.references)
@@ -100,13 +107,7 @@ class Network:
 
     def class_scores(self, x: ArrayLike) -> np.ndarray:
         """(n, classes): the highest score among each class's references."""
-        inputs, lead = self._inputs(x)
-        best = np.empty((len(inputs), len(self.classes)))
-        order = np.argsort(self._class_of)
-        starts = np.searchsorted(self._class_of[order], range(len(self.classes)))
-        for part in chunks(len(inputs), 2**23 // len(self), "scoring"):
-            best[part] = np.maximum.reduceat(self._search.scores(inputs[part]).take(order, axis=1), starts, axis=1)
-        return best.reshape(*lead, len(self.classes))
+        return self._standings(x)[1]
 
     def winners(self, x: ArrayLike) -> np.ndarray:
         """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
@@ -195,6 +196,12 @@ class Network:
         inputs, lead = self._inputs(x)
         winners, tied = self._search.winners(inputs, ties)
         return winners.reshape(lead), tied.reshape(lead)
+
+    def _standings(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """`winners` and `class_scores`, from one search."""
+        inputs, lead = self._inputs(x)
+        winners, best = self._search.standings(inputs)
+        return winners.reshape(lead), best.reshape(*lead, len(self.classes))
 
     def _inputs(self, x: ArrayLike) -> tuple[np.ndarray, tuple[int, ...]]:
         """One row for each input, and the leading shape to give back."""

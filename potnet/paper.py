@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from .charges import binarize
-from .files import DATA, load_mnist
 from .network import Network
 from .potentials import Field
+from .reading.dataset import DATA, load_mnist
 from .scores import by_class
 from .selection import greedy_picks
 

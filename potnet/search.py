@@ -3,43 +3,89 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 
 from .checks import is_whole
-from .progress import chunks, on_all_cores
+from .progress import chunks
+from .threads import on_all_cores
 
 SCREEN_FROM = 500  # references, and inputs in one call, from which screening repays its set-up
+_TILE = 8  # inputs in one small product
+_SMALL_PRODUCT = 2**19  # multiplications that BLAS does without threads, so that ours can run side by side
+_FEW_RIVALS = 1 / 40  # the share of all pairs beyond which scoring them one by one is slower than one dense product
 
 
 class Search:
-    """Scores are `x @ weights.T + biases`. Those within `tie` of the best tie with it; whole numbers have tie=0."""
+    """Scores are `x @ weights.T + biases`. Those within `tie` of the best tie with it; whole numbers have tie=0.
 
-    def __init__(self, references: np.ndarray, weights: np.ndarray, biases: np.ndarray, tie: float) -> None:
+    `groups` (N,) numbers each reference's class, from 0.
+    """
+
+    def __init__(
+        self,
+        references: np.ndarray,
+        weights: np.ndarray,
+        biases: np.ndarray,
+        tie: float,
+        groups: np.ndarray | None = None,
+    ) -> None:
         self.references, self.weights, self.biases, self.tie = references, weights, biases, tie
+        self.groups = np.zeros(len(biases), np.intp) if groups is None else groups
+        self.order = self.groups.argsort(kind="stable")
+        self.edges = np.append(0, np.bincount(self.groups).cumsum())  # of each class, along `order`
 
     def winners(self, x: np.ndarray, ties: bool) -> tuple[np.ndarray, np.ndarray]:
         """For inputs (n, pixels): the earliest of the best references and, if `ties`, whether it shares its place."""
         count, pixels = self.weights.shape
         winners, tied = np.empty(len(x), np.intp), np.empty(len(x), bool)
-        reach = 1.0 if x.dtype == bool else max(float(x.max(initial=0)), -float(x.min(initial=0)))
         method: Callable = self._plain
-        if min(count, len(x)) >= SCREEN_FROM and 200 <= pixels <= 1600 and 1e-10 < reach < 1e10:
-            method = partial(self._screened, self._bound)
-        elif count < SCREEN_FROM <= len(x) and self.tie == 0 and self._fits_float32(reach) and is_whole(x):
-            method = partial(self._single, ties)
+        threaded = False
+        if self._worth_screening(x):
+            method = partial(self._screened, self.edges[[0, -1]])
+        elif count < SCREEN_FROM <= len(x) and self.tie == 0 and self._fits_float32(_reach(x)) and is_whole(x):
+            threaded = _TILE * count * pixels <= _SMALL_PRODUCT
+            method = partial(self._single, ties, threaded)
 
         def settle(part: slice) -> None:
-            winners[part], tied[part] = method(x[part])
+            winners[part], tied[part] = method(x[part])[:2]
 
-        on_all_cores(settle, len(x), min(2**22 // count, max(16, 2**19 // pixels)), "classifying")
+        if threaded:
+            on_all_cores(settle, len(x), self._chunk, "classifying")
+        else:
+            for part in chunks(len(x), self._chunk, "classifying"):
+                settle(part)
         return winners, tied
+
+    def standings(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The winners (n,), and the best score of each class (n, classes)."""
+        winners, best = np.empty(len(x), np.intp), np.empty((len(x), len(self.edges) - 1))
+        screen = self._worth_screening(x) and best.shape[1] < _FEW_RIVALS * len(self.biases)
+        for part in chunks(len(x), self._chunk, "scoring"):
+            winners[part], _, best[part] = (self._screened if screen else self._dense)(self.edges, x[part])
+        return winners, best
+
+    @property
+    def _chunk(self) -> int:
+        count, pixels = self.weights.shape
+        return max(1, min(2**23 // count, max(16, 2**19 // pixels)) // _TILE) * _TILE
+
+    def _worth_screening(self, x: np.ndarray) -> bool:
+        count, pixels = self.weights.shape
+        return min(count, len(x)) >= SCREEN_FROM and 200 <= pixels <= 1600 and 1e-10 < _reach(x) < 1e10
 
     def scores(self, x: np.ndarray) -> np.ndarray:
         return x.astype(float, copy=False) @ self.weights.T + self.biases
 
     def _plain(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._leaders(self.scores(x))
+
+    def _dense(self, edges: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         scores = self.scores(x)
+        return *self._leaders(scores), np.maximum.reduceat(scores.take(self.order, axis=1), edges[:-1], axis=1)
+
+    def _leaders(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         leading = scores >= scores.max(axis=1, keepdims=True) - self.tie
         return leading.argmax(axis=1), leading.sum(axis=1) > 1
 
@@ -59,35 +105,41 @@ class Search:
         """Whether every partial sum, a whole or half number, is exact in float32."""
         return self._centred[2] * max(reach, 1) + np.abs(self.biases).max() < 2**23
 
-    def _single(self, ties: bool, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | bool]:
+    def _single(self, ties: bool, tiled: bool, x: np.ndarray) -> tuple[np.ndarray, np.ndarray | bool]:
         weights, biases, _ = self._centred
-        scores = x.astype(np.float32) @ weights
+        tile = _TILE if tiled and len(x) % _TILE == 0 else len(x)
+        scores = (x.astype(np.float32).reshape(-1, tile, x.shape[1]) @ weights).reshape(len(x), -1)
         scores += biases
         first = scores.argmax(axis=1)
         return first, ties and first != len(biases) - 1 - scores[:, ::-1].argmax(axis=1)
 
     @cached_property
     def _bound(self) -> "LowRankBound":
-        return LowRankBound(self.references, self.weights, self.biases)
+        bound = LowRankBound(self.references, self.weights, self.biases)
+        bound.table = bound.table.take(self.order, axis=1)  # so that each class's ceilings lie together
+        return bound
 
-    def _screened(self, bound: "LowRankBound", x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Score the likeliest reference exactly, then only those whose upper bound still reaches it."""
-        ceilings, offsets = bound.ceilings(x)
-        everyone, winners = np.arange(len(x)), ceilings.argmax(axis=1)
-        best = self._pair_scores(x, everyone, winners)
-        bar = np.nextafter(((best - offsets - 2 * self.tie) / bound.unit).astype(np.float32), -np.inf)
-        ceilings[everyone, winners] = -np.inf
-        rivals = np.flatnonzero(ceilings >= bar[:, None])
-        if len(rivals) > ceilings.size / 40:  # these plates are not smooth enough for the bound to help
-            return self._plain(x)
-        rows, columns = np.divmod(rivals, ceilings.shape[1])
-        scores = np.concatenate([best, self._pair_scores(x, rows, columns)])
-        rows, columns = np.concatenate([everyone, rows]), np.concatenate([winners, columns])
-        np.maximum.at(best, rows, scores)
-        leading = scores >= best[rows] - self.tie
-        winners[:] = len(self.biases)
+    def _screened(self, edges: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Between each two edges, score the likeliest reference exactly, then only those whose ceiling reaches it."""
+        ceilings, offsets = self._bound.ceilings(x)
+        everyone, best, found = np.arange(len(x)), np.empty((len(x), len(edges) - 1)), []
+        for group, (start, stop) in enumerate(pairwise(edges)):
+            own, members = ceilings[:, start:stop], self.order[start:stop]
+            likeliest = own.argmax(axis=1)
+            best[:, group] = self._pair_scores(x, everyone, members[likeliest])
+            found.append((everyone, members[likeliest], best[:, group].copy()))
+            bar = ((best[:, group] - offsets - 2 * self.tie) / self._bound.unit).astype(np.float32)
+            own[everyone, likeliest] = -np.inf
+            rows, places = np.divmod(np.flatnonzero(own >= np.nextafter(bar, -np.inf)[:, None]), stop - start)
+            if len(rows) > _FEW_RIVALS * ceilings.size:  # these plates are not smooth enough for the bound to help
+                return self._dense(edges, x)
+            found.append((rows, members[places], self._pair_scores(x, rows, members[places])))
+            np.maximum.at(best[:, group], rows, found[-1][2])
+        rows, columns, scores = map(np.concatenate, zip(*found, strict=True))
+        leading = scores >= best.max(axis=1)[rows] - self.tie
+        winners = np.full(len(x), len(self.biases))
         np.minimum.at(winners, rows[leading], columns[leading])
-        return winners, np.bincount(rows[leading], minlength=len(x)) > 1
+        return winners, np.bincount(rows[leading], minlength=len(x)) > 1, best
 
     def _pair_scores(self, x: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         scores = self.biases[columns]
@@ -95,6 +147,10 @@ class Search:
             part = slice(start, start + 64)
             scores[part] += np.vecdot(x[rows[part]].astype(float, copy=False), self.weights[columns[part]])
         return scores
+
+
+def _reach(x: np.ndarray) -> float:
+    return 1.0 if x.dtype == bool else max(float(x.max(initial=0)), -float(x.min(initial=0)))
 
 
 class LowRankBound:

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-import papermill
+from execute import execute
 from PIL import Image
 
 ROOT = Path(__file__).parent.parent
@@ -29,7 +29,7 @@ def shrink(encoded):
 
 def refresh(path):
     with tempfile.TemporaryDirectory() as scratch:
-        notebook = papermill.execute_notebook(path, None, cwd=scratch, execution_timeout=900, progress_bar=False)
+        notebook = execute(path, cwd=scratch, execution_timeout=900)
     notebook.metadata = nbformat.from_dict(PORTABLE)
     for cell in notebook.cells:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "figure") if cell.metadata.get(key)}

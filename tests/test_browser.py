@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import potnet
-from potnet import example
+from potnet.display import example
 
 pytestmark = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from potnet import files, load_images, load_mnist
+from potnet import load_images, load_mnist
+from potnet.reading import arrays
 
 SAMPLE = load_mnist("test")
 IMAGES, LABELS = SAMPLE.images[:12], SAMPLE.labels[:12]
@@ -22,9 +23,9 @@ def idx(array):
     return struct.pack(f">HBB{array.ndim}I", 0, 8, array.ndim, *array.shape) + array.astype(np.uint8).tobytes()
 
 
-def packed(save, *arguments, **arrays):
+def packed(save, *arguments, **named):
     stream = io.BytesIO()
-    save(stream, *arguments, **arrays)
+    save(stream, *arguments, **named)
     return stream.getvalue()
 
 
@@ -172,7 +173,7 @@ def test_a_bad_file_is_named_with_its_cause(load, cause):
 
 
 def test_the_limit_is_on_the_decompressed_size(load, monkeypatch):
-    monkeypatch.setattr(files, "MAX_BYTES", 9000)
+    monkeypatch.setattr(arrays, "MAX_BYTES", 9000)
     for content in (gzip.compress(idx(IMAGES)), CSVS["gzip"], packed(np.savez_compressed, IMAGES)):
         with pytest.raises(ValueError, match="over the limit of 9,000"):
             load("data", content)

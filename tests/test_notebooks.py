@@ -70,7 +70,7 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    assert re.findall(r"(\w+)=(?:float|int|bool|str|list|dict)\b", code[1].source) == names
+    assert re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path)\b", code[1].source) == names
     (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
     following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
@@ -92,10 +92,27 @@ def test_parameters_change_the_readers_table_only(tmp_path, x, digits):
     assert figures == {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
 
 
-def test_a_misspelt_parameter_fails_with_the_nearest_name(tmp_path):
-    status, log = papermill(tmp_path, "03", "-p", "whole_volt", "false")
-    assert status != 0
-    assert "did you mean 'whole_volts'" in log
+@pytest.mark.parametrize(
+    ("own_cell", "arguments", "complaint"),
+    [
+        ("mine = 1", ["-p", "treshold", "3"], "did you mean 'threshold'"),
+        ("# Parameters\nmine = 1", [], ""),
+        ("# Parameters\nmine = 1\n", ["-p", "threshold", "3"], ""),
+    ],
+)
+def test_only_papermills_cell_is_checked_wherever_the_check_stands(tmp_path, own_cell, arguments, complaint):
+    notebook = nbformat.read(NOTEBOOKS[1], 4)
+    declared, check = [cell for cell in notebook.cells if cell.cell_type == "code"][:2]
+    notebook.cells = [declared, nbformat.v4.new_code_cell(own_cell), check]
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    status, log = run(tmp_path, "-m", "papermill", "mine.ipynb", "out.ipynb", *arguments)
+    assert bool(status) == bool(complaint) and complaint in log, log
+
+
+def test_make_runs_script_prints_only_progress(tmp_path):
+    status, log = run(tmp_path, ROOT / "tests/execute.py", "runs", NOTEBOOKS[3])
+    assert status == 0 and re.fullmatch(r"\[1/1\] 03_weights.ipynb \.\.\. \d+ s\n", log), log
+    assert (tmp_path / "runs/03_weights.ipynb").exists()
 
 
 def test_the_sweep_in_the_manual(tmp_path):

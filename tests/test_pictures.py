@@ -1,6 +1,8 @@
 import io
 import struct
+import warnings
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -8,8 +10,9 @@ import styles
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from potnet import PotentialClassifier, example, load_images
-from potnet.pictures import read_picture
+from potnet import PotentialClassifier, load_images
+from potnet.display import example
+from potnet.reading.pictures import read_picture
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +88,7 @@ def test_folders(tmp_path, digits):
     assert load_images(tmp_path / "猫/a.png").names == ["a.png"]
 
 
+@pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
 def test_every_bad_picture_is_named(tmp_path, digits):
     picture = styles.STYLES["png"](digits.images[0])
     header = b"IHDR" + struct.pack(">II", 12_000, 12_000) + picture[24:29]
@@ -116,3 +120,12 @@ def test_one_example_of_each_of_20_letters(tmp_path):
     known = load_images(example.write_script(tmp_path / "known", 20, each=1, seed=5))
     unknown = load_images(example.write_script(tmp_path / "unknown", 20, each=3, seed=6))
     assert PotentialClassifier().fit(known.images, known.labels).score(unknown.images, unknown.labels) > 0.9
+
+
+def test_reading_on_several_threads_leaves_the_warning_filters_alone(digits):
+    picture = styles.STYLES["png"](digits.images[0])
+    expected = read_picture(io.BytesIO(picture))  # libraries add filters as they load
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as readers:
+        images = list(readers.map(lambda _: read_picture(io.BytesIO(picture)), range(100)))
+    assert warnings.filters == before and all(np.array_equal(image, expected) for image in images)

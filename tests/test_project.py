@@ -1,3 +1,4 @@
+import ast
 import doctest
 import importlib
 import pkgutil
@@ -7,6 +8,8 @@ import tomllib
 from pathlib import Path
 
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import potnet
 
@@ -21,7 +24,7 @@ def test_environment_yml_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *conda, by_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = set(project["dependencies"]).union(*project["optional-dependencies"].values())
-    assert {*conda, *by_pip["pip"]} == wanted | {f"python{project['requires-python']}", "pip", "-e ."}
+    assert {*conda, *by_pip["pip"]} == wanted | {project["requires-python"].replace(">=", "python="), "pip", "-e ."}
 
 
 def test_the_core_loads_no_plotting():
@@ -30,7 +33,7 @@ def test_the_core_loads_no_plotting():
 
 
 def test_docstring_examples():
-    modules = [importlib.import_module(f"potnet.{module.name}") for module in pkgutil.iter_modules(potnet.__path__)]
+    modules = [importlib.import_module(module.name) for module in pkgutil.walk_packages(potnet.__path__, "potnet.")]
     results = [doctest.testmod(module) for module in modules]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0
@@ -46,3 +49,39 @@ def test_copying_the_workbook_keeps_existing_files(tmp_path):
     assert (tmp_path / "00_start.ipynb").read_text() == "mine"
     assert {p.name for p in tmp_path.glob("*.ipynb")} == {p.name for p in ROOT.glob("notebooks/*.ipynb")}
     assert "cannot copy" in python("-m", "potnet", "--notebooks", tmp_path / "00_start.ipynb").stderr
+
+
+def test_the_lock_pins_every_requirement_within_its_range_and_names_no_index():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    locked = [Requirement(line) for line in (ROOT / ".ci/lock.txt").read_text().splitlines()]
+    assert all(pin.url is None and str(pin.specifier).startswith("==") for pin in locked)
+    for wanted in map(Requirement, set(project["dependencies"]).union(*project["optional-dependencies"].values())):
+        versions = [str(pin.specifier)[2:] for pin in locked if pin.name == canonicalize_name(wanted.name)]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+
+
+ORDER = """checks progress threads reading charges potentials search network
+    scores selection training paper classifier display"""
+
+
+def test_imports_point_only_backwards():
+    order, package = ORDER.split(), ROOT / "potnet"
+    for path in package.rglob("*.py"):
+        place = path.relative_to(package).with_suffix("").parts
+        if place[0].startswith("_"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module, level = getattr(node, "module", None), getattr(node, "level", 0)
+                names = {name.split(".")[0] for name in ([module] if module else [alias.name for alias in node.names])}
+                if level == len(place):
+                    assert names <= set(order[: order.index(place[0])]), f"{path} imports {names}"
+                elif level == 0:
+                    assert "potnet" not in names, path
+                    assert place[0] == "display" or not names & {"matplotlib", "ipywidgets", "anywidget"}, path
+
+
+def test_a_log_gets_no_progress_bar():
+    code = "import time; from potnet.progress import progress; [time.sleep(0.7) for _ in progress(range(4), 'slow')]"
+    done = python("-c", code)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -6,8 +6,9 @@ import styles
 from test_notebooks import papermill
 
 import potnet
-from potnet import PotentialClassifier, paper, plots, report
-from potnet.pad import Pad
+from potnet import PotentialClassifier, paper
+from potnet.display import plots, reports
+from potnet.display.pad import Pad
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 
@@ -32,14 +33,14 @@ def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits
 
 def test_a_saved_network_can_be_the_references(tmp_path, digits, x):
     potnet.save(paper.network(), tmp_path / "net.npz")
-    model, _ = report.learn(tmp_path / "net.npz", PotentialClassifier())
+    model, _ = reports.learn(tmp_path / "net.npz", PotentialClassifier())
     assert np.array_equal(model.predict(digits.images[:200]), paper.network().predict(x[:200]).astype(str))
 
 
 def test_blank_and_skipped_inputs_get_no_answer(digits):
     model = PotentialClassifier().fit(digits.images[:2], [7, 2])
     data = potnet.Dataset(digits.images[:2] * np.uint8([1, 0])[:, None, None], None, ["a", "b"], {"c\udcff": "why"})
-    table = report.answers(model, data)
+    table = reports.answers(model, data)
     assert table[["name", "label", "problem"]].to_numpy().tolist() == [
         ["a", "7", ""],
         ["b", "", "the image is blank"],

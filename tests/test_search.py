@@ -15,6 +15,9 @@ def assert_same_as_float64(net, inputs):
     parts = np.array_split(inputs, len(inputs) // 100)
     assert np.array_equal(net.winners(inputs), np.concatenate([net.winners(part) for part in parts]))
     assert np.array_equal(net.outputs(inputs), np.concatenate([net.outputs(part) for part in parts]))
+    best = np.concatenate([net.class_scores(part) for part in parts])
+    np.testing.assert_allclose(net.class_scores(inputs), best, rtol=1e-9, atol=1e-12 * np.abs(best).max())
+    assert np.array_equal(net._standings(inputs)[0], net.winners(inputs))
 
 
 @pytest.mark.parametrize("count", [1, 40, 700])
@@ -46,6 +49,23 @@ def test_threads_change_no_answer_and_leave_blas_as_it_was(x, count):
             results = list(callers.map(net.winners, [x[:3000]] * 6))
         assert threadpool_info() == before
     assert all(np.array_equal(winners, net.scores(x[:3000]).argmax(axis=1)) for winners in results)
+
+
+def test_a_search_never_changes_the_limit_of_blas(x, monkeypatch):
+    """If it did, another thread's `threadpool_limits` could take our limit for the usual one, and restore that."""
+
+    def limits():
+        return {
+            library["filepath"]: library["num_threads"]
+            for library in threadpool_info()
+            if library["user_api"] == "blas"
+        }
+
+    seen, single = [], Search._single
+    monkeypatch.setattr(Search, "_single", lambda *arguments: seen.append(limits()) or single(*arguments))
+    with threadpool_limits(2):
+        Network(x[:30], range(30)).winners(x[:3000])
+        assert len(seen) > 1 and all(during == limits() for during in seen)
 
 
 def test_screening_stacks_of_grey_plates_and_plates_of_noise(digits):

@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
-from potnet import paper, widgets, workbook
+from potnet import paper
+from potnet.display import parameters, tables, widgets
 
 
 @pytest.mark.parametrize(
@@ -22,20 +25,27 @@ from potnet import paper, widgets, workbook
 )
 def test_parameters_become_what_was_meant(kind, given, meant):
     namespace = {"p": given}
-    workbook.check_parameters(namespace, p=kind)
+    parameters.check_parameters(namespace, p=kind)
     assert repr(namespace["p"]) == repr(meant)
 
 
 @pytest.mark.parametrize(("kind", "given"), [(float, "2cm"), (float, True), (int, 1.5), (bool, "flase"), (list, "a")])
 def test_bad_parameters_are_named(kind, given):
     with pytest.raises(ValueError, match="parameter p must be"):
-        workbook.check_parameters({"p": given}, p=kind)
+        parameters.check_parameters({"p": given}, p=kind)
+
+
+@pytest.mark.parametrize("kind", [Path, str])
+@pytest.mark.parametrize("given", [202402, 1.5, True])
+def test_a_number_is_no_path(kind, given):
+    with pytest.raises(ValueError, match="-r output_dir"):
+        parameters.check_parameters({"output_dir": given}, output_dir=kind)
 
 
 def test_text_in_a_table_stays_text(monkeypatch):
     shown = {}
-    monkeypatch.setattr(workbook, "display", lambda data, raw: shown.update(data))
-    workbook.show(pd.DataFrame({"<b>": ["<script>"]}, index=["<i>"]))
+    monkeypatch.setattr(tables, "display", lambda data, raw: shown.update(data))
+    tables.show(pd.DataFrame({"<b>": ["<script>"]}, index=["<i>"]))
     assert all(f"&lt;{tag}&gt;" in shown["text/html"] for tag in ("b", "script", "i"))
 
 

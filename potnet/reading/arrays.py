@@ -1,4 +1,4 @@
-"""The Dataset, and binary data-set files: IDX, .npy and .npz, and the MNIST that ships with the package."""
+"""Binary data-set files: IDX, .npy and .npz."""
 
 import gzip
 import math
@@ -9,48 +9,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-DATA = Path(__file__).parent / "data"
 MAX_BYTES = 2**31  # of one file, decompressed
 LABEL_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^y(train|test)|label|target|class", re.IGNORECASE)
 IDX_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4", 0x0D: ">f4", 0x0E: ">f8"}
-
-
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
-
-    `skipped` maps the name of each picture that was left out to the reason.
-    """
-
-    images: np.ndarray
-    labels: np.ndarray | None
-    names: list[str]
-    skipped: dict[str, str] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.images)
-
-    def __repr__(self) -> str:
-        count, height, width = self.images.shape
-        classes = "no labels" if self.labels is None else f"{len(set(self.labels.tolist()))} classes"
-        skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
-        return f"Dataset({count} images of {height}x{width}, {classes}{skipped})"
-
-
-def load_mnist(split: str = "test") -> Dataset:
-    """The 10,000 "test" or 60,000 "train" digits, named as in the paper: `0_157` is image 157, a zero."""
-    if split not in ("test", "train"):
-        raise ValueError(f"split must be 'test' or 'train', got {split!r}")
-    stem = "t10k" if split == "test" else "train"
-    images = read_array(DATA / "mnist" / f"{stem}-images-idx3-ubyte.gz")
-    labels = read_array(DATA / "mnist" / f"{stem}-labels-idx1-ubyte.gz").astype(np.int64)
-    return Dataset(images, labels, [f"{label}_{index}" for index, label in enumerate(labels.tolist())])
 
 
 @contextmanager

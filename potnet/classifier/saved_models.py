@@ -1,4 +1,4 @@
-"""Save and load models. The format is described in README.md; every released version must keep loading."""
+"""Save and load models. The format is described in potnet/README.md; every released version must keep loading."""
 
 import json
 import os
@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .checks import finite_array, label_array
-from .classifier import PotentialClassifier
-from .files import read_npz
-from .network import Network
-from .potentials import Field
+from ..checks import finite_array, label_array
+from ..network import Network
+from ..potentials import Field
+from ..reading.arrays import read_npz
+from .estimator import PotentialClassifier
+from .learned import Learned
+from .preparation import Preparation
 
-FORMAT = 1
+FORMAT = 2
 Model = Network | PotentialClassifier
 
 
@@ -74,6 +76,10 @@ def _arrays(model: Model) -> dict[str, Any]:
             parameters["random_state"] = None
         settings["classifier"] = {"parameters": parameters, "samples_seen": model.n_samples_seen_}
         settings["classifier"]["feature_names"] = getattr(model, "feature_names_in_", None)
+        settings["classifier"]["preparation"] = {
+            name: value for name, value in vars(model.preparation_).items() if name not in ("shape", "field")
+        }
+        settings["classifier"]["classes"] = model.classes_
         arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_}
     net = model if isinstance(model, Network) else model.network_
     arrays |= {"references": net.references, "potentials": net.potentials, "biases": net.biases}
@@ -98,16 +104,20 @@ def _model(arrays: dict[str, np.ndarray]) -> Model:
     if "classifier" not in settings:
         return net
 
-    parameters, features = settings["classifier"]["parameters"], settings["classifier"]["feature_names"]
-    model = PotentialClassifier(**parameters)
-    model.image_shape = parameters["image_shape"] and tuple(parameters["image_shape"])
-    model.network_, model.classes_, model.n_samples_seen_ = net, net.classes, settings["classifier"]["samples_seen"]
-    model.images_, model.names_, model.sources_ = arrays["images"], arrays["names"], arrays["sources"]
-    count, height, width = model.images_.shape
-    model.image_shape_, model.n_features_in_ = (height, width), height * width
-    if model.names_.shape != (count,) or model.names_[model.sources_].shape != biases.shape:
+    saved = settings["classifier"]
+    parameters = saved["parameters"]
+    model = PotentialClassifier(**parameters | {"image_shape": _pair(parameters["image_shape"])})
+    images, names, sources = arrays["images"], arrays["names"], arrays["sources"]
+    if images.ndim != 3 or names.shape != images.shape[:1] or names[sources].shape != biases.shape:
         raise ValueError("its arrays do not fit together")
-    model.predict(model.images_[:1])  # fails now, and not later, if the settings do not fit the plates
-    if features is not None:
-        model.feature_names_in_ = np.array(features, object)
-    return model
+    if arrays["potnet_format"] == 1:
+        preparation = model._recovered_preparation(net, _pair(images.shape[1:]))
+    else:
+        preparation = Preparation(_pair(images.shape[1:]), net.field, **saved["preparation"])
+    net.predict(preparation.plates(images[:1]))  # fails now, and not later, if the settings do not fit the plates
+    learned = Learned(preparation, net, net.classes, images, names, sources, saved["samples_seen"])
+    return model._adopt(learned.announcing(np.array(saved.get("classes", []))), saved["feature_names"])
+
+
+def _pair(shape: Any) -> Any:
+    return shape and tuple(shape)  # JSON has only lists

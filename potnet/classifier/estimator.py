@@ -1,25 +1,27 @@
 """The scikit-learn estimator: preparation of the images, then a Network."""
 
+import copy
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import fields, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.multiclass import check_classification_targets, unique_labels
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import charges, selection, training
-from .checks import finite_array, whole_number
-from .network import Network
-from .potentials import Field
-from .progress import chunks, progress
+from .. import charges
+from ..checks import finite_array, whole_number
+from ..network import Network
+from ..potentials import Field
+from ..progress import chunks
+from .learned import Learned
+from .preparation import Preparation, has_unit_scale
 
-POSED_PER_CLASS = 100  # with more references than this, a class has its variety without poses
 LONGEST_STRIP = 30  # flat rows this short that are not square are read as one row of pixels
 
 
@@ -45,8 +47,9 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     random_state: seeds `superpose` and `epochs`.
     image_shape: (h, w) of flat images that are not square.
 
-    Learned: `network_`, `classes_`, `image_shape_`; `images_` (R, h, w) and `names_` (R,) of the references; and
-    `sources_`, the reference behind each plate of the network. A mean plate is shown by its most typical member.
+    Learned: `preparation_`, which holds these arguments as they stood at `fit`; `network_`, `classes_`, `image_shape_`;
+    `images_` (R, h, w) and `names_` (R,) of the references; and `sources_`, the reference behind each plate of the
+    network. A mean plate is shown by its most typical member.
 
     >>> bar = np.pad(np.ones((1, 7)), ((4, 4), (1, 1)))
     >>> model = PotentialClassifier().fit([bar, bar.T], ["dash", "pipe"])
@@ -54,6 +57,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     ['dash']
     """
 
+    preparation_: Preparation
     network_: Network
     classes_: np.ndarray
     image_shape_: tuple[int, int]
@@ -103,22 +107,38 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, names: ArrayLike | None = None) -> Self:
         """Make references of images X with labels y (n,). `names` (n,) name them; by default their indices do."""
-        return self._learn(X, y, names, first=True)
+        return self._learn(X, y, None, names, first=True)
 
     def partial_fit(
         self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None, names: ArrayLike | None = None
     ) -> Self:
-        """Add references, of old or new classes, and leave earlier weights as they are. `classes` is never needed."""
-        return self._learn(X, y, names, first=not hasattr(self, "network_"))
+        """Add references, of old or new classes, and leave earlier weights as they are.
+
+        `classes` is optional. It lists all that y may hold, and each gets a score even before it has a reference.
+        """
+        return self._learn(X, y, classes, names, first=not hasattr(self, "network_"))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """(n,) labels. A tie goes to the earlier reference."""
         return np.concatenate([self.network_.predict(x) for x in self._batches(X)])
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
-        """(n, classes): each class's best score. With two classes, (n,): the second's minus the first's."""
-        best = self._contest(X)[1]
-        return best[:, 1] - best[:, 0] if len(self.classes_) == 2 else best
+        """(n, classes): each class's best score. With two classes, (n,): the second's minus the first's.
+
+        Without `normalize`, raw scores rise and fall with the input's ink, so we count them from the midpoint of the
+        two leading classes. A class without references scores below all others.
+        """
+        winners, best = self._contest(X)
+        if not self.preparation_.normalize:
+            best -= np.sort(best, axis=1)[:, -2:].mean(axis=1, keepdims=True)
+        # The least possible lead for the winner of a tie, so that the highest score always names the answer.
+        answers = np.searchsorted(self.network_.classes, self.network_.labels[winners])
+        tied = np.flatnonzero(best.argmax(axis=1) != answers)
+        best[tied, answers[tied]] = np.nextafter(best[tied].max(axis=1), np.inf)
+        lowest = best.min(axis=1, keepdims=True)
+        scores = np.tile(lowest - np.maximum(np.abs(lowest), 1), len(self.classes_))
+        scores[:, np.searchsorted(self.classes_, self.network_.classes)] = best
+        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
     def match(self, X: ArrayLike) -> Match:
         """For each image: the answer, the reference that won, and by what margin."""
@@ -139,100 +159,77 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         tags.classifier_tags.poor_score = True  # on the checks' two-number "images"
         return tags
 
-    def _learn(self, X: Any, y: Any, names: Any, first: bool) -> Self:
-        for flag in ("straighten", "directions", "normalize", "poses"):
-            if getattr(self, flag) not in (True, False):
-                raise ValueError(f"{flag} must be True or False, got {getattr(self, flag)!r}")
-        epochs = whole_number(self.epochs, "epochs", 0)
-        field = Field(self.q, self.d1, self.d2, self.whole_volts, self.backplate) if first else self.network_.field
-        images, labels = self._validate(X, y, reset=first)
-        check_classification_targets(labels)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "network_" in state and "preparation_" not in state:  # pickled by the first release
+            self.preparation_ = self._recovered_preparation(self.network_, self.image_shape_)
+
+    def _learn(self, X: Any, y: Any, classes: Any, names: Any, first: bool) -> Self:
+        draft = copy.copy(self)  # validation writes on the estimator, and a failure must leave ours whole
+        images, labels = draft._validate(X, y, reset=first)
+        twice = np.repeat(labels, 2)  # scikit-learn takes one example of each class for a regression
+        check_classification_targets(twice)
+        announced = labels[:0] if classes is None else np.ravel(classes)
+        if classes is not None and not np.isin(labels, announced).all():
+            raise ValueError(f"y has labels that are not among classes: {np.setdiff1d(labels, announced).tolist()}")
         if not first:
-            unique_labels(self.classes_, labels)  # refuses a mix of numbers and strings
+            unique_labels(np.repeat(self.classes_, 2), twice)  # refuses a mix of numbers and strings
         seen = 0 if first else self.n_samples_seen_
         names = np.asarray(range(seen, seen + len(images)) if names is None else names).astype(str)
         if names.shape != labels.shape:
             raise ValueError(f"names must have shape {labels.shape}, one for each image, got {names.shape}")
+
+        preparation = self._new_preparation(images) if first else self.preparation_
+        if advice := preparation.too_faint(images):
+            raise ValueError(advice)
         seed = check_random_state(self.random_state).randint(2**31 - 1)
-
-        x = self._prepare(images, field)
-        if self.superpose is None:
-            kept = np.arange(len(images))
-            earlier = labels[:0] if first else self.network_.labels[np.unique(self.sources_, return_index=True)[1]]
-            plates, sources = self._with_poses(x, images, labels, earlier, field)
-        else:
-            plates, kept = self._superposed(x, labels, field, seed)
-            sources = np.arange(len(kept))
-        shown = np.concatenate([np.rint(255 * charges.grey(images[kept[p]])).astype(np.uint8) for p in _parts(kept)])
-
         if first:
-            net = Network(plates, labels[kept][sources], field)
-            for trained in training.train(net, x, labels, epochs, seed=seed) if epochs else ():
-                net = trained
-            self.images_, self.names_, self.sources_ = shown, names[kept], sources
+            learned = Learned.of(preparation, images, labels, names, seed, whole_number(self.epochs, "epochs", 0))
         else:
-            net = self.network_.add(plates, labels[kept][sources])
-            self.sources_ = np.concatenate([self.sources_, sources + len(self.images_)])
-            self.images_ = np.concatenate([self.images_, shown])
-            self.names_ = np.concatenate([self.names_, names[kept]])
-        self.network_, self.classes_, self.n_samples_seen_ = net, net.classes, seen + len(images)
+            learned = self._learned().extended(images, labels, names, seed)
+        self.__dict__ = draft._adopt(learned.announcing(announced)).__dict__
         return self
 
-    def _with_poses(
-        self, x: np.ndarray, images: np.ndarray, labels: np.ndarray, earlier: np.ndarray, field: Field
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each reference's plate followed by its poses, and the reference behind each plate."""
-        everyone = pd.Series(np.concatenate([earlier, labels]))
-        posed = np.flatnonzero(everyone.groupby(everyone).cumcount().to_numpy()[len(earlier) :] < POSED_PER_CLASS)
-        if not self.poses or not len(posed):
-            return x, np.arange(len(x))
-        turned = [self._prepare(images[posed], field, angle) for angle in charges.POSES]
-        sources = np.concatenate([np.arange(len(x)), np.tile(posed, len(charges.POSES))])
-        order = sources.argsort(kind="stable")
-        return np.concatenate([x, *turned])[order], sources[order]
+    def _new_preparation(self, images: np.ndarray) -> Preparation:
+        field = Field(self.q, self.d1, self.d2, self.whole_volts, self.backplate)
+        return self._preparation(field, images.shape[1:], unit_scale=has_unit_scale(images))
 
-    def _superposed(self, x: np.ndarray, labels: np.ndarray, field: Field, seed: int) -> tuple[np.ndarray, np.ndarray]:
-        count, plates, typical = whole_number(self.superpose, "superpose", 1), [], []
-        for label in progress(np.unique(labels), "superposing"):
-            members = np.flatnonzero(labels == label)
-            means, examples = selection.superpose(x[members], field, count, seed)
-            plates.append(self._normalized(means, field))
-            typical.append(members[examples])
-        return np.concatenate(plates), np.concatenate(typical)
+    def _preparation(self, field: Field, shape: Any, **more: Any) -> Preparation:
+        steps = self.threshold, self.straighten, self.directions, self.normalize, self.poses, self.superpose
+        return Preparation(shape, field, *steps, **more)
 
-    def _prepare(self, images: np.ndarray, field: Field, degrees: float = 0) -> np.ndarray:
-        return np.concatenate([self._prepare_part(images[part], field, degrees) for part in _parts(images)])
+    def _recovered_preparation(self, net: Network, shape: tuple[int, int]) -> Preparation:
+        """The first release kept only the arguments, which may have changed since `fit`. Believe the plates first."""
+        preparation = replace(self._preparation(net.field, shape), directions=net.references.ndim == 4)
+        if not preparation.directions and shape != (charges.SIDE, charges.SIDE):
+            return replace(preparation, straighten=net.references.shape[1:] != shape)
+        return preparation
 
-    def _prepare_part(self, images: np.ndarray, field: Field, degrees: float) -> np.ndarray:
-        if self.threshold is None:
-            x = charges.grey(images)
-        else:
-            scale = np.where(images.max(axis=(1, 2), keepdims=True) <= 1, 255.0, 1.0)
-            x = charges.binarize(np.round(images * scale, 3), self.threshold)  # 150 / 255 * 255 must stay 150
-        x = charges.straighten(x) if self.straighten else x
-        x = charges.turn(x, degrees) if degrees else x
-        return self._normalized(charges.direction_plates(x) if self.directions else x, field)
+    def _learned(self) -> Learned:
+        check_is_fitted(self)
+        return Learned(*(getattr(self, f"{part.name}_") for part in fields(Learned)))
 
-    def _normalized(self, x: np.ndarray, field: Field) -> np.ndarray:
-        if not self.normalize:
-            return x
-        energy = field.energy(x)
-        return (x.T / np.sqrt(np.where(energy > 0, energy, 1))).T
+    def _adopt(self, learned: Learned, feature_names: Any = None) -> Self:
+        """The one place where the estimator's learned attributes are set."""
+        for part in fields(Learned):
+            setattr(self, f"{part.name}_", getattr(learned, part.name))
+        self.image_shape_, self.n_features_in_ = learned.preparation.shape, math.prod(learned.preparation.shape)
+        if feature_names is not None:
+            self.feature_names_in_ = np.array(feature_names, object)
+        return self
 
     def _batches(self, X: Any) -> Iterator[np.ndarray]:
         """Charges for X, a few thousand images at a time, so that memory does not grow with X."""
         check_is_fitted(self)
         images, _ = self._validate(X, "no_validation", reset=False)
+        if advice := self.preparation_.too_faint(images):
+            warnings.warn(advice, stacklevel=4)
         for batch in chunks(len(images), 2**22 // images[0].size, "classifying"):
-            yield self._prepare(images[batch], self.network_.field)
+            yield self.preparation_.plates(images[batch])
 
     def _contest(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
-        results = [(self.network_.winners(x), self.network_.class_scores(x)) for x in self._batches(X)]
+        results = [self.network_._standings(x) for x in self._batches(X)]
         winners, best = map(np.concatenate, zip(*results, strict=True))
-        # The least possible lead for the winner of a tie, so that the highest score always names the answer.
-        answers = np.searchsorted(self.classes_, self.network_.labels[winners])
-        tied = np.flatnonzero(best.argmax(axis=1) != answers)
-        best[tied, answers[tied]] = np.nextafter(best[tied].max(axis=1), np.inf)
         return winners, best
 
     def _validate(self, X: Any, y: Any, reset: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -255,14 +252,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
             shape = (1, pixels) if side**2 != pixels and pixels <= LONGEST_STRIP else (side, side)
         if np.shape(shape) != (2,) or math.prod(shape) != pixels:
             raise ValueError(f"flat images must be square or fit image_shape=(h, w), got rows of {pixels} pixels")
-        self.image_shape_ = (int(shape[0]), int(shape[1]))
         images = X.reshape(-1, *shape)
         corners = images[:, [0, 0, -1, -1], [0, -1, 0, -1]].min(axis=1)
         if min(shape) >= 8 and np.mean(corners > images.max(axis=(1, 2)) / 2) > 0.5:
             warnings.warn("images must be bright ink on black, but these look dark on light: invert them", stacklevel=4)
         return images, y
-
-
-def _parts(items: np.ndarray) -> Iterable[slice]:
-    """Slices small enough to stay in the processor's cache."""
-    return chunks(len(items), min(128, 2**20 // items[0].size), "preparing")

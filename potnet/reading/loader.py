@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from . import files, sheets
-from .checks import finite_array, whole_number
-from .files import LABEL_NAME, Dataset
-from .progress import chunks, progress
+from ..checks import finite_array, whole_number
+from ..progress import chunks, progress
+from . import csv_files
+from .arrays import LABEL_NAME, opened, read_array, read_npz
+from .dataset import Dataset
 
 # The second line is what we cannot read, and name rather than pass over.
 PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
@@ -57,22 +58,22 @@ def load_images(
             raise ValueError(f"shape must be (height, width), got {shape!r}")
         shape = whole_number(shape[0], "height", 1), whole_number(shape[1], "width", 1)
 
-    with files.opened(path) as stream:
+    with opened(path) as stream:
         start = stream.read(4)
     if start.startswith(b"PK\x03") or path.suffix.lower() == ".npz":
         pixels, labels = _pick_arrays(path, split)
     elif start == b"\x93NUM" or (start[:2] == b"\0\0" and start[2:3] < b"\xfe") or path.suffix.lower() == ".npy":
-        pixels, labels = files.read_array(path), None
+        pixels, labels = read_array(path), None
         labels_file = labels_file or _labels_beside(path)
     else:
-        pixels, labels = sheets.read_csv(path, shape, label_column, encoding)
+        pixels, labels = csv_files.read_csv(path, shape, label_column, encoding)
         shape = shape or (math.isqrt(pixels.shape[1]),) * 2
     try:
         images = _grey_levels(_stack(pixels, shape))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     if labels_file is not None:
-        labels = files.read_array(Path(labels_file).expanduser())
+        labels = read_array(Path(labels_file).expanduser())
     if labels is not None:
         labels = _label_list(labels, len(images), f"{path}" + (f" with {labels_file}" if labels_file else ""))
     images = np.ascontiguousarray(images.swapaxes(1, 2) if transpose else images)
@@ -135,7 +136,7 @@ def _labels_beside(path: Path) -> Path | None:
 
 
 def _pick_arrays(path: Path, split: str | None) -> tuple[np.ndarray, np.ndarray | None]:
-    arrays = files.read_npz(path)
+    arrays = read_npz(path)
     if "potnet_format" in arrays:
         raise ValueError(f"{path}: this is a saved model, not images: open it with potnet.load")
     labels = [name for name, array in arrays.items() if array.ndim == 1 or (array.ndim and LABEL_NAME.search(name))]

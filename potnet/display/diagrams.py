@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.colors import CenteredNorm
 from mpl_toolkits.mplot3d import Axes3D
 
+from ..potentials import Field
 from .plots import BLUE, GREY, RED, VOLTS
-from .potentials import Field
 
 
 def apparatus(positive: np.ndarray, negative: np.ndarray, field: Field, sensor: tuple[int, int] | None = None) -> None:

@@ -13,8 +13,8 @@ from typing import IO
 
 import numpy as np
 
-from . import files
-from .progress import progress
+from ..progress import progress
+from . import arrays
 
 INDEX_NAME = re.compile(r"|unnamed: 0|index|idx|row|#|(image|img|row)?[ _]?id", re.IGNORECASE)
 LONGEST_LINE = 2**24
@@ -25,10 +25,10 @@ def read_csv(
     path: Path, shape: tuple[int, int] | None, label_column: str | None, encoding: str | None
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """Pixels (n, h * w), and labels (n,) or None."""
-    with files.opened(path) as stream:
+    with arrays.opened(path) as stream:
         size = 0
         while piece := stream.read(2**22):
-            files.refuse_over(size := size + len(piece), files.MAX_BYTES)
+            arrays.refuse_over(size := size + len(piece), arrays.MAX_BYTES)
         stream.seek(0)
         header, rows = _table(_rows(stream, encoding))
         lines, edges, middles, width = [], [], [], len(header or ())
@@ -143,7 +143,7 @@ def _label_by_name(extras: dict[int, str], choice: str | None) -> int | None:
     if choice in ("first", "last"):
         places = (others or list(extras))[:: 1 if choice == "first" else -1][:1]
     elif choice is None:
-        places = [place for place in others if files.LABEL_NAME.search(extras[place])] or others
+        places = [place for place in others if arrays.LABEL_NAME.search(extras[place])] or others
     if len(places) > 1 or (choice is not None and not places):
         raise ValueError(f"which column is the label? Pass label_column= one of {[*extras.values(), 'none']}")
     return places[0] if places else None

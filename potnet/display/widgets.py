@@ -15,12 +15,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..charges import binarize
+from ..network import Network
+from ..potentials import Field
+from ..scores import by_class, percent
+from ..selection import random_picks
 from . import plots
-from .charges import binarize
-from .network import Network
-from .potentials import Field
-from .scores import by_class, percent
-from .selection import random_picks
 
 LIVE = "(Live controls: run this cell in JupyterLab.)"
 

@@ -13,9 +13,9 @@ import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
-from . import plots, report, storage
-from .classifier import PotentialClassifier
-from .pictures import read_picture
+from ..classifier import PotentialClassifier, saved_models
+from ..reading.pictures import read_picture
+from . import plots, reports
 from .widgets import LIVE, Screen
 
 
@@ -109,18 +109,18 @@ class Pad(ui.HBox):
             self._say("To teach a symbol, draw or upload it, and type its name.")
             return
         name = f"taught {self.model.n_samples_seen_}"
-        report.with_text_labels(self.model).partial_fit([self.symbol], [label], names=[name])
+        reports.with_text_labels(self.model).partial_fit([self.symbol], [label], names=[name])
         self._show()
         free = (path for n in count(1) if not (path := self.folder / f"taught-{n}.npz").exists())
         self.saved_as = self.saved_as or next(free)
         try:
-            storage.save(self.model, self.saved_as)
+            saved_models.save(self.model, self.saved_as)
             self._say(f"Learned {label}, and saved the model as {self.saved_as}")
         except OSError as error:
             self._say(f"Learned {label}, but could not save the model: {error}")
 
     def _say(self, text: str) -> None:
-        self.message.value = html.escape(report.printable(text))
+        self.message.value = html.escape(reports.printable(text))
 
     def __repr__(self) -> str:
         return LIVE

@@ -1,6 +1,5 @@
 """From a picture file to a symbol that looks like MNIST's."""
 
-import warnings
 from pathlib import Path
 from typing import IO
 
@@ -38,7 +37,7 @@ def _decode(source: Path | IO[bytes]) -> Image.Image:
     if isinstance(source, Path) and not source.is_file():
         raise ValueError("cannot be read: it is not a file, or is a broken link")
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(source, formats=FORMATS) as file:
+        with Image.open(source, formats=FORMATS) as file:
             if file.width * file.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
             picture = ImageOps.exif_transpose(file)

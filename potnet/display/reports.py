@@ -2,24 +2,23 @@
 
 import csv
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import storage
-from .classifier import PotentialClassifier
-from .files import Dataset
-from .images import load_images
-from .network import Network
+from ..classifier import PotentialClassifier, saved_models
+from ..network import Network
+from ..reading.dataset import Dataset
+from ..reading.loader import load_images
 
 
 def learn(path: str | os.PathLike, model: PotentialClassifier, **options: Any) -> tuple[PotentialClassifier, dict]:
     """`model` fitted on the labelled images at `path`, or the model saved there; and the pictures that were skipped."""
-    if storage.is_model(Path(path).expanduser()):
-        saved = storage.load(path)
+    if saved_models.is_model(Path(path).expanduser()):
+        saved = saved_models.load(path)
         return _around(saved) if isinstance(saved, Network) else saved, {}
     data = load_images(path, skip_bad=True, **options)
     if not len(data):
@@ -33,16 +32,12 @@ def _around(net: Network) -> PotentialClassifier:
     if net.references.ndim != 3 or not np.isin(net.references, (0, 1)).all():
         raise ValueError("this Network's charges are not binary, so its preparation is unknown: save the classifier")
     model = PotentialClassifier.paper(**asdict(net.field)).fit(net.references, net.labels.astype(str))
-    model.network_ = net
-    return with_text_labels(model)
+    return with_text_labels(model._adopt(replace(model._learned(), network=net, classes=net.classes)))
 
 
 def with_text_labels(model: PotentialClassifier) -> PotentialClassifier:
     """Turn the model's labels into strings, in place, so that it can learn a class of any name."""
-    net = model.network_
-    model.network_ = Network.assembled(net.references, net.labels.astype(str), net.field, net.potentials, net.biases)
-    model.classes_ = model.network_.classes
-    return model
+    return model._adopt(model._learned().with_text_labels())
 
 
 def answers(model: PotentialClassifier, data: Dataset) -> pd.DataFrame:

@@ -1,0 +1,70 @@
+"""All that a fitted classifier knows, as one value that is replaced whole or not at all."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from .. import training
+from ..network import Network
+from .preparation import Preparation
+
+
+@dataclass(frozen=True, eq=False)
+class Learned:
+    """Each field is the estimator's attribute of the same name, less its trailing underscore."""
+
+    preparation: Preparation
+    network: Network
+    classes: np.ndarray  # the network's, and any that were announced and have no reference yet
+    images: np.ndarray
+    names: np.ndarray
+    sources: np.ndarray
+    n_samples_seen: int
+
+    @classmethod
+    def of(
+        cls,
+        preparation: Preparation,
+        images: np.ndarray,
+        labels: np.ndarray,
+        names: np.ndarray,
+        seed: int,
+        epochs: int = 0,
+        earlier: np.ndarray | None = None,
+    ) -> Self:
+        x = preparation.plates(images)
+        if preparation.superpose is None:
+            kept = np.arange(len(images))
+            plates, sources = preparation.posed(x, images, labels, labels[:0] if earlier is None else earlier)
+        else:
+            plates, kept = preparation.superposed(x, labels, seed)
+            sources = np.arange(len(kept))
+        net = Network(plates, labels[kept][sources], preparation.field)
+        for trained in training.train(net, x, labels, epochs, seed=seed) if epochs else ():
+            net = trained
+        return cls(preparation, net, net.classes, preparation.thumbnails(images[kept]), names[kept], sources, len(x))
+
+    def extended(self, images: np.ndarray, labels: np.ndarray, names: np.ndarray, seed: int) -> Self:
+        earlier = self.network.labels[np.unique(self.sources, return_index=True)[1]]
+        more = self.of(self.preparation, images, labels, names, seed, earlier=earlier)
+        net = self.network.add(more.network.references, more.network.labels)
+        return replace(
+            self,
+            network=net,
+            classes=net.classes,
+            images=np.concatenate([self.images, more.images]),
+            names=np.concatenate([self.names, more.names]),
+            sources=np.concatenate([self.sources, more.sources + len(self.images)]),
+            n_samples_seen=self.n_samples_seen + more.n_samples_seen,
+        ).announcing(self.classes)
+
+    def announcing(self, classes: np.ndarray) -> Self:
+        """The same, with an output for each of these classes too."""
+        new = classes[~np.isin(classes, self.classes)]
+        return replace(self, classes=np.union1d(self.classes, new)) if len(new) else self
+
+    def with_text_labels(self) -> Self:
+        net = self.network
+        net = Network.assembled(net.references, net.labels.astype(str), net.field, net.potentials, net.biases)
+        return replace(self, network=net, classes=np.unique(self.classes.astype(str)))

@@ -1,0 +1,1 @@
+"""All that the notebooks show. Only this folder imports Matplotlib or ipywidgets."""

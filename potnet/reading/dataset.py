@@ -1,0 +1,51 @@
+"""The Dataset, and the MNIST that ships with the package."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from .arrays import read_array
+
+DATA = Path(__file__).parent.parent / "data"
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
+
+    `skipped` maps the name of each picture that was left out to the reason.
+    """
+
+    images: np.ndarray
+    labels: np.ndarray | None
+    names: list[str]
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.images)
+
+    def __repr__(self) -> str:
+        count, height, width = self.images.shape
+        classes = "no labels" if self.labels is None else f"{len(set(self.labels.tolist()))} classes"
+        skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
+        return f"Dataset({count} images of {height}x{width}, {classes}{skipped})"
+
+
+def load_mnist(split: str = "test") -> Dataset:
+    """The 10,000 "test" or 60,000 "train" digits, named as in the paper: `0_157` is image 157, a zero."""
+    if split not in ("test", "train"):
+        raise ValueError(f"split must be 'test' or 'train', got {split!r}")
+    stem = "t10k" if split == "test" else "train"
+    images = read_array(DATA / "mnist" / f"{stem}-images-idx3-ubyte.gz")
+    labels = read_array(DATA / "mnist" / f"{stem}-labels-idx1-ubyte.gz").astype(np.int64)
+    return Dataset(images, labels, [f"{label}_{index}" for index, label in enumerate(labels.tolist())])
+
+
+def mnist_split(validate: bool) -> tuple[np.ndarray, ...]:
+    """Images and labels to learn from, then to score on: the test set, or else the last 10,000 training images."""
+    train, test = load_mnist("train"), load_mnist("test")
+    assert train.labels is not None and test.labels is not None
+    if validate:
+        return train.images[:50_000], train.labels[:50_000], train.images[50_000:], train.labels[50_000:]
+    return train.images, train.labels, test.images, test.labels

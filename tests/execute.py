@@ -1,0 +1,28 @@
+"""Execute notebooks into a folder, a line of progress for each: `python tests/execute.py FOLDER NOTEBOOK...`."""
+
+import sys
+import time
+from pathlib import Path
+
+import papermill
+from jupyter_client import KernelManager
+
+
+def execute(notebook, output=None, **options):
+    # papermill's command line cannot ask for encryption, and without it the kernel warns of plain TCP at every start.
+    kernel = KernelManager(transport_encryption="auto")
+    try:
+        return papermill.execute_notebook(notebook, output, progress_bar=False, km=kernel, **options)
+    finally:
+        if kernel.has_kernel:
+            kernel.shutdown_kernel(now=True)
+
+
+if __name__ == "__main__":
+    folder, *notebooks = map(Path, sys.argv[1:])
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, notebook in enumerate(notebooks, start=1):
+        print(f"[{number}/{len(notebooks)}] {notebook.name} ... ", end="", flush=True)
+        start = time.monotonic()
+        execute(notebook, folder / notebook.name, execution_timeout=300)
+        print(f"{time.monotonic() - start:.0f} s")

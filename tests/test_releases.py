@@ -1,0 +1,74 @@
+"""What users wrote, copied or saved with an earlier release. The files in data/ must never be regenerated."""
+
+import gzip
+import importlib
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from test_notebooks import run
+
+import potnet
+from potnet import Field
+
+FROZEN = Path(__file__).parent / "data"
+NAMES = dict(line.split(": ") for line in (FROZEN / "names-v1.txt").read_text().splitlines())
+
+
+@pytest.fixture(scope="module")
+def train():
+    return potnet.load_mnist("train")
+
+
+@pytest.mark.parametrize("module", NAMES)
+def test_released_names_import(module):
+    imported = importlib.import_module(f"potnet.{module}")
+    assert getattr(potnet, module) is imported
+    assert [name for name in NAMES[module].split() if not hasattr(imported, name)] == []
+
+
+def test_an_old_path_is_the_same_module_and_needs_no_import_of_its_own(tmp_path):
+    code = "import potnet; potnet.files.Dataset; import potnet.plots as a, potnet.display.plots as b; assert a is b"
+    assert run(tmp_path, "-c", code) == (0, "")
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_pickles_answer_as_they_did_and_still_learn(tmp_path, train):
+    old, images = (
+        pickle.loads(gzip.decompress((FROZEN / "estimators-v1.pickle.gz").read_bytes())),
+        train.images[100:140],
+    )
+    np.testing.assert_allclose(old["default"].decision_function(images), old["decisions"], atol=1e-9)
+    for name, was in old["matches"].items():
+        potnet.save(old[name], tmp_path / "model.npz")
+        for model in (old[name], potnet.load(tmp_path / "model.npz")):
+            now = model.match(images)
+            assert np.array_equal(now.label, was.label) and np.array_equal(now.reference, was.reference)
+            np.testing.assert_allclose(now.margin, was.margin, atol=1e-9)
+            assert model.partial_fit(images[:1], [77]).predict(images[:1]) == [77]
+    assert old["unfitted"].get_params() == potnet.PotentialClassifier(d2=0.02).get_params()
+    assert isinstance(old["dataset"], potnet.Dataset)
+
+
+def test_version_1_files_load_and_answer_as_they_did(digits):
+    match = potnet.load(FROZEN / "classifier-v1.npz").match(digits.images[[0, 2, 3]])
+    assert match.label.tolist() == ["七", "один", "zero"]
+    np.testing.assert_allclose(match.margin, [0.374460926, 0.229615506, 0.239495502], atol=1e-8)
+    net = potnet.load(FROZEN / "network-v1.npz")
+    assert (net.field, net.predict([[[1, 1, 0]], [[0, 1, 1]]]).tolist()) == (Field(d2=0.04), [4, "+"])
+
+
+def test_a_version_1_file_whose_arguments_changed_after_fit_loads(train):
+    model = potnet.load(FROZEN / "changed-after-fit-v1.npz")
+    fresh = potnet.PotentialClassifier().fit(train.images[:4], train.labels[:4])
+    assert not model.directions
+    np.testing.assert_allclose(model.decision_function(train.images[:50]), fresh.decision_function(train.images[:50]))
+
+
+def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
+    status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v1.ipynb", "out.ipynb", "-p", "shown", 4)
+    assert status == 0, log
+    table = pd.read_csv(tmp_path / "runs/predictions.csv")
+    assert len(table) == 201 and (table.label == table.true_label).mean() > 0.9
