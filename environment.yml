@@ -9,6 +9,8 @@ dependencies:
   - pandas>=2.2.2
   - pillow>=11.0
   - scikit-learn>=1.6
+  - scikit-image>=0.24
+  - numba>=0.60
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - matplotlib>=3.9

@@ -1,5 +1,6 @@
 """From images to charges: the paper's one step, and ours. Notebook 08 shows what each of ours earns."""
 
+from collections.abc import Iterator
 from numbers import Real
 
 import numpy as np
@@ -74,18 +75,22 @@ def turn(charges: np.ndarray, degrees: float) -> np.ndarray:
 
 def direction_plates(charges: np.ndarray) -> np.ndarray:
     """(n, h, w) to (n, 8, CELLS, CELLS): a plate for each way that an edge can face, charged where one does."""
-    padded = np.pad(charges.astype(float), ((0, 0), (1, 1), (1, 1)))
-    across, down = padded[:, :, 2:] - padded[:, :, :-2], padded[:, 2:] - padded[:, :-2]
-    gx = across[:, :-2] + 2 * across[:, 1:-1] + across[:, 2:]  # Sobel's gradient
-    gy = down[:, :, :-2] + 2 * down[:, :, 1:-1] + down[:, :, 2:]
     rows, columns = _pooling(charges.shape[1]), _pooling(charges.shape[2]).T
-    plates = []
+    plates = [rows @ plate @ columns for plate in edges(charges.astype(float))]
+    return np.sqrt(np.stack(plates, axis=1))  # so that a faint edge still counts
+
+
+def edges(charges: np.ndarray) -> Iterator[np.ndarray]:
+    """Sobel's gradient of float charges (n, h, w), split among eight directions: eight arrays of that shape."""
+    padded = np.pad(charges, ((0, 0), (1, 1), (1, 1)))
+    across, down = padded[:, :, 2:] - padded[:, :, :-2], padded[:, 2:] - padded[:, :-2]
+    gx = across[:, :-2] + 2 * across[:, 1:-1] + across[:, 2:]
+    gy = down[:, :, :-2] + 2 * down[:, :, 1:-1] + down[:, :, 2:]
     for _ in range(4):
         # A gradient is the sum of a step along the nearest axis and a step along the nearest diagonal.
-        for edges in (gx - np.abs(gy), np.sqrt(2) * np.minimum(gx, gy)):
-            plates.append(rows @ np.maximum(edges, 0) @ columns)
+        yield np.maximum(gx - np.abs(gy), 0)
+        yield np.maximum(2**0.5 * np.minimum(gx, gy), 0)
         gx, gy = gy, -gx
-    return np.sqrt(np.stack(plates, axis=1))  # so that a faint edge still counts
 
 
 def _pooling(pixels: int) -> np.ndarray:

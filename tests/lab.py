@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
@@ -48,9 +49,12 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder):
-    """The page of a copy of notebook `name`, after Run All."""
-    shutil.copy(NOTEBOOKS / name, folder)
+def running(name, folder, through=None):
+    """The page of a copy of notebook `name`, after Run All. The copy ends at the cell that contains `through`."""
+    notebook = nbformat.read(NOTEBOOKS / name, 4)
+    if through:
+        del notebook.cells[1 + [through in cell.source for cell in notebook.cells].index(True) :]
+    nbformat.write(notebook, folder / name)
     with server(folder) as (url, token), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
         page = browser.new_page(viewport={"width": 1300, "height": 900})

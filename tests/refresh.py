@@ -5,6 +5,7 @@ Arguments, such as `02 06`, pick notebooks by their first characters. Nothing el
 
 import base64
 import io
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -35,11 +36,16 @@ def refresh(path):
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "figure") if cell.metadata.get(key)}
         for data in (output.data for output in cell.get("outputs", []) if "data" in output):
             data.pop("application/vnd.jupyter.widget-view+json", None)  # it dies with its kernel
+            if "image/gif" in data:
+                (ROOT / "figures" / f"{cell.metadata['figure']}.gif").write_bytes(base64.b64decode(data["image/gif"]))
             if "image/png" in data:
                 png = shrink(data["image/png"])
                 data["image/png"] = base64.b64encode(png).decode()
                 if "figure" in cell.metadata:
                     (ROOT / "figures" / f"{cell.metadata['figure']}.png").write_bytes(png)
+        for name in re.findall(r"\(attachment:([\w.]+)\)", cell.source):  # so that a copied notebook keeps its picture
+            picture = base64.b64encode((ROOT / "figures" / name).read_bytes()).decode()
+            cell.attachments = {name: {"image/png": picture}}
     nbformat.write(notebook, path)
 
 

@@ -36,6 +36,19 @@ def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
         expect(picture).to_have_count(1)
 
 
+def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
+    with lab.running("14_elastic_plates.ipynb", tmp_path, through="bent_plates.sliders") as page:
+        panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
+        picture, scores = panel.locator("img"), panel.locator(".widget-html-content")
+        expect(scores).to_contain_text("the reference 9: 0.")
+        for name in ("stiffness", "d2 (cm)"):
+            source, text = picture.get_attribute("src"), scores.text_content()
+            panel.locator(".widget-slider", has_text=name).locator(".noUi-handle").press("ArrowRight")
+            expect(picture).not_to_have_attribute("src", source)
+            expect(scores).not_to_have_text(text)
+        panel.screenshot(path=tmp_path / "sliders.png")
+
+
 def test_drawing_teaching_and_uploading(tmp_path):
     with lab.running("11_your_images.ipynb", tmp_path) as page:
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
@@ -54,7 +67,7 @@ def test_drawing_teaching_and_uploading(tmp_path):
             expect(pad.locator("img")).not_to_have_attribute("src", empty)
 
         draw([(50, 50), (190, 50), (190, 190), (50, 190), (50, 50)])
-        expect(pad).to_contain_text("Answer: letter")
+        expect(pad).to_contain_text("Answer: ")
         pad.get_by_placeholder("the symbol's name").fill("<b>$box$")
         pad.get_by_role("button", name="Teach").click()
         expect(pad).to_contain_text("Learned <b>$box$")

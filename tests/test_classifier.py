@@ -22,7 +22,7 @@ def unseen(digits):
     return digits.images[5000:5500], digits.labels[5000:5500]
 
 
-@parametrize_with_checks([PotentialClassifier()])
+@parametrize_with_checks([PotentialClassifier(), PotentialClassifier(relax=True)])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

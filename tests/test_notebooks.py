@@ -10,19 +10,24 @@ import pandas as pd
 import pytest
 
 from potnet import Field, Network, paper
+from potnet.display import example
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
 # nbval runs every notebook at its defaults, so papermill tries the slow ones on other, smaller settings.
 SMALLER = {
+    "00": "{scored: 200}",
     "07": "{seed: 1}",
     "08": "{draws: 1, validate: true}",
     "09": "{draws: 1, d2: 0.02}",
     "10": "{draws: 1, epochs: 1}",
     "12": "{draws: 1, gaps: [0.03]}",
     "13": "{repeats: 1, sizes: [30]}",
+    "14": "{draws: 1, scored: 100, omniglot: alphabets, episodes: 2}",
 }
+WITH_EXERCISES = ["02", "14"]
+NUMBER = re.compile(r"\d+(?:\.\d+)?")
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -42,9 +47,22 @@ def nbval(folder, notebook):
 
 
 @each_notebook
-def test_papermill_runs_it(path, tmp_path):
-    status, log = papermill(tmp_path, path.name[:2], "-y", SMALLER.get(path.name[:2], "{}"))
+def test_papermill_runs_it_and_its_exercises_print_what_their_answers_say(path, tmp_path):
+    notebook, answers = nbformat.read(path, 4), {}
+    for cell in list(notebook.cells):
+        for code, prose in re.findall(r"<summary>Answer.*?```python\n(.*?)```(.*?)</details>", cell.source, re.DOTALL):
+            notebook.cells.insert(notebook.cells.index(cell) + 1, nbformat.v4.new_code_cell(code))
+            answers[code] = prose
+    assert answers or path.name[:2] not in WITH_EXERCISES
+    nbformat.write(notebook, tmp_path / "in.ipynb")
+    example.write_script(tmp_path / "alphabets" / "invented", letters=3, each=2, seed=0)
+    arguments = "--execution-timeout", 300, "-y", SMALLER.get(path.name[:2], "{}")
+    status, log = run(tmp_path, "-m", "papermill", "in.ipynb", "out.ipynb", *arguments)
     assert status == 0, log
+    for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells:
+        if cell.source in answers:
+            printed = NUMBER.findall("".join(output.get("text", "") for output in cell.outputs))
+            assert printed and set(printed) <= set(NUMBER.findall(answers[cell.source])), printed
 
 
 @each_notebook
@@ -77,7 +95,7 @@ def test_its_form(path):
     assert f"({following.name})" in notebook.cells[-1].source
     for cell in notebook.cells:
         assert all((path.parent / link).exists() for link in re.findall(r"\]\(([\w./]+)\)", cell.source))
-        assert "figure" not in cell.metadata or (ROOT / "figures" / f"{cell.metadata.figure}.png").exists()
+        assert "figure" not in cell.metadata or any(ROOT.glob(f"figures/{cell.metadata.figure}.*"))
 
 
 def test_parameters_change_the_readers_table_only(tmp_path, x, digits):

@@ -69,3 +69,16 @@ def test_the_pad_teaches_a_name_to_a_model_of_numbers_and_keeps_earlier_lessons(
     assert "Learned &lt;o&gt;" in pad.message.value
     assert potnet.load(tmp_path / "taught-2.npz").predict(digits.images[[0, 3]]).tolist() == ["7", "<o>"]
     assert (tmp_path / "taught-1.npz").read_text() == "an earlier lesson"
+
+
+@pytest.mark.parametrize("relax", [False, True])
+def test_a_doodle_is_unknown_and_keeps_its_best_guess(digits, tmp_path, relax):
+    model = PotentialClassifier(relax=relax).fit(digits.images[:4], digits.labels[:4])
+    doodle = np.uint8(np.pad(255 * (np.eye(20) + np.eye(20)[::-1] > 0), 4))
+    data = potnet.Dataset(np.array([digits.images[0], doodle]), None, ["seven", "doodle"])
+    table = reports.answers(model, data, reports.unknown_cut(model))
+    assert table.label.tolist() == ["7", "unknown"]
+    assert table.best_guess.tolist() == reports.answers(model, data).label.tolist()
+    pad = Pad(model, tmp_path)
+    pad.look_at(styles.STYLES["png"](doodle))
+    assert "Answer: unknown (best guess" in pad.message.value

@@ -3,7 +3,6 @@
 import copy
 import math
 import warnings
-from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -18,9 +17,9 @@ from .. import charges
 from ..checks import finite_array, whole_number
 from ..network import Network
 from ..potentials import Field
-from ..progress import chunks
+from . import contest
 from .learned import Learned
-from .preparation import Preparation, has_unit_scale
+from .preparation import NO_INKS, Preparation, has_unit_scale
 
 LONGEST_STRIP = 30  # flat rows this short that are not square are read as one row of pixels
 
@@ -46,6 +45,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     epochs: passes of gradient training over the images given to `fit`.
     random_state: seeds `superpose` and `epochs`.
     image_shape: (h, w) of flat images that are not square.
+    relax: let the likeliest references and the image bend in each other's field before they are compared.
+    stiffness: of the plates that bend, as a multiple of the one that we tuned.
 
     Learned: `preparation_`, which holds these arguments as they stood at `fit`; `network_`, `classes_`, `image_shape_`;
     `images_` (R, h, w) and `names_` (R,) of the references; and `sources_`, the reference behind each plate of the
@@ -65,6 +66,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     names_: np.ndarray
     sources_: np.ndarray
     n_samples_seen_: int
+    inks_: np.ndarray
 
     def __init__(
         self,
@@ -83,6 +85,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         epochs: int = 0,
         random_state: Any = 0,
         image_shape: tuple[int, int] | None = None,
+        relax: bool = False,
+        stiffness: float = 1.0,
     ) -> None:
         self.q = q
         self.d1 = d1
@@ -98,6 +102,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         self.epochs = epochs
         self.random_state = random_state
         self.image_shape = image_shape
+        self.relax = relax
+        self.stiffness = stiffness
 
     @classmethod
     def paper(cls, **changes: Any) -> Self:
@@ -120,7 +126,10 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """(n,) labels. A tie goes to the earlier reference."""
-        return np.concatenate([self.network_.predict(x) for x in self._batches(X)])
+        images = self._inputs(X)
+        if self.preparation_.relax:
+            return self.network_.labels[contest.standings(self._learned(), images).winners]
+        return np.concatenate([self.network_.predict(x) for x in contest.plates(self._learned(), images)])
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """(n, classes): each class's best score. With two classes, (n,): the second's minus the first's.
@@ -128,7 +137,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         Without `normalize`, raw scores rise and fall with the input's ink, so we count them from the midpoint of the
         two leading classes. A class without references scores below all others.
         """
-        winners, best = self._contest(X)
+        winners, best, _ = self._standings(X)
         if not self.preparation_.normalize:
             best -= np.sort(best, axis=1)[:, -2:].mean(axis=1, keepdims=True)
         # The least possible lead for the winner of a tie, so that the highest score always names the answer.
@@ -142,13 +151,20 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
     def match(self, X: ArrayLike) -> Match:
         """For each image: the answer, the reference that won, and by what margin."""
-        winners, best = self._contest(X)
-        leaders = np.sort(best, axis=1)[:, -2:]
-        return Match(self.network_.labels[winners], self.sources_[winners], leaders[:, -1] - leaders[:, 0])
+        return self._verdict(X)[0]
+
+    def score_samples(self, X: ArrayLike) -> np.ndarray:
+        """(n,): how like its best reference each image is, from 1 for a copy down to 0 for a blank.
+
+        It is the cosine between the two in the field's metric. With `relax`, that is multiplied by the share that
+        bending explains, so the values run lower.
+        """
+        return self._standings(X).likeness
 
     def charges(self, X: ArrayLike) -> np.ndarray:
         """The images as `network_` receives them."""
-        return np.concatenate(list(self._batches(X)))
+        images = self._inputs(X)
+        return np.concatenate(list(contest.plates(self._learned(), images)))
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "network_")
@@ -160,7 +176,9 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         return tags
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
+        super().__setstate__({"relax": False, "stiffness": 1.0} | state)
+        if "network_" in state and "inks_" not in state:
+            self.inks_ = NO_INKS
         if "network_" in state and "preparation_" not in state:  # pickled by the first release
             self.preparation_ = self._recovered_preparation(self.network_, self.image_shape_)
 
@@ -191,8 +209,12 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def _new_preparation(self, images: np.ndarray) -> Preparation:
+        if self.relax and self.epochs:
+            raise ValueError("relax=True needs epochs=0: plates bend by their charges, which training does not change")
         field = Field(self.q, self.d1, self.d2, self.whole_volts, self.backplate)
-        return self._preparation(field, images.shape[1:], unit_scale=has_unit_scale(images))
+        return self._preparation(
+            field, images.shape[1:], unit_scale=has_unit_scale(images), relax=self.relax, stiffness=self.stiffness
+        )
 
     def _preparation(self, field: Field, shape: Any, **more: Any) -> Preparation:
         steps = self.threshold, self.straighten, self.directions, self.normalize, self.poses, self.superpose
@@ -218,19 +240,21 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
             self.feature_names_in_ = np.array(feature_names, object)
         return self
 
-    def _batches(self, X: Any) -> Iterator[np.ndarray]:
-        """Charges for X, a few thousand images at a time, so that memory does not grow with X."""
+    def _inputs(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
         images, _ = self._validate(X, "no_validation", reset=False)
         if advice := self.preparation_.too_faint(images):
-            warnings.warn(advice, stacklevel=4)
-        for batch in chunks(len(images), 2**22 // images[0].size, "classifying"):
-            yield self.preparation_.plates(images[batch])
+            warnings.warn(advice, stacklevel=3)
+        return images
 
-    def _contest(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
-        results = [self.network_._standings(x) for x in self._batches(X)]
-        winners, best = map(np.concatenate, zip(*results, strict=True))
-        return winners, best
+    def _standings(self, X: Any) -> contest.Standings:
+        return contest.standings(self._learned(), self._inputs(X))
+
+    def _verdict(self, X: Any) -> tuple[Match, np.ndarray]:
+        """`match` and `score_samples`, from one contest."""
+        winners, best, likeness = self._standings(X)
+        leaders = np.sort(best, axis=1)[:, -2:]
+        return Match(self.network_.labels[winners], self.sources_[winners], leaders[:, -1] - leaders[:, 0]), likeness
 
     def _validate(self, X: Any, y: Any, reset: bool) -> tuple[np.ndarray, np.ndarray]:
         shape: Any = self.image_shape if reset else self.image_shape_

@@ -21,6 +21,7 @@ class Learned:
     names: np.ndarray
     sources: np.ndarray
     n_samples_seen: int
+    inks: np.ndarray  # the references as they bend; empty without `relax`
 
     @classmethod
     def of(
@@ -33,7 +34,7 @@ class Learned:
         epochs: int = 0,
         earlier: np.ndarray | None = None,
     ) -> Self:
-        x = preparation.plates(images)
+        x, inks = preparation.plates_and_inks(images)
         if preparation.superpose is None:
             kept = np.arange(len(images))
             plates, sources = preparation.posed(x, images, labels, labels[:0] if earlier is None else earlier)
@@ -43,7 +44,8 @@ class Learned:
         net = Network(plates, labels[kept][sources], preparation.field)
         for trained in training.train(net, x, labels, epochs, seed=seed) if epochs else ():
             net = trained
-        return cls(preparation, net, net.classes, preparation.thumbnails(images[kept]), names[kept], sources, len(x))
+        thumbnails = preparation.thumbnails(images[kept])
+        return cls(preparation, net, net.classes, thumbnails, names[kept], sources, len(x), inks)
 
     def extended(self, images: np.ndarray, labels: np.ndarray, names: np.ndarray, seed: int) -> Self:
         earlier = self.network.labels[np.unique(self.sources, return_index=True)[1]]
@@ -57,6 +59,7 @@ class Learned:
             names=np.concatenate([self.names, more.names]),
             sources=np.concatenate([self.sources, more.sources + len(self.images)]),
             n_samples_seen=self.n_samples_seen + more.n_samples_seen,
+            inks=np.concatenate([self.inks, more.inks]),
         ).announcing(self.classes)
 
     def announcing(self, classes: np.ndarray) -> Self:

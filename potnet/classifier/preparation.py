@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 
 from .. import charges, selection
-from ..checks import whole_number
+from ..checks import positive, whole_number
 from ..potentials import Field
 from ..progress import chunks, progress
 
@@ -15,6 +16,8 @@ POSED_PER_CLASS = 100  # with more references than this, a class has its variety
 WHITE = 255
 UNIT_PEAK = 1.5  # an image that peaks below this is on the 0-1 scale, overshoot included
 LEAST_NEAR_ONE = 0.1  # pixels near 1, as a share of those beyond, that mark a 0-1 image with strays
+SOFTEST, STIFFEST = 1e-3, 1e12  # beyond these, float32 cannot solve for the sheet
+NO_INKS = np.empty((0, charges.SIDE, charges.SIDE), np.uint8)
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,39 @@ class Preparation:
     poses: bool
     superpose: int | None
     unit_scale: bool = False
+    relax: bool = False
+    stiffness: float = 1.0
 
     def __post_init__(self) -> None:
-        for flag in ("straighten", "directions", "normalize", "poses"):
+        for flag in ("straighten", "directions", "normalize", "poses", "relax"):
             if getattr(self, flag) not in (True, False):
                 raise ValueError(f"{flag} must be True or False, got {getattr(self, flag)!r}")
         if self.superpose is not None:
             whole_number(self.superpose, "superpose", 1)
+        if not SOFTEST <= positive(self.stiffness, "stiffness", "number") <= STIFFEST:
+            raise ValueError(f"stiffness must be from {SOFTEST:g} to {STIFFEST:g}, got {self.stiffness}")
+        if not self.relax and self.stiffness != 1:
+            raise ValueError("stiffness applies only to plates that bend: pass relax=True")
+        for clash, reason in (
+            (self.field.whole_volts, "whole_volts=False: a potential in steps has no slope to pull with"),
+            (self.superpose is not None, "superpose=None: a mean plate has no single picture to bend"),
+            (not self.directions, "directions=True: the plates that bend are the eight direction plates"),
+            (not self.normalize, "normalize=True: bent plates are always compared at equal strength"),
+        ):
+            if self.relax and clash:
+                raise ValueError(f"relax=True needs {reason}")
 
     def plates(self, images: np.ndarray, degrees: float = 0) -> np.ndarray:
         """Images (n, h, w) as the network receives them, turned by `degrees`."""
         return np.concatenate([self._plates(self.ink(images[part]), degrees) for part in _parts(images)])
+
+    def plates_and_inks(self, images: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The plates, and the pictures that bend: (n, SIDE, SIDE) uint8, or none without `relax`."""
+        if not self.relax:
+            return self.plates(images), NO_INKS
+        inks = (self.ink(images[part]) for part in _parts(images))
+        plates, small = zip(*((self._plates(ink, 0), _fitted(ink)) for ink in inks), strict=True)
+        return np.concatenate(plates), np.concatenate(small)
 
     def ink(self, images: np.ndarray) -> np.ndarray:
         """One plate of charges from 0 to 1 for each image, straightened if that is asked for."""
@@ -116,6 +141,19 @@ class Preparation:
 def has_unit_scale(images: np.ndarray) -> bool:
     peaks = images.max(axis=(1, 2))
     return bool(np.sum((peaks > 0) & (peaks <= UNIT_PEAK)) > np.sum(peaks > UNIT_PEAK))
+
+
+def _fitted(ink: np.ndarray) -> np.ndarray:
+    """Charges from 0 to 1 as (n, SIDE, SIDE) uint8."""
+    if ink.shape[1:] != NO_INKS.shape[1:]:
+        rows, columns = (
+            np.asarray(
+                Image.fromarray(np.eye(side, dtype=np.float32)).resize((side, charges.SIDE), Image.Resampling.BILINEAR)
+            )
+            for side in ink.shape[1:]
+        )
+        ink = rows @ ink @ columns.T
+    return np.rint(WHITE * ink).astype(np.uint8)
 
 
 def _levels(images: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from ..potentials import Field
 from ..reading.arrays import read_npz
 from .estimator import PotentialClassifier
 from .learned import Learned
-from .preparation import Preparation
+from .preparation import NO_INKS, Preparation
 
 FORMAT = 2
 Model = Network | PotentialClassifier
@@ -80,7 +80,7 @@ def _arrays(model: Model) -> dict[str, Any]:
             name: value for name, value in vars(model.preparation_).items() if name not in ("shape", "field")
         }
         settings["classifier"]["classes"] = model.classes_
-        arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_}
+        arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_, "inks": model.inks_}
     net = model if isinstance(model, Network) else model.network_
     arrays |= {"references": net.references, "potentials": net.potentials, "biases": net.biases}
     settings["field"] = asdict(net.field)
@@ -115,7 +115,10 @@ def _model(arrays: dict[str, np.ndarray]) -> Model:
     else:
         preparation = Preparation(_pair(images.shape[1:]), net.field, **saved["preparation"])
     net.predict(preparation.plates(images[:1]))  # fails now, and not later, if the settings do not fit the plates
-    learned = Learned(preparation, net, net.classes, images, names, sources, saved["samples_seen"])
+    inks = arrays.get("inks", NO_INKS)
+    if inks.shape != (len(images) * preparation.relax, *NO_INKS.shape[1:]) or inks.dtype != np.uint8:
+        raise ValueError("its arrays do not fit together")
+    learned = Learned(preparation, net, net.classes, images, names, sources, saved["samples_seen"], inks)
     return model._adopt(learned.announcing(np.array(saved.get("classes", []))), saved["feature_names"])
 
 

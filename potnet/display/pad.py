@@ -27,8 +27,8 @@ class Canvas(anywidget.AnyWidget):
 class Pad(ui.HBox):
     """Teaching adds to `model` itself, and saves it in `folder` under a name that was free."""
 
-    def __init__(self, model: PotentialClassifier, folder: Path) -> None:
-        self.model, self.folder = model, folder
+    def __init__(self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None) -> None:
+        self.model, self.folder, self.cut = model, folder, reports.unknown_cut(model, unknown_below)
         self.saved_as: Path | None = None
         self.symbol: np.ndarray | None = None
         self.canvas, self.picture, self.message = Canvas(), ui.Image(layout={"object_fit": "contain"}), ui.HTML()
@@ -84,9 +84,12 @@ class Pad(ui.HBox):
             self.picture.value = self._png(0 * self.model.images_[0], 0)
             self._say("Draw a symbol, or upload a picture.")
         else:
-            (label,), (source,), (margin,) = self.model.match([self.symbol])
+            ((label,), (source,), (margin,)), (likeness,) = self.model._verdict([self.symbol])
             self.picture.value = self._png(self.symbol, source)
-            self._say(f"Answer: {label} (margin {margin:.3f}, reference {self.model.names_[source]})")
+            answer = f"{label} (" if likeness >= self.cut else f"{reports.UNKNOWN} (best guess {label}, "
+            self._say(
+                f"Answer: {answer}likeness {likeness:.2f}, margin {margin:.3f}, reference {self.model.names_[source]})"
+            )
 
     def _potential(self, image: np.ndarray) -> np.ndarray:
         volts = self.model.network_.field.potential(self.model.charges([image])[0])

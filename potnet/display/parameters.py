@@ -15,6 +15,7 @@ from ..progress import in_batch_kernel
 
 NEEDED = {
     float: "a number",
+    float | None: "a number, or None",
     int: "a whole number",
     bool: "true or false",
     str: "text",
@@ -25,7 +26,7 @@ NEEDED = {
 _PATHS = ("output_dir", "references", "inputs")  # copies of the first release's notebooks declare these as `str`
 
 
-def check_parameters(namespace: dict[str, Any], **kinds: type) -> None:
+def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
     """Convert a notebook's parameters, in place, to the given kinds, and refuse misspelt ones. A `Path` becomes text.
 
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
@@ -73,7 +74,9 @@ def _is_papermills(cell: str, number: int) -> bool:
     return shell is None or (in_batch_kernel() and shell.compile.get_code_name(whole, whole, number) in linecache.cache)
 
 
-def _convert(value: Any, kind: type) -> Any:
+def _convert(value: Any, kind: Any) -> Any:
+    if kind == float | None:
+        return None if value in (None, "") else _convert(value, float)
     if kind in (str, Path):
         return "" if value is None else str(value)
     if kind is dict:

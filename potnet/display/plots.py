@@ -50,8 +50,8 @@ def _font_with(character: str) -> str:
     return "DejaVu Sans"
 
 
-def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10) -> None:
-    """Small pictures in rows, dark where there is ink."""
+def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10, framed: bool = False) -> None:
+    """Small pictures in rows, dark where there is ink. Frames help where the ink runs to the edges."""
     pictures, captions = list(images), [str(title) for title in titles]
     rows = max(1, -(-len(pictures) // columns))
     lines = max((caption.count("\n") + 1 for caption in captions), default=0)
@@ -61,6 +61,10 @@ def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: i
         ax.set_axis_off()
     for ax, picture in zip(axes.flat, pictures, strict=False):
         ax.imshow(picture, cmap="gray_r", vmin=0, vmax=float(np.max(picture)) or 1)
+        if framed:
+            ax.set_axis_on()
+            ax.set(xticks=[], yticks=[])
+            ax.spines[:].set(visible=True, color=GREY)
     for ax, caption in zip(axes.flat, captions, strict=False):
         ax.set_title(caption, fontsize=8, pad=2, **plain(caption))
     plt.show()
@@ -112,7 +116,7 @@ def curves(runs: pd.DataFrame, x: str, y: str, by: str | None = None, ax: Axes |
     for (name, group), marker in zip(runs.groupby(by, sort=False) if by else [("", runs)], "osD^vPX" * 9, strict=False):
         mean, spread = group.groupby(x)[y].mean(), group.groupby(x)[y].std().fillna(0)
         (line,) = target.plot(mean.index, mean, marker=marker, markersize=3.5, label=str(name))
-        target.fill_between(mean.index, mean - spread, mean + spread, color=line.get_color(), alpha=0.2, linewidth=0)
+        target.fill_between(mean.index, mean - spread, mean + spread, color=line.get_color(), alpha=0.13, linewidth=0)
     target.set(**{"xlabel": x, "ylabel": y} | axis)
     for ticks in (target.xaxis, target.yaxis):
         if ticks.get_scale() != "linear":

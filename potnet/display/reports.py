@@ -14,6 +14,10 @@ from ..network import Network
 from ..reading.dataset import Dataset
 from ..reading.loader import load_images
 
+UNKNOWN = "unknown"
+# Each keeps 95% of MNIST's training digits, with two references of each digit. Notebook 14 derives them.
+ELASTIC_CUT, RIGID_CUT = 0.6, 0.81
+
 
 def learn(path: str | os.PathLike, model: PotentialClassifier, **options: Any) -> tuple[PotentialClassifier, dict]:
     """`model` fitted on the labelled images at `path`, or the model saved there; and the pictures that were skipped."""
@@ -40,20 +44,32 @@ def with_text_labels(model: PotentialClassifier) -> PotentialClassifier:
     return model._adopt(model._learned().with_text_labels())
 
 
-def answers(model: PotentialClassifier, data: Dataset) -> pd.DataFrame:
+def unknown_cut(model: PotentialClassifier, unknown_below: float | None = None) -> float:
+    """The likeness below which an answer is "unknown": the one given, or else the default for this kind of model."""
+    if unknown_below is None:
+        return ELASTIC_CUT if model.preparation_.relax else RIGID_CUT
+    if not 0 <= unknown_below <= 1:
+        raise ValueError(f"unknown_below must be a likeness from 0 to 1, got {unknown_below}")
+    return unknown_below
+
+
+def answers(model: PotentialClassifier, data: Dataset, unknown_below: float = 0) -> pd.DataFrame:
     """A row for each image, in order and with its index, then one for each skipped file, with the reason."""
-    table = pd.DataFrame({"name": [*data.names, *data.skipped], "label": "", "reference": "", "margin": np.nan})
+    unanswered: dict[str, Any] = {"label": "", "reference": "", "margin": np.nan, "best_guess": "", "likeness": np.nan}
+    table = pd.DataFrame({"name": [*data.names, *data.skipped]} | unanswered)
     table["source"], read = -1, table.index[: len(data)]
     if len(data):
-        label, source, margin = model.match(data.images)
-        table.loc[read, "label"], table.loc[read, "reference"] = label.astype(str), model.names_[source]
-        table.loc[read, "margin"], table.loc[read, "source"] = margin, source
+        (label, source, margin), likeness = model._verdict(data.images)
+        table.loc[read, "label"] = np.where(likeness < unknown_below, UNKNOWN, label.astype(str))
+        table.loc[read, "best_guess"], table.loc[read, "reference"] = label.astype(str), model.names_[source]
+        table.loc[read, "margin"], table.loc[read, "likeness"], table.loc[read, "source"] = margin, likeness, source
     if data.labels is not None:
         table["true_label"] = [*data.labels.astype(str), *[""] * len(data.skipped)]
     blank = ~data.images.any(axis=(1, 2))  # only a data-set file can get this far with one
-    table.loc[read[blank], ["label", "reference", "margin"]] = "", "", np.nan
+    table.loc[read[blank], list(unanswered)] = list(unanswered.values())
     table["problem"] = [*np.where(blank, "the image is blank", ""), *data.skipped.values()]
-    return table.map(printable)
+    newer = [table.pop(name) for name in ("best_guess", "likeness")]  # last, so that other columns keep their places
+    return table.join(newer).map(printable)
 
 
 def printable(value: Any) -> Any:

@@ -22,7 +22,7 @@ from ..scores import by_class, percent
 from ..selection import random_picks
 from . import plots
 
-LIVE = "(Live controls: run this cell in JupyterLab.)"
+LIVE = "(Live controls: open this notebook in JupyterLab, and choose Run > Run All Cells.)"
 
 
 class Panel(ui.HBox):

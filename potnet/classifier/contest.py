@@ -1,0 +1,97 @@
+"""Which reference wins each image: by the rigid network alone, or after its favourites have bent."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import charges
+from ..progress import chunks
+from ..threads import on_all_cores
+from .learned import Learned
+
+SHORTLIST = 6  # the most references that bend for one image
+REACH = 0.1  # a reference whose rigid cosine is further behind the best than this almost never catches up
+KEPT_SHEETS = 128  # references whose measurements, 0.2 MB each, are kept during a call
+BATCH_VALUES = 2**22  # pixels or scores that are held at once, so that memory does not grow with the inputs
+SHEETS_AT_ONCE = 16  # few enough to stay in the processor's cache
+
+
+class Standings(NamedTuple):
+    winners: np.ndarray  # (n,) the winning plate of the network
+    best: np.ndarray  # (n, classes) the best score of each of the network's classes
+    likeness: np.ndarray  # (n,) how like the winner the image is, at most 1
+
+
+def standings(learned: Learned, images: np.ndarray) -> Standings:
+    batches = _relaxed(learned, images) if learned.preparation.relax else _rigid(learned, images)
+    return Standings(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
+    for batch in chunks(len(images), BATCH_VALUES // images[0].size, "classifying"):
+        yield learned.preparation.plates(images[batch])
+
+
+def _rigid(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
+    net = learned.network
+    for x in plates(learned, images):
+        winners, best = net._standings(x)
+        # From the charges and not from the weights, which training may have moved.
+        won, inverse = np.unique(winners, return_inverse=True)
+        references = net.references[won].reshape(len(won), -1)
+        volts = net.field.potential(net.references[won]).reshape(len(won), -1)
+        energies = np.vecdot(volts, references)[inverse] * net.field.energy(x)
+        shared = np.vecdot(volts[inverse], x.reshape(len(x), -1))
+        yield Standings(winners, best, shared / np.sqrt(np.where(energies > 0, energies, np.inf)))
+
+
+def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
+    from .relaxation import Elastic  # Numba is slow to import
+
+    preparation, net, sources = learned.preparation, learned.network, learned.sources
+    elastic, class_of = Elastic(preparation.field, preparation.stiffness), np.searchsorted(net.classes, net.labels)
+    degrees = np.array([0, *charges.POSES])[np.arange(len(net)) - np.searchsorted(sources, sources)]
+    measured = lru_cache(KEPT_SHEETS)(lambda source: elastic.sheets(learned.inks[source, None])[0])
+
+    def contest(batch: np.ndarray) -> Standings:
+        x, inks = preparation.plates_and_inks(batch)
+        rigid = net.scores(x).round(9)  # or rounding, which depends on the batch, would settle ties
+        result = Standings(np.empty(len(x), int), np.empty((len(x), len(net.classes))), np.empty(len(x)))
+        result.best[:] = np.column_stack([rigid[:, class_of == c].max(axis=1) for c in range(len(net.classes))])
+
+        def settle(part: slice) -> None:
+            for i, sheet in zip(range(len(x))[part], elastic.sheets(inks[part]), strict=True):
+                listed = _shortlist(rigid[i], sources, class_of)
+                scores, unexplained = elastic.compare(sheet, [measured(sources[k]) for k in listed], degrees[listed])
+                result.winners[i] = listed[np.argmax(scores)]
+                result.likeness[i] = (rigid[i].max() + 0.5) * max(1 - unexplained, 0)  # a score is a cosine less 1/2
+                _rescore(result.best[i], class_of[listed], scores)
+
+        on_all_cores(settle, len(x), SHEETS_AT_ONCE, "relaxing")
+        return result
+
+    size = BATCH_VALUES // max(len(net), 4 * images[0].size)
+    for batch in chunks(len(images), size, "classifying"):
+        yield contest(images[batch])
+
+
+def _shortlist(scores: np.ndarray, sources: np.ndarray, class_of: np.ndarray) -> list[int]:
+    """The best pose of each likely reference, in the network's order. One of another class is there for the margin."""
+    near = np.flatnonzero(scores >= scores.max() - REACH)
+    poses: dict[int, int] = {}
+    for plate in near[np.argsort(-scores[near], kind="stable")].tolist():
+        poses.setdefault(sources[plate], plate)
+        if len(poses) == SHORTLIST:
+            break
+    rivals = np.where(class_of == class_of[scores.argmax()], -np.inf, scores)
+    return sorted({*poses.values(), int(rivals.argmax())})
+
+
+def _rescore(best: np.ndarray, classes: np.ndarray, scores: np.ndarray) -> None:
+    """Turn rigid class scores into relaxed ones, in place. Classes that did not bend trail by their rigid distance."""
+    relaxed = np.full(len(best), -np.inf)
+    np.maximum.at(relaxed, classes, scores)
+    best += relaxed[classes].min() - best[classes].min()
+    best[classes] = relaxed[classes]
