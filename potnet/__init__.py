@@ -9,6 +9,7 @@ from .network import Network
 from .potentials import Field
 from .reading.dataset import Dataset, load_mnist
 from .reading.loader import load_images
+from .reading.pages import load_page
 
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
@@ -23,6 +24,7 @@ __all__ = [
     "load",
     "load_images",
     "load_mnist",
+    "load_page",
     "save",
 ]
 

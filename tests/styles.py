@@ -81,6 +81,30 @@ def cropped(image):
     return saved(painted(cover[ndimage.find_objects(np.uint8(cover > 0.3))[0]]))
 
 
+def ruled(image, upright=False, tilt=3, darkness=0.35):
+    """Lines that cross the strokes, on paper that is a little tilted."""
+    lines = Image.new("L", (672, 672))
+    for place in range(30, 672, 90):
+        ImageDraw.Draw(lines).line((0, place, 672, place), 255, 4)
+        if upright:
+            ImageDraw.Draw(lines).line((place, 0, place, 672), 255, 4)
+    cover = np.asarray(lines.rotate(tilt, Image.Resampling.BILINEAR).reduce(2))[84:252, 84:252] / 255
+    return saved(painted(np.maximum(large(image), darkness * cover), (30, 30, 90), (230, 228, 220)), "jpeg")
+
+
+def boxed(image, inset, margin=0):
+    picture = painted(np.pad(large(image), margin), (60, 60, 90), (215, 212, 205))
+    ImageDraw.Draw(picture).rectangle((inset, inset, picture.width - inset, picture.height - inset), None, "#222", 3)
+    return saved(picture, "jpeg")
+
+
+def with_a_neighbour(image):
+    cover = large(image).copy()
+    cover[:, -16:] = cover[::-1, 60:76]
+    cover[:3] = 1
+    return saved(painted(cover, (40, 40, 40), (220, 220, 210)), "jpeg")
+
+
 SMALL = (600, 800)
 PATCH = 1 - 0.5 * np.exp(-np.sum((np.mgrid[:600, :800].T - (300, 400)) ** 2, axis=2).T / 15_000)
 STYLES = {
@@ -107,6 +131,13 @@ STYLES = {
     "cropped to the ink": cropped,
     "hairline": hairline,
     "on a table": on_a_table,
+    "ruled paper": ruled,
+    "squared paper": lambda image: ruled(image, upright=True, tilt=-4),
+    "in a box": lambda image: boxed(image, 6),
+    "in a box with a margin": lambda image: boxed(image, 40, 40),
+    "a sliver of frame and a scrap of a neighbour": with_a_neighbour,
+    "touching the frame": lambda image: saved(painted(large(image)[large(image).max(axis=1) > 0.3])),
+    "float TIFF below zero": lambda image: saved(Image.fromarray(np.float32(-1 - large(image))), "tiff"),
     "photo, fading light": lambda image: photo(image, lambda t: 1 - 0.6 * t, size=SMALL),
     "photo, band of shadow": lambda image: photo(
         image, lambda t: 1 - 0.5 * np.exp(-((t - 0.4) ** 2) / 0.01), size=SMALL

@@ -1,6 +1,8 @@
 import gzip
 import io
+import pickle
 import struct
+import tarfile
 
 import numpy as np
 import pandas as pd
@@ -91,6 +93,14 @@ CSVS = {
     "sorted columns": FIRST.sort_index(axis=1).to_csv(index=False),
     "a column of notes": FIRST.assign(notes="fine").to_csv(index=False),
     "labels as exponents": FIRST.assign(label=[f"{label}E+00" for label in LABELS]).to_csv(index=False),
+    "columns named row x column, sorted": FIRST.set_axis(
+        ["label", *(f"{row}x{column}" for row in range(1, 29) for column in range(1, 29))], axis=1
+    )
+    .sort_index(axis=1)
+    .to_csv(index=False),
+    "-1 to 1": (PIXELS / 127.5 - 1).assign(label=LABELS).to_csv(index=False, header=False, sep=" "),
+    "one-hot labels last": packed(np.savetxt, np.hstack([PIXELS, np.eye(10)[LABELS]]), "%d"),
+    "old Mac line ends": FIRST.to_csv(index=False, lineterminator="\r"),
     "gzip": gzip.compress(FIRST.to_csv(index=False).encode()),
 }
 
@@ -138,7 +148,15 @@ def test_ambiguous_files_name_the_argument_that_settles_them(load):
 
 @pytest.mark.parametrize(
     "array",
-    [IMAGES, IMAGES / 255, IMAGES[..., None], IMAGES[:, None], IMAGES.reshape(12, -1), np.asfortranarray(IMAGES)],
+    [
+        IMAGES.reshape(12, 1, 784),
+        IMAGES,
+        IMAGES / 255,
+        IMAGES[..., None],
+        IMAGES[:, None],
+        IMAGES.reshape(12, -1),
+        np.asfortranarray(IMAGES),
+    ],
 )
 def test_numpy_files(load, array):
     assert_sample(load("a.npy", packed(np.save, array)), labelled=False)
@@ -162,6 +180,15 @@ BAD = {
     "line 2 has 'oops'": CSVS["Kaggle"].replace(",84,", ",oops,", 1),
     "line 3 has '#N/A' where a label": CSVS["Kaggle"].replace("\n2,", "\n#N/A,"),
     "no images": FIRST[:0].to_csv(index=False),
+    "line 1 has 'about 0' in column 1": "about " + CSVS["label last, no header"],
+    "could be in the first column or in the last": "255" + PIXELS.assign(label=0).to_csv(index=False, header=False)[1:],
+    "counts upwards": pd.concat([PIXELS] * 13, ignore_index=True).to_csv(header=False),
+    "MATLAB file.*savez": b"MATLAB 5.0 MAT-file",
+    "HDF5 file.*savez": b"\x89HDF\r\n",
+    "Parquet file.*savez": b"PAR1\x15\0",
+    "libsvm.*savez": "5 153:3 154:18 155:18 156:18\n",
+    "a pickle.*savez": pickle.dumps([1]),
+    "archive.*unpack": gzip.compress(tarfile.TarInfo("a.png").tobuf()),
     "not a picture": "Dear diary\n",
 }
 
@@ -177,3 +204,56 @@ def test_the_limit_is_on_the_decompressed_size(load, monkeypatch):
     for content in (gzip.compress(idx(IMAGES)), CSVS["gzip"], packed(np.savez_compressed, IMAGES)):
         with pytest.raises(ValueError, match="over the limit of 9,000"):
             load("data", content)
+
+
+def test_values_that_overshoot_1_keep_their_grey_levels(load):
+    assert np.abs(load("a.npy", packed(np.save, IMAGES / 250)).images - IMAGES.astype(int)).max() <= 5
+
+
+def test_file_names_are_no_labels(load):
+    names = [f"{number}.png" for number in range(12)]
+    for header in (True, False):
+        assert_sample(load("a.csv", PIXELS.assign(picture=names).to_csv(index=False, header=header)), labelled=False)
+    assert_sample(load("a.npz", packed(np.savez, images=IMAGES, sources=names)), labelled=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "count"),
+    [
+        ("a.npy", packed(np.save, np.moveaxis(IMAGES, 0, 2)), 12),
+        ("a.npy", packed(np.save, np.moveaxis(IMAGES[:3], 0, 2)), 3),
+        ("a.npy", packed(np.save, np.dstack([IMAGES[0]] * 3)), 1),
+        ("a.csv", packed(np.savetxt, IMAGES[0, 6:22, 6:22], "%d", ","), 1),
+    ],
+    ids=["images last", "three images last", "colours last", "one grid"],
+)
+def test_shape_settles_an_open_layout(load, name, content, count):
+    with pytest.raises(ValueError, match="shape="):
+        load(name, content)
+    expected = IMAGES[:count, 6:22, 6:22] if name == "a.csv" else IMAGES[:count]
+    assert np.array_equal(load(name, content, shape=expected.shape[1:]).images, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("labels.npz", packed(np.savez, LABELS)),
+        ("labels.npy", packed(np.save, LABELS)),
+        ("labels.txt", " ".join(map(str, LABELS)).encode()),
+        ("labels.csv", FIRST.label.to_csv(index=False, header=False).encode()),
+        ("labels.csv", FIRST.label.to_csv(index_label="id").encode("utf-16")),
+    ],
+    ids=range(5),
+)
+def test_labels_from_a_second_file_in_any_format(tmp_path, load, name, content):
+    (tmp_path / name).write_bytes(content)
+    assert_sample(load("images.csv", PIXELS.to_csv(index=False, header=False)))
+    assert_sample(load("other.npz", packed(np.savez, IMAGES), labels_file=tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "option", [{"split": "a"}, {"label_column": "last"}, {"encoding": "cp1252"}, {"size": 40}, {"shape": (14, 56)}]
+)
+def test_an_argument_that_does_not_apply_to_an_array_is_refused(load, option):
+    with pytest.raises(ValueError, match=f"{next(iter(option))}=.* does not"):
+        load("a.npy", packed(np.save, IMAGES), **option)

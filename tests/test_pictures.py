@@ -7,10 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import styles
-from PIL import Image, ImageDraw
+import symbols
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageDraw, ImageOps, features
 from scipy import ndimage
 
-from potnet import PotentialClassifier, load_images
+from potnet import PotentialClassifier, load_images, load_page
 from potnet.display import example
 from potnet.reading.pictures import read_picture
 
@@ -63,6 +66,9 @@ def test_separate_strokes_stay_and_a_far_speck_goes(strokes, pen):
         lambda: styles.saved(Image.new("RGBA", (50, 40))),
         lambda: styles.saved(Image.fromarray(np.random.default_rng(0).normal(200, 6, (90, 90)).astype(np.uint8))),
         lambda: styles.saved(Image.linear_gradient("L")),
+        lambda: styles.saved(Image.fromarray(np.full((30, 30), -5, np.float32)), "tiff"),
+        lambda: styles.boxed(np.zeros((28, 28), np.uint8), 6),
+        lambda: styles.ruled(np.zeros((28, 28), np.uint8), upright=True),
         lambda: styles.photo(np.zeros((28, 28), np.uint8), lambda t: 1 - 0.5 * t, size=styles.SMALL),
         lambda: styles.photo(np.zeros((28, 28), np.uint8), lambda t: 1 - 0.5 * (t > 0.5), size=(1200, 1600)),
     ],
@@ -112,7 +118,7 @@ def test_every_bad_picture_is_named(tmp_path, digits):
 def test_nothing_to_load(tmp_path):
     with pytest.raises(ValueError, match="no pictures"):
         load_images(tmp_path)
-    with pytest.raises(FileNotFoundError, match="missing"):
+    with pytest.raises(FileNotFoundError, match=f"missing.* in {tmp_path}"):
         load_images(tmp_path / "missing")
 
 
@@ -129,3 +135,68 @@ def test_reading_on_several_threads_leaves_the_warning_filters_alone(digits):
     with ThreadPoolExecutor(4) as readers:
         images = list(readers.map(lambda _: read_picture(io.BytesIO(picture)), range(100)))
     assert warnings.filters == before and all(np.array_equal(image, expected) for image in images)
+
+
+@pytest.mark.parametrize("margin", [0, 6, 40])
+@pytest.mark.parametrize("name", ["pipe", "dash", "plus", "square", "equals"])
+def test_a_symbol_made_of_straight_lines_is_no_rule(name, margin):
+    picture = Image.new("L", (240, 240))
+    for stroke in symbols.STROKES[name]:
+        ImageDraw.Draw(picture).line((120 + 50 * np.array(stroke)).ravel().tolist(), 255, 9, "curve")
+    cover = np.pad(np.asarray(picture.crop(picture.getbbox())) / 255, max(margin, 3 * (name in ("pipe", "dash"))))
+    seen = read_picture(io.BytesIO(styles.saved(styles.painted(cover))))
+    assert PotentialClassifier().fit(*symbols.marks(3, seed=0)).predict([seen]) == [name]
+
+
+def test_a_solid_shape_stays_solid():
+    cover = np.pad(np.ones((90, 90)), 25)
+    assert (read_picture(io.BytesIO(styles.saved(styles.painted(cover)))) > 200).sum() > 350
+
+
+@pytest.mark.parametrize("kind", ["tiff", "jpeg", *(["avif"] if features.check("avif") else [])])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_every_orientation_is_turned_upright(tmp_path, digits, kind, orientation):
+    exif, picture = Image.Exif(), styles.painted(styles.large(digits.images[0])[10:150]).convert("L")
+    exif[0x0112] = orientation
+    write(tmp_path / f"a.{kind}", styles.saved(picture, kind, exif=exif))
+    upright = ImageOps.exif_transpose(Image.open(io.BytesIO((tmp_path / f"a.{kind}").read_bytes())))
+    expected = read_picture(io.BytesIO(styles.saved(Image.fromarray(np.asarray(upright)))))
+    assert np.array_equal(load_images(tmp_path / f"a.{kind}").images[0], expected)
+
+
+def test_a_mistyped_exif_tag_does_no_harm(digits, model):
+    tags = struct.pack("<HHHIHH", 2, 0x0112, 3, 1, 6, 0) + struct.pack("<HHI4sI", 0x011A, 2, 3, b"72\0\0", 0)
+    picture = styles.painted(styles.large(digits.images[0])).transpose(Image.Transpose.ROTATE_90)
+    content = styles.saved(picture, "jpeg", exif=b"Exif\0\0II*\0\x08\0\0\0" + tags)
+    assert model.predict([read_picture(io.BytesIO(content))]) == [7]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@given(
+    st.integers(0, 9999), st.sampled_from([1, 2, 3, 9, 40, 400]), st.sampled_from([1, 2, 5, 30, 90]), st.integers(1, 40)
+)
+def test_any_picture_is_read_or_refused(tmp_path_factory, seed, height, width, blocks):
+    rng, path = np.random.default_rng(seed), tmp_path_factory.mktemp("any") / "a.png"
+    coarse = rng.choice([0, 128, 255], (blocks, rng.integers(1, 40), 3), p=rng.dirichlet([0.5] * 3)).astype(np.uint8)
+    Image.fromarray(coarse).resize((width, height), Image.Resampling.NEAREST).save(path)
+    for load in (load_images, load_page):
+        try:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                assert load(path).images.any(axis=(1, 2)).all()
+        except ValueError as error:
+            assert "blank" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("start", "named"),
+    [
+        (b"\0\0\0\x18ftypheic\0\0\0\0", "HEIC.*JPEG"),
+        (b"%PDF-1.4", "PDF.*PNG"),
+        (b"version https://git-lfs.x", "Git LFS"),
+    ],
+)
+@pytest.mark.parametrize("name", ["a.jpg", "a.pdf", "a.npy", "a"])
+def test_formats_that_we_do_not_read_are_named(tmp_path, start, named, name):
+    write(tmp_path / name, start + b"\n" * 40)
+    with pytest.raises(ValueError, match=named):
+        load_images(tmp_path / name)

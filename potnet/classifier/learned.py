@@ -62,6 +62,13 @@ class Learned:
             inks=np.concatenate([self.inks, more.inks]),
         ).announcing(self.classes)
 
+    def without(self, references: list[int]) -> Self:
+        kept = np.delete(np.arange(len(self.images)), references)
+        plates = np.flatnonzero(np.isin(self.sources, kept))
+        net, inks = self.network.take(plates), self.inks[kept] if len(self.inks) else self.inks
+        sources = np.searchsorted(kept, self.sources[plates])
+        return replace(self, network=net, images=self.images[kept], names=self.names[kept], sources=sources, inks=inks)
+
     def announcing(self, classes: np.ndarray) -> Self:
         """The same, with an output for each of these classes too."""
         new = classes[~np.isin(classes, self.classes)]

@@ -16,6 +16,7 @@ from ..checks import finite_array, label_array
 from ..network import Network
 from ..potentials import Field
 from ..reading.arrays import read_npz
+from ..reading.dataset import existing
 from .estimator import PotentialClassifier
 from .learned import Learned
 from .preparation import NO_INKS, Preparation
@@ -46,7 +47,7 @@ def save(model: Model, path: str | os.PathLike) -> None:
 
 def load(path: str | os.PathLike) -> Any:
     """The Network or PotentialClassifier that `save` wrote. Nothing is unpickled."""
-    arrays = read_npz(Path(path).expanduser())
+    arrays = read_npz(existing(path))
     version = arrays.get("potnet_format")
     if version is None or version.shape != () or version.dtype.kind not in "iu" or version < 1:
         raise ValueError(f"{path}: this is not a potnet model: it has no valid format version")

@@ -14,29 +14,46 @@ from typing import IO, Any
 
 import numpy as np
 
+from . import formats
+
 MAX_BYTES = 2**31  # of one file, decompressed
 LABEL_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^y(train|test)|label|target|class", re.IGNORECASE)
 IDX_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4", 0x0D: ">f4", 0x0E: ">f8"}
 
 
 @contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Errors inside get the file's name."""
+    try:
+        yield
+    except EOFError:
+        raise ValueError(f"{path}: the file is truncated") from None
+    except (OSError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+        raise ValueError(f"{path}: the file is damaged or truncated ({error})") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+@contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
     """The file's bytes, decompressed if they are gzip, whatever its name. Errors inside get the file's name."""
-    with path.open("rb") as raw:
+    with path.open("rb") as raw, naming(path):
         stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        try:
-            start = stream.peek(64)[:64]
-            if not start:
-                raise ValueError("the file is empty")
-            if re.match(rb"(\xef\xbb\xbf)?\s*<[!?a-zA-Z]", start):
-                raise ValueError("this is an HTML page, not data: the download probably failed")
-            yield stream
-        except EOFError:
-            raise ValueError(f"{path}: the file is truncated") from None
-        except (OSError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
-            raise ValueError(f"{path}: the file is damaged or truncated ({error})") from None
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
+        start = stream.read(formats.SIGNATURE_BYTES)
+        if not start or (advice := formats.advice(start)):
+            raise ValueError(advice if start else "the file is empty")
+        stream.seek(0)
+        yield stream
+
+
+def kind_of(path: Path) -> str:
+    """By its first bytes: "npz", "array" for IDX and .npy, or "text"."""
+    with opened(path) as stream:
+        start = stream.read(4)
+    if start.startswith(b"PK\x03") or path.suffix.lower() == ".npz":
+        return "npz"
+    is_idx = start[:2] == b"\0\0" and start[2:3] < b"\xfe"
+    return "array" if is_idx or start == b"\x93NUM" or path.suffix.lower() == ".npy" else "text"
 
 
 def read_array(path: Path) -> np.ndarray:
@@ -70,8 +87,8 @@ def refuse_over(size: int, limit: int) -> None:
 
 
 def _read_npy(stream: IO[bytes], limit: int) -> np.ndarray:
-    formats = np.lib.format
-    read_header = formats.read_array_header_1_0 if formats.read_magic(stream)[0] == 1 else formats.read_array_header_2_0
+    npy = np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream)[0] == 1 else npy.read_array_header_2_0
     try:
         shape, by_columns, dtype = read_header(stream)
     except (SyntaxError, TypeError, tokenize.TokenError):

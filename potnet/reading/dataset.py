@@ -1,26 +1,34 @@
 """The Dataset, and the MNIST that ships with the package."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from ..checks import whole_number
 from .arrays import read_array
 
 DATA = Path(__file__).parent.parent / "data"
+MOST_PIXELS = 2**31  # in all the images that one call makes
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
 
-    `skipped` maps the name of each picture that was left out to the reason.
+    `skipped` maps the name of each picture that was left out to the reason. `notes` does the same for doubts
+    about pictures that were read.
     """
 
     images: np.ndarray
     labels: np.ndarray | None
     names: list[str]
     skipped: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict) -> None:
+        vars(self).update({"notes": {}} | state)  # the first release had none
 
     def __len__(self) -> int:
         return len(self.images)
@@ -30,6 +38,36 @@ class Dataset:
         classes = "no labels" if self.labels is None else f"{len(set(self.labels.tolist()))} classes"
         skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
         return f"Dataset({count} images of {height}x{width}, {classes}{skipped})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Page(Dataset):
+    """The symbols on one picture, in reading order."""
+
+    rows: np.ndarray  # (n,) the row of each, from 0
+    boxes: np.ndarray  # (n, 4) left, top, right, bottom, in pixels of the upright picture, as Pillow's crop takes them
+
+
+def existing(path: str | os.PathLike) -> Path:
+    path = Path(path).expanduser()
+    if not path.exists():
+        where = f". Relative paths start from {Path.cwd()}"
+        raise FileNotFoundError(
+            f"{path}: no such file or folder in {path.absolute().parent}" + ("" if path.is_absolute() else where)
+        )
+    return path
+
+
+def checked_size(size: int) -> int:
+    return whole_number(size, "size", 4, 1024)
+
+
+def refuse_if_huge(count: int, size: int) -> None:
+    if count * size**2 > MOST_PIXELS:
+        raise ValueError(
+            f"{count:,} images of size={size} need {count * size**2 / 1e9:.1f} GB of memory, over the limit of "
+            f"{MOST_PIXELS / 1e9:.1f} GB: pass a smaller size, or load them in parts"
+        )
 
 
 def load_mnist(split: str = "test") -> Dataset:

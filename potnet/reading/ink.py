@@ -1,184 +1,155 @@
-"""Tell a symbol's ink from paper, shadow, noise and specks."""
+"""Find the one symbol in a picture: measure its darkness, take off the rules, and choose among the marks."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-FAINTEST = 4.0  # grey levels of 255: less contrast than this is a blank picture
-TINY = 0.02  # of the frame: a round mark this small is a speck
-TOUCHING = np.ones((3, 3))
+from .darkness import darkness
+from .marks import CORE, EDGE, Marks, bounding_box, pen_darkness, pen_width
+from .morphology import dilation
+from .rules import BRIDGE, Line, Ruling
+
 BLANK = "the picture is blank: nothing stands out from its background"
+BLUR = 1 / 250  # of the picture's side: enough to calm a camera's noise
+FAINTEST = 4.0  # grey levels of 255: less contrast than this is a blank picture
+ABOVE_GRAIN, BESIDE_RULES = 2.5, 0.12  # a pen must also pass these multiples of the paper's grain and its darkest rule
+TINY = 0.02  # of the frame: a round mark this small is a speck
+RULE_SPAN = 0.82  # of the frame: a straight run this long may be a rule
+RIM = 0.22  # of the frame: the band at each edge where boxes and neighbours lie
+SAME_PEN = 0.6  # a stroke has at least this share of the pen's darkness, and of its width
+BOLD, HEAVY = 0.025, 0.04  # of the frame: widths that rules seldom reach, in the middle and at the rim
+BLACK, CLEAN = 0.85, 0.003  # the darkness and the grain of a drawing, as against a photo
+MOST_LINES = 4  # more make a grid
+FILLS_FRAME = 0.7  # a symbol this large was cropped tightly, so a line along the frame may be its own
+STROKE, STROKE_AREA = 0.3, 0.1  # of the main mark's extent and area: a stroke, wherever it lies
+DOT, NEAR = 0.15, 0.55  # a dot has this share of a pen's width squared, and lies within this share of the symbol's size
+BOX_DEPTH, FINER = 0.06, 0.75  # of a box's side: how far a tilt takes it inwards; of the symbol's pen: the most it has
+SHARPEN, SOFT = 3, 0.12  # an unsharp mask, with its radius as a share of the symbol, opens the holes of blurred print
+SOLID, CRISP_TO_BLURRED = 0.75, (0.4, 0.55)  # it sets in as this share of the ink is paler than solid
+
+
+class Symbol(NamedTuple):
+    mask: np.ndarray
+    ink: np.ndarray  # from 0 to 1, over the whole picture and with what is not the symbol
+    darkness: float  # of its pen
 
 
 def find_ink(levels: np.ndarray) -> tuple[np.ndarray, tuple[slice, ...]]:
     """From (h, w, channels) in 0-255: the symbol's ink from 0 to 1, cropped, and where the crop lies."""
-    if min(levels.shape[:2]) > 100 and _noise(np.diff(levels[..., 0])) > 1:
-        levels = ndimage.gaussian_filter(levels, (1, 1, 0))
-    sheet = _sheet(_length(levels - np.median(_rim(levels), axis=0)))
-    if sheet is None:
-        return _symbol(_contrast(levels))
-    # Paper on a table: carry the paper outwards, and look only there.
-    nearest = ndimage.distance_transform_edt(~sheet, return_distances=False, return_indices=True)
-    box, contrast = bounding_box(sheet), np.zeros(sheet.shape)
-    contrast[box] = _contrast(levels[tuple(nearest)][box]) * sheet[box]
-    return _symbol(contrast)
+    return cropped(find_symbol(levels))
 
 
-def pen_width(ink: np.ndarray) -> float:
-    """Twice the area over the outline, in pixels."""
-    down, across = np.gradient(np.pad(ink.astype(np.float32), 2))
-    return float(2 * ink.sum() / np.hypot(down, across).sum())
-
-
-def bounding_box(mask: np.ndarray) -> tuple[slice, ...]:
-    return ndimage.find_objects(mask.astype(np.uint8))[0]
-
-
-def _noise(values: np.ndarray) -> float:
-    """A standard deviation that ink does not inflate."""
-    sample = values.ravel()[:: values.size // 20_000 | 1]
-    return 1.48 * float(np.median(np.abs(sample - np.median(sample))))
-
-
-def _rim(table: np.ndarray) -> np.ndarray:
-    return np.concatenate([table[0], table[-1], table[:, 0], table[:, -1]])
-
-
-def _length(colours: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("...c,...c->...", colours, colours) / colours.shape[-1])
-
-
-def _contrast(levels: np.ndarray) -> np.ndarray:
-    """How far each pixel stands out from its background, in grey levels. Noise is set to zero."""
-    rim = _rim(levels)
-    inner = levels.reshape(-1, levels.shape[2])[:: max(1, levels[..., 0].size // len(rim)) | 1]
-    contrast = _length(levels - np.median(rim, axis=0))
-    grain = 4 * _noise(np.diff(_rim(levels[..., 0]))) + FAINTEST / 2
-    if np.mean(_rim(contrast) <= grain) < 0.97:
-        narrow = min(levels.shape[:2]) < 0.45 * max(levels.shape[:2])  # cropped to one stroke, it is mostly ink
-        paper = levels[[0, 0, -1, -1], [0, -1, 0, -1]] if narrow else np.concatenate([rim, inner])
-        light = paper.mean(axis=1) >= (levels.min() + levels.max()) / 2
-        contrast = _length(levels - np.median(paper[light if light.mean() >= 0.45 else ~light], axis=0))
-        if _is_tight_crop(contrast):
-            return np.where(contrast > contrast.max() / 10, contrast, 0)
-        contrast = _under_shadow(levels)
-    elif min(contrast.shape) > 50 and _has_half_tones(contrast, grain):
-        contrast = _under_shadow(levels)
-    floor, noise = np.median(np.concatenate([_rim(contrast), contrast.ravel()[::97]])), _noise(_rim(contrast))
-    return np.where(contrast > floor + 5 * noise + FAINTEST / 2, contrast - floor, 0)
-
-
-def _has_half_tones(contrast: np.ndarray, grain: float = 0) -> bool:
-    """Whether there are greys away from the edges of the ink, as a shadow makes."""
-    near_ink = ndimage.maximum_filter(contrast > contrast.max() / 2, 2 * max(1, max(contrast.shape) // 25) + 1)
-    return bool(np.mean((contrast > max(contrast.max() / 8, grain)) & ~near_ink) > 0.01)
-
-
-def _is_tight_crop(contrast: np.ndarray) -> bool:
-    """Two tones only, with strokes that reach all four edges."""
-    strong, reach = contrast > contrast.max() / 2, 2 + max(contrast.shape) // 25
-    edges = strong[:reach], strong[-reach:], strong[:, :reach], strong[:, -reach:]
-    if not all(edge.any() for edge in edges) or np.mean(contrast > 0.8 * contrast.max()) < 0.05:
-        return False
-    too_wide = min(strong.shape) > 100 and ndimage.minimum_filter(strong, max(strong.shape) // 3).any()
-    return not too_wide and not _has_half_tones(contrast)
-
-
-def _under_shadow(levels: np.ndarray) -> np.ndarray:
-    """Contrast against uneven light. The background is what remains when everything narrow is filled in."""
-    side = max(levels.shape[:2])
-    step = -(-side // 40)
-    grey = levels.mean(axis=2)
-    coarse = ndimage.median_filter(grey[step // 2 :: step, step // 2 :: step] if min(grey.shape) > step else grey, 13)
-    zoom = np.divide(grey.shape, coarse.shape)
-    low, high = (  # a range, so that the edge of a shadow counts for neither side
-        ndimage.zoom(bound(coarse, 5), zoom, order=0, grid_mode=True, mode="nearest")
-        for bound in (ndimage.minimum_filter, ndimage.maximum_filter)
-    )
-    relief = grey - np.clip(grey, low, high)
-    dark = bool(np.sum(relief * relief * relief) <= 0)
-
-    def against(window: int) -> np.ndarray:
-        padded = np.pad(levels, ((window, window), (window, window), (0, 0)), "edge")
-        fill = ndimage.grey_closing if dark else ndimage.grey_opening
-        paper = fill(padded, (window, window, 1))[window:-window, window:-window]
-        light = paper.mean(axis=2) + 8  # a shadow dims ink and paper alike
-        return _length(paper - levels) * (light.mean() / light if dark else 1)
-
-    # Narrow the window until no band of shadow runs out of the frame. Then go on while the sharp edges, which are
-    # the ink's, survive: that removes soft shadows. Stop one step early, to spare places where strokes meet.
-    tries = [against(max(3, side // share | 1)) for share in (2, 4, 8, 16, 32)]
-    start = next((i for i, one in enumerate(tries) if _is_framed(one) and _edges_kept(one, tries[0]) > 0.15), 0)
-    last = start
-    while last + 1 < len(tries) and _edges_kept(tries[last + 1], tries[start]) > 0.9:
-        last += 1
-    return tries[max(start, last - 1)]
-
-
-def _edges_kept(after: np.ndarray, before: np.ndarray) -> float:
-    """The share of the edges in `before` that are still in `after`. Sharp edges count most, and noise hardly at all."""
-    new, old = (np.concatenate([np.diff(table, axis=axis).ravel() for axis in (0, 1)]) for table in (after, before))
-    weights = old * old * old
-    return float(np.sum(weights * new) / (np.sum(weights * old) + 1e-9))
-
-
-def _is_framed(contrast: np.ndarray) -> bool:
-    """Whether a ring just inside the frame is clear."""
-    floor, inset = np.median(contrast[::4, ::4]), min(contrast.shape) // 30
-    ring = _rim(contrast[inset : contrast.shape[0] - inset, inset : contrast.shape[1] - inset])
-    return bool(np.mean(ring - floor > 0.15 * (contrast.max() - floor)) < 0.02)
-
-
-def _sheet(contrast: np.ndarray) -> np.ndarray | None:
-    """The inside of a large solid rectangle that has marks on it, if that is what stands out."""
-    strong = contrast > contrast.max() / 3
-    if min(strong.shape) < 64 or strong.mean() < 0.15 or _rim(strong).mean() > 0.02:
-        return None
-    parts, _ = ndimage.label(strong)
-    solid = ndimage.binary_fill_holes(parts == np.bincount(parts[strong]).argmax())
-    outline = np.argwhere(solid & ~ndimage.binary_erosion(solid))
-    angles = np.radians(np.arange(0, 180, 3))
-    spans = np.ptp(outline @ np.array([np.cos(angles), np.sin(angles)]), axis=0) + 1
-    inside = ndimage.minimum_filter(solid, max(strong.shape) // 30 | 1, mode="constant")
-    rectangular = solid.sum() > 0.9 * (spans[:30] * spans[30:]).min()
-    if not rectangular or strong[solid].mean() < 0.7 or not inside.any():
-        return None
-    return inside if contrast[inside].min() < 0.7 * np.median(contrast[inside]) else None
-
-
-def _symbol(contrast: np.ndarray) -> tuple[np.ndarray, tuple[slice, ...]]:
-    """The main stroke with the strokes and dots that belong to it, and without specks."""
-    if contrast.max() < FAINTEST:
+def find_symbol(levels: np.ndarray) -> Symbol:
+    dark = darkness(levels, BLUR * max(levels.shape[:2]))
+    ruling = Ruling(dark, (RULE_SPAN * levels.shape[1], RULE_SPAN * levels.shape[0]))
+    symbol = _chosen(ruling.rest, ruling)
+    if own := _own_lines(ruling, symbol):
+        symbol = _chosen(ruling.restored(own), ruling, whole_frame=True)
+    if symbol is None:
         raise ValueError(BLANK)
-    # The ink's strength comes from the largest mark, since a speck may be darker than a pencil.
-    parts, _, extents = _marks(contrast > contrast.max() / 12)
-    main = parts == 1 + np.argmax(np.bincount(parts.ravel(), contrast.ravel() ** 2)[1:] * extents)
-    strength = np.percentile(contrast[main & (contrast > contrast[main].max() / 4)], 85)
-    ink = np.minimum(contrast / strength, 1)
-
-    parts, boxes, extents = _marks(ink > 0.25)
-    areas = np.bincount(parts.ravel())[1:]
-    largest = int(np.argmax(areas * extents))
-    width = pen_width(parts[tuple(map(slice, *boxes[largest]))] == largest + 1)
-    kept = (extents >= 0.3 * extents[largest]) & (areas >= 0.1 * areas[largest])
-    if extents[largest] < TINY * max(ink.shape):  # a tiny symbol has no strokes far away
-        kept &= np.abs(boxes[:, 0] - boxes[largest, 0]).max(axis=1) <= 3 * extents[largest]
-    darker = np.bincount(parts[contrast > 1.5 * strength], minlength=len(areas) + 1)[1:] > 0  # so not from this pen
-    size = np.ptp(boxes[kept], axis=(0, 1)).max()
-    for _ in range(20):  # each round takes in the marks near what we have
-        low, high = boxes[kept, 0].min(axis=0), boxes[kept, 1].max(axis=0)
-        gaps = np.maximum(low - boxes[:, 1], boxes[:, 0] - high).max(axis=1)
-        dots = (areas >= 0.3 * width**2) & (extents >= np.where(darker, 0.06, 0.018) * size) & (gaps <= 0.55 * size)
-        if not (dots & ~kept).any():
-            break
-        kept |= dots
-
-    symbol = np.append(False, kept)[parts]
-    box = bounding_box(symbol)
-    return ink[box] * ndimage.maximum_filter(symbol[box], 3), box
+    return symbol
 
 
-def _marks(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Connected marks: their numbers from 1, their corners (mark, low or high, axis), and their longer sides."""
-    parts, _ = ndimage.label(mask, TOUCHING)
-    boxes = np.array([[(r.start, c.start), (r.stop, c.stop)] for r, c in ndimage.find_objects(parts)])
-    return parts, boxes, (boxes[:, 1] - boxes[:, 0]).max(axis=1)
+def cropped(symbol: Symbol) -> tuple[np.ndarray, tuple[slice, ...]]:
+    box = bounding_box(symbol.mask)
+    return finished(symbol.ink[box], symbol.mask[box]), box
+
+
+def finished(ink: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """One symbol's ink from 0 to 1: unboxed, sharpened, and cropped to what is left."""
+    ink = _unboxed(ink * dilation(mask, (3, 3)))
+    ink = ink / pen_darkness(ink)
+    around = ndimage.gaussian_filter(ink, SOFT * max(ink.shape), mode="constant").clip(max=1)
+    amount = np.interp(np.mean(ink[ink > EDGE] < SOLID), CRISP_TO_BLURRED, (0, 1))
+    ink = np.clip((ink + amount * SHARPEN * (ink - around)) / (1 + amount * (1 - around)), 0, 1)  # solid ink stays at 1
+    return ink[bounding_box(ink > EDGE)]
+
+
+def _unboxed(ink: np.ndarray) -> np.ndarray:
+    """Without a box that is drawn round the symbol in a finer line."""
+    mask, depth = ink > EDGE * pen_darkness(ink), 2 + round(BOX_DEPTH * max(ink.shape))
+    sides = mask[:depth], mask[-depth:], mask.T[:depth], mask.T[-depth:]
+    if min(side.any(axis=0).mean() for side in sides) < RULE_SPAN:
+        return ink
+    from skimage.morphology import convex_hull_image
+
+    inwards = ndimage.distance_transform_edt(np.pad(convex_hull_image(mask), 1))[1:-1, 1:-1]
+    outline = mask & (inwards <= depth)
+    beyond = inwards - 2 * pen_width(outline) - 1
+    inside, within = ink * (beyond > 0), mask & (beyond > 0)
+    if not within.any() or mask[np.abs(beyond) <= 1].mean() > CORE:  # nothing inside, or no gap before it
+        return ink
+    heavier = pen_width(within) * pen_darkness(inside) * FINER > pen_width(outline) * pen_darkness(ink * outline)
+    return inside if heavier and max(ink[bounding_box(within)].shape) > STROKE * max(ink.shape) else ink
+
+
+def _chosen(ink: np.ndarray, ruling: Ruling, whole_frame: bool = False) -> Symbol | None:
+    """The main stroke with the strokes and dots that belong to it, and without specks and scraps."""
+    faintest = _faintest(ruling)
+    # The pen's darkness comes from the largest mark, since a speck may be darker than a pencil.
+    marks = Marks(ink > max(faintest / 2, EDGE**2 * ink.max()), ink)
+    worth = marks.weights * marks.extents * (whole_frame | ~_scraps(marks))
+    if not worth.any() or (strength := pen_darkness(ink[marks.mask(worth.argmax())])) < faintest:
+        return None
+    marks = Marks(ink > EDGE * strength, np.minimum(ink / strength, 1))
+    scraps, crumbs = _scraps(marks) & (not whole_frame), ruling.crumbs(marks) & (not whole_frame)
+    worth = marks.weights * marks.extents * ~scraps * ~(crumbs & (marks.extents < RIM * max(ink.shape)))
+    main = int(worth.argmax())
+    small_and_pale = marks.extents[main] < RIM * max(ink.shape) and strength < STROKE * ruling.darkest
+    if not worth[main] or small_and_pale or marks.peaks[main] < CORE:
+        return None
+    fills_a_drawing = marks.extents[main] >= FILLS_FRAME * max(ink.shape) and ruling.dark.grain < CLEAN
+    allowed = ~(scraps | crumbs) | fills_a_drawing
+    if marks.extents[main] <= 2 * TINY * max(ink.shape):  # a tiny symbol has no strokes far away
+        allowed &= marks.near(main, 1 / STROKE)
+    return Symbol(marks.mask(_belonging(marks, main, allowed)), ink / strength, strength)
+
+
+def _belonging(marks: Marks, main: int, allowed: np.ndarray) -> np.ndarray:
+    long, dark = marks.extents >= STROKE * marks.extents[main], marks.peaks >= SAME_PEN
+    strokes = allowed & long & (marks.peaks >= CORE) & (marks.areas >= STROKE_AREA * marks.areas[main])
+    strokes[main] = True
+    dots = allowed & (dark | ~long) & (marks.areas >= DOT * pen_width(marks.mask(main)) ** 2)
+    return strokes | (dots & marks.near(strokes, NEAR))
+
+
+def _scraps(marks: Marks) -> np.ndarray:
+    """Which marks come in from the frame and stay in its rim."""
+    shape = np.array(marks.parts.shape)
+    return marks.at_frame(TINY * shape, RIM * shape)
+
+
+def _own_lines(ruling: Ruling, symbol: Symbol | None) -> list[Line]:
+    """The lines that are strokes: those of 1, + and □, or of a symbol that is cropped to its edges."""
+    whole, shape = ruling.dark.whole, ruling.rest.shape
+    pen = symbol.darkness if symbol else whole.max()
+    lines = sorted(ruling.lines(max(SAME_PEN * pen, _faintest(ruling))), key=_in_rim)
+    mask = symbol.mask.copy() if symbol else np.zeros(shape, bool)
+    few = len(lines) <= MOST_LINES
+    width, own = pen_width(mask) if symbol and lines else 0, []
+    for line in lines:
+        thickness, peak = line.width / shape[line.axis], whole[line.pixels].max()
+        drawn = np.median(whole[line.pixels]) >= BLACK and ruling.dark.grain < CLEAN
+        tight = mask[[0, -1]].any() or mask[:, [0, -1]].any() or mask.any(axis=1 - line.axis).mean() >= FILLS_FRAME
+        attached = SAME_PEN * peak <= pen and dilation(mask, (2 * BRIDGE - 1,) * 2)[line.pixels].any()
+        if _in_rim(line):
+            alone = drawn and (tight or (symbol is None and thickness >= HEAVY))
+        else:
+            alone = thickness >= BOLD and peak >= CORE and few
+        hugs = _in_rim(line) and line.along.stop - line.along.start < RULE_SPAN
+        joined = attached and (
+            hugs or (drawn and line.along != slice(0, 1)) or (thickness >= BOLD and (drawn or (tight and few)))
+        )
+        if (alone or joined) and line.width >= width * SAME_PEN ** (2 if tight or drawn else 1):
+            own.append(line)
+            mask[line.pixels] = True
+    return own
+
+
+def _faintest(ruling: Ruling) -> float:
+    return FAINTEST / 255 + ABOVE_GRAIN * ruling.dark.grain + BESIDE_RULES * ruling.darkest
+
+
+def _in_rim(line: Line) -> bool:
+    return abs((line.across.start + line.across.stop) / 2 - 0.5) > 0.5 - RIM

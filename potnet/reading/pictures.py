@@ -1,68 +1,111 @@
 """From a picture file to a symbol that looks like MNIST's."""
 
+import math
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, Image, UnidentifiedImageError
 from scipy import ndimage
 
-from .ink import BLANK, TINY, bounding_box, find_ink, pen_width
+from . import formats
+from .ink import BLANK, TINY, cropped, find_symbol
+from .layout import holds_a_row
+from .marks import Marks, bounding_box, pen_width
 
-FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM"]
+FORMATS = [
+    "PNG",
+    "JPEG",
+    "BMP",
+    "GIF",
+    "TIFF",
+    "WEBP",
+    "PPM",
+    *(["AVIF"] if ".avif" in Image.registered_extensions() else []),
+]
 MAX_PIXELS = 120_000_000
-WORKING_SIDE = 800  # larger pictures are shrunk to about this before we look for ink
+WORKING_SIDE = 150  # larger pictures are shrunk to about this before we look for ink
+SMALL = 0.2  # a symbol under this share of the frame gets a closer look
+ROUND = 3.5  # a mark that is fewer pen widths long is a dot
 THINNEST = 0.09  # thinner strokes are widened to this share of the symbol, which is a fine pen in MNIST
+_TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
 
 
 def read_picture(source: Path | IO[bytes], size: int = 28) -> np.ndarray:
     """(size, size) uint8. A ValueError gives the reason if the picture is blank or cannot be read."""
-    picture = _decode(source)
-    factor = -(-max(picture.size) // WORKING_SIDE)
-    ink, (rows, columns) = find_ink(_channels(picture, factor))
-    margin = max(ink.shape) + 2
-    tiny = factor * max(ink.shape) < TINY * max(picture.size)
-    if factor > 1 and margin < 60:  # a small symbol in a large frame: look again, closer
+    return read_symbol(source, size)[0]
+
+
+def read_symbol(source: Path | IO[bytes], size: int) -> tuple[np.ndarray, bool]:
+    """As `read_picture`, and whether the picture plainly holds a row of symbols."""
+    picture = decode(source)
+    levels, factor = shrunk(picture, WORKING_SIDE)
+    symbol = find_symbol(levels)
+    ink, (rows, columns) = cropped(symbol)
+    marks = Marks(symbol.mask, symbol.ink)
+    is_row = holds_a_row(marks, np.arange(len(marks.areas)))
+    share = max(ink.shape) / max(levels.shape)
+    if share < SMALL:
+        margin = max(ink.shape) // 2 + 4
         box = np.array([columns.start - margin, rows.start - margin, columns.stop + margin, rows.stop + margin])
         left, top, right, bottom = np.clip(factor * box, 0, picture.size * 2).tolist()
-        near = picture.crop((left, top, right, bottom))
-        ink, _ = find_ink(_channels(near, -(-max(near.size) // WORKING_SIDE)))
-    if tiny and max(ink.shape) < 3.5 * pen_width(ink):
+        levels, factor = shrunk(picture.crop((left, top, right, bottom)), WORKING_SIDE)
+        ink, _ = cropped(find_symbol(levels))
+    if factor * max(ink.shape) < TINY * max(picture.size) and max(ink.shape) < ROUND * pen_width(ink):
         raise ValueError(f"{BLANK}, apart from specks")
+    return as_in_mnist(ink, size), is_row
+
+
+def as_in_mnist(ink: np.ndarray, size: int) -> np.ndarray:
+    """Cropped ink from 0 to 1, as (size, size) uint8."""
     return _centred(_widened(ink), size)
 
 
-def _decode(source: Path | IO[bytes]) -> Image.Image:
+def decode(source: Path | IO[bytes]) -> Image.Image:
     """The upright picture, in mode L, RGB, RGBA or F."""
     if isinstance(source, Path) and not source.is_file():
         raise ValueError("cannot be read: it is not a file, or is a broken link")
     try:
-        with Image.open(source, formats=FORMATS) as file:
-            if file.width * file.height > MAX_PIXELS:
-                raise Image.DecompressionBombError
-            picture = ImageOps.exif_transpose(file)
-            if picture.mode.startswith(("I", "F")):
-                levels = np.nan_to_num(np.asarray(picture, np.float32))
-                return Image.fromarray(levels * (255 / max(levels.max(), 1e-30)))
-            if picture.has_transparency_data:
-                return picture.convert("RGBA")
-            return picture.convert("L" if picture.mode in ("1", "L") else "RGB")
+        # Never by name: Pillow would map a plain TIFF into memory, and garble it if it is also turned.
+        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream:
+            start = stream.read(formats.SIGNATURE_BYTES)
+            stream.seek(0)
+            return _upright(Image.open(stream, formats=FORMATS))
     except Image.DecompressionBombError:
         raise ValueError(f"it has more pixels than the limit of {MAX_PIXELS:,}") from None
     except UnidentifiedImageError:
-        raise ValueError("cannot be read: it is damaged, or not a PNG, JPEG, BMP, GIF, TIFF or WebP picture") from None
+        unknown = f"it is damaged, or not a picture in {', '.join(FORMATS)}"
+        raise ValueError(f"cannot be read: {formats.advice(start) or unknown}") from None
     except Exception as error:  # Pillow's decoders raise many kinds
         raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _channels(picture: Image.Image, factor: int) -> np.ndarray:
-    """(h, w, channels) from 0 to 255, shrunk by `factor`. A transparent ground gets the opposite of the ink's shade."""
-    levels = np.atleast_3d(np.asarray(picture.reduce(factor) if factor > 1 else picture, np.float32))
-    if picture.mode != "RGBA":
-        return levels
-    colours, alpha = levels[..., :3], levels[..., 3:] / 255
-    ground = 255 if (colours * alpha).mean() < 128 * alpha.mean() else 0
-    return colours * alpha + ground * (1 - alpha)
+def _upright(picture: Image.Image) -> Image.Image:
+    if picture.width * picture.height > MAX_PIXELS:
+        raise Image.DecompressionBombError
+    picture.load()
+    turn = None
+    with suppress(Exception):  # only the orientation matters. ImageOps would rewrite every tag, and fail on a bad one
+        turn = _TURNS.get(picture.getexif().get(ExifTags.Base.Orientation, 1))
+    picture = picture if turn is None else picture.transpose(turn)
+    if picture.mode.startswith(("I", "F")):
+        levels = np.nan_to_num(np.asarray(picture, float), posinf=0, neginf=0)
+        levels -= min(levels.min(), 0)
+        return Image.fromarray((levels * 255 / (levels.max() or 1)).astype(np.float32))
+    mode = "RGBA" if picture.has_transparency_data else "L" if picture.mode in ("1", "L") else "RGB"
+    return picture if picture.mode == mode else picture.convert(mode)
+
+
+def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
+    """(h, w, channels) from 0 to 255, with about side² pixels at most; and by what factor it has shrunk."""
+    factor = max(1, round(math.sqrt(picture.width * picture.height) / side), max(picture.size) // (4 * side))
+    levels: np.ndarray = np.atleast_3d(np.asarray(picture.reduce(factor) if factor > 1 else picture, np.float32))
+    if picture.mode == "RGBA":  # a transparent ground gets the opposite of the ink's shade
+        colours, alpha = levels[..., :3], levels[..., 3:] / 255
+        ground = 255 if (colours * alpha).mean() < 128 * alpha.mean() else 0
+        levels = colours * alpha + ground * (1 - alpha)
+    return levels, factor
 
 
 def _widened(ink: np.ndarray) -> np.ndarray:

@@ -1,0 +1,167 @@
+"""Pictures in folders: which files they are, and the class of each."""
+
+import os
+import re
+import unicodedata
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..progress import progress
+from .dataset import Dataset, existing, refuse_if_huge
+
+# The second line is what we cannot read, and name rather than pass over.
+PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
+PICTURE_SUFFIXES |= {".avif", ".heic", ".heif", ".jxl", ".jp2", ".svg", ".psd", ".dng", ".cr2", ".nef", ".pdf"}
+PICTURE_START = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}|P[1-6]\n|....ftypavif", re.DOTALL
+)
+SPLIT_NAME = re.compile(
+    r"(.*[ _-])?(train(ing)?|test(ing)?|val(id|idation)?|dev|eval(uation)?)([ _-]?(set|data|images))?", re.I
+)
+ROW_OF_SYMBOLS = "it seems to hold a row of symbols, and was read as one: use potnet.load_page to read each"
+
+
+def is_picture(path: Path) -> bool:
+    if path.suffix.lower() in PICTURE_SUFFIXES:
+        return not path.is_dir()
+    if not path.is_file() or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as stream:
+        return bool(PICTURE_START.match(stream.read(16)))
+
+
+def pictures_in(folder: Path) -> list[str]:
+    def refuse(error: OSError) -> None:
+        raise error
+
+    names, visited = [], set()
+    for parent, folders, found in os.walk(folder, onerror=refuse, followlinks=True):
+        visited.add(os.path.realpath(parent))
+        folders[:] = [
+            name for name in sorted(folders) if _shown(name) and os.path.realpath(Path(parent, name)) not in visited
+        ]
+        paths = [Path(parent, name) for name in found if not name.startswith("._")]
+        # A PDF beside folders is a data set's description, and not one of its pictures.
+        paths = [path for path in paths if is_picture(path) and not (folders and path.suffix.lower() == ".pdf")]
+        names += [path.relative_to(folder).as_posix() for path in paths]
+    if not names:
+        raise ValueError(f"{folder}: no pictures here. For a data-set file, give the path of the file itself")
+    return sorted(names)
+
+
+def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labels_file: Any, **table: Any) -> Dataset:
+    """`table` holds the label_column and the encoding of a table of file names."""
+    names = pictures_in(folder)
+    inner = _home(folder, names, split)
+    names = [name for name in names if name.startswith(inner)]
+    # macOS spells an accented folder name in two code points, where others use one.
+    labels: dict[str, Any] = {
+        name: unicodedata.normalize("NFC", name[len(inner) :].split("/")[0])
+        for name in names
+        if "/" in name[len(inner) :]
+    }
+    unlabelled = labels_file is not None or len(set(labels.values())) < 2
+    if unlabelled and (listed := _listed(folder, inner, names, labels_file, table)):
+        missing = {name: "the table of labels does not list it" for name in names if name not in listed}
+        return load_pictures(folder, names, size, skip_bad, listed, missing)
+    for name, value in table.items():
+        if value is not None:
+            raise ValueError(f"{folder}: {name}= does not apply, since no table of labels is read here")
+    problems = {}
+    if labels:
+        loose = "it lies beside the class folders, so it has no class: move it into one"
+        problems = {name: loose for name in names if name not in labels}
+        filled = {name[len(inner) :].split("/")[0] for name in labels}
+        for home in sorted((folder / inner).iterdir()):
+            if home.is_dir() and _shown(home.name) and home.name not in filled:
+                problems[f"{inner}{home.name}/"] = "this class folder holds no picture"
+    return load_pictures(folder, names, size, skip_bad, labels, problems)
+
+
+def load_pictures(
+    folder: Path, names: list[str], size: int, skip_bad: bool, labels: dict[str, Any], problems: dict[str, str]
+) -> Dataset:
+    from .pictures import read_symbol  # SciPy is slow to import
+
+    refuse_if_huge(len(names), size)
+    images, kept, skipped, notes = (
+        np.empty((len(names), size, size), np.uint8),
+        list[str](),
+        dict(problems),
+        dict[str, str](),
+    )
+    for name in progress([name for name in names if name not in problems], "loading pictures"):
+        try:
+            images[len(kept)], is_row = read_symbol(folder / name, size)
+            kept.append(name)
+            notes |= {name: ROW_OF_SYMBOLS} if is_row else {}
+        except ValueError as error:
+            skipped[name] = str(error)
+    skipped = dict(sorted(skipped.items()))
+    if skipped and not skip_bad:
+        reasons = [f"{os.path.join(folder, name)}: {reason}" for name, reason in skipped.items()]
+        raise ValueError("\n".join([*reasons, "Pass skip_bad=True to go on without these."]))
+    if notes:
+        more = f". So do {len(notes) - 1} more, which .notes lists" if len(notes) > 1 else ""
+        warnings.warn(f"{next(iter(notes))}: {ROW_OF_SYMBOLS}{more}", stacklevel=3)
+    return Dataset(
+        images[: len(kept)], np.array([labels[name] for name in kept]) if labels else None, kept, skipped, notes
+    )
+
+
+def _shown(name: str) -> bool:
+    return not name.startswith(".") and name not in ("__MACOSX", "@eaDir")
+
+
+def _home(folder: Path, names: list[str], split: str | None) -> str:
+    """The way down, through wrapper folders and the chosen split, to where the classes are: "" or "a/b/"."""
+    inner = ""
+    while True:
+        paths = [name[len(inner) :].split("/") for name in names if name.startswith(inner)]
+        below = sorted({path[0] for path in paths if len(path) > 1})
+        splits = [name for name in below if SPLIT_NAME.fullmatch(name)]
+        chosen = [split] if split in below else [name for name in splits if split and split.lower() in name.lower()]
+        if len(chosen) == 1:
+            inner, split = f"{inner}{chosen[0]}/", None
+        elif len(splits) > 1:
+            raise ValueError(
+                f"{folder}: it has the splits {', '.join(splits)}: choose with split=, such as split={splits[0]!r}"
+            )
+        elif len(below) == 1 and (
+            splits or len({path[1] for path in paths if len(path) > 2}) > (min(map(len, paths)) < 3)
+        ):
+            if min(map(len, paths)) == 1:  # a loose picture, which must be named and not passed over
+                return inner
+            inner += f"{below[0]}/"
+        elif split is not None:
+            raise ValueError(f"{folder}: split={split!r} does not apply: it has no such folder, only {below}")
+        else:
+            return inner
+
+
+def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> dict[str, Any]:
+    """Labels from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
+    homes = [folder / step for step in (Path(inner), *Path(inner).parents)]
+    found = [
+        path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]")) if path.name != "predictions.csv"
+    ]
+    if labels_file is None and not found:
+        return {}
+    from .labels import of_pictures  # pandas is slow to import
+
+    if labels_file is not None:
+        path = existing(folder / labels_file if (folder / labels_file).exists() else labels_file)
+        if not (listed := of_pictures(path, folder, names, **table)):
+            raise ValueError(f"{path}: it needs a column that names the pictures in {folder}, and one of labels")
+        return listed
+    tables = {
+        path.name: listed
+        for path in found
+        if path.stat().st_size and (listed := of_pictures(path, folder, names, **table))
+    }
+    if len(tables) > 1:
+        raise ValueError(f"{folder}: the labels could be in any of {', '.join(tables)}: choose with labels_file=")
+    return next(iter(tables.values()), {})

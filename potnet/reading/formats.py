@@ -1,0 +1,28 @@
+"""Formats that we do not read, told by their first bytes, and what to do about each."""
+
+import re
+
+SIGNATURE_BYTES = 512
+_ARRAYS = "and save the images and labels with numpy.savez"
+_PICTURE = "save it as PNG or JPEG"
+_ADVICE = {
+    rb"version https://git-lfs": "a Git LFS pointer, not the file itself: run `git lfs pull`, or download the file",
+    rb"%PDF": "a PDF: export its pages as PNG, for instance with `pdftoppm -png -r 200 scan.pdf page`",
+    rb"....ftyp(hei|hev|mif1(?!.{0,24}avif)|msf1)": "a HEIC photo: export it as JPEG, or use `heif-convert`",
+    rb"....ftyp(avi|mif1)": f"an AVIF picture that this Pillow cannot decode: upgrade Pillow, or {_PICTURE}",
+    rb"\xff\x0a|....JXL |....jP  |8BPS": f"a JPEG XL, JPEG 2000 or Photoshop picture: {_PICTURE}",
+    rb".*<svg": f"an SVG drawing: {_PICTURE}",
+    rb"(\xef\xbb\xbf)?\s*<[!?a-zA-Z]": "an HTML page, not data: the download probably failed",
+    rb"MATLAB \d": f"a MATLAB file: open it with scipy.io.loadmat, {_ARRAYS}",
+    rb"\x89HDF": f"an HDF5 file: open it with h5py, {_ARRAYS}",
+    rb"PAR1": f"a Parquet file: open it with pandas.read_parquet, {_ARRAYS}",
+    rb"\x80[\x02-\x05]": f"a pickle, which can run code and is never loaded: unpickle it if you trust it, {_ARRAYS}",
+    rb"[-+.\d]+( +\d+:[-+.\deE]+){3}": f"libsvm text: open it with sklearn.datasets.load_svmlight_file, {_ARRAYS}",
+    rb".{257}ustar|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ": "an archive (tar, 7z, RAR, bzip2 or xz): unpack it first",
+    rb"\xd0\xcf\x11\xe0": "an Excel or Word file: save the sheet as CSV",
+}
+
+
+def advice(start: bytes) -> str:
+    """What a file that starts with these bytes is, and the next step; or nothing if it is none of these."""
+    return next((f"this is {text}" for pattern, text in _ADVICE.items() if re.match(pattern, start, re.DOTALL)), "")

@@ -1,0 +1,100 @@
+"""From the marks on a page to rows of symbols. Lengths are in units of a typical symbol's size."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from .marks import Marks
+
+LARGE = 0.5  # marks this large set out the rows, and smaller ones then join them
+SLOPES = np.tan(np.radians(np.arange(-15, 16)))
+IN_LINE = 0.3  # how near a common line the middles of a row's marks lie
+ROW_REACH = 0.8  # how far from its row's line a mark may lie
+REMEMBERED = 5  # marks that tell where a row is heading, since rows bend
+STACKED = 0.5  # marks that overlap by this share of the narrower one's width are one symbol
+# A gap lies inside a symbol if it is below this share of the row's usual gap, less an allowance for crowded writing.
+INSIDE, CROWDED, WIDEST_INSIDE = 0.6, 0.14, 0.5
+USUAL, FEWEST_GAPS = 60, 4  # a percentile, and how many gaps a row needs to have a usual one of its own
+PART = 0.45  # a piece that is smaller than this, and this near a neighbour, is a part of it
+WHOLE, TWICE = 0.7, 1.7  # of the usual width: two tall pieces this wide each, and this wide together, are two symbols
+SPECK = 0.25  # a symbol that is smaller is dirt
+ROW_ASPECT, TALL = 1.9, 0.55  # symbols in a row are together this much wider than tall, and each this tall at least
+
+
+def typical_size(marks: Marks, chosen: np.ndarray) -> float:
+    """The extent of the marks that hold most of the ink."""
+    return float(np.quantile(marks.extents[chosen], 0.6, weights=marks.areas[chosen], method="inverted_cdf"))
+
+
+def arrange(marks: Marks, chosen: np.ndarray) -> list[list[np.ndarray]]:
+    """Rows from the top, each a list of symbols from the left, each an array of the `chosen` marks' indices."""
+    size = typical_size(marks, chosen)
+    low, high = marks.low / size, marks.high / size
+    rows = [_joined([np.array([mark]) for mark in row], low, high) for row in _rows(low, high, chosen)]
+    every_gap = np.concatenate([_gaps(row, low, high) for row in rows])
+    arranged, width = [], np.percentile([_extent(one, low, high)[1] for row in rows for one in row], USUAL)
+    for row in rows:
+        gaps = _gaps(row, low, high)
+        sample = gaps if len(gaps) >= FEWEST_GAPS else every_gap
+        usual = np.percentile(sample, USUAL) if len(sample) else 0
+        symbols = _joined(row, low, high, min(INSIDE * usual - CROWDED, WIDEST_INSIDE), width)
+        arranged.append([one for one in symbols if _extent(one, low, high).max() >= SPECK])
+    return [row for row in arranged if row]
+
+
+def holds_a_row(marks: Marks, chosen: np.ndarray) -> bool:
+    """Whether three or more tall symbols stand side by side, and are too wide together to be strokes of one."""
+    for row in arrange(marks, chosen) if len(chosen) > 2 else []:
+        height, width = _extent(np.concatenate(row), marks.low, marks.high)
+        heights = np.array([_extent(symbol, marks.low, marks.high)[0] for symbol in row])
+        if np.sum(heights >= TALL * heights.max()) > 2 and width > ROW_ASPECT * heights.max() > TALL * height:
+            return True
+    return False
+
+
+def _rows(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> list[list[int]]:
+    y, x = (low + high).T / 2
+    large = sorted(chosen[(high - low)[chosen].max(axis=1) >= LARGE], key=x.__getitem__)
+    bins = [np.unique(np.floor((y - slope * x)[large] / IN_LINE), return_counts=True)[1] for slope in SLOPES]
+    slope = SLOPES[np.argmax([counts @ counts for counts in bins] - np.abs(SLOPES))]
+    y, heights = y - slope * x, (high - low)[:, 0]
+    rows: list[list[int]] = []
+
+    def distance(mark: int, row: list[int]) -> float:
+        nearest = np.array(row)[np.argsort(np.abs(x[row] - x[mark]))[:REMEMBERED]]
+        return abs(y[mark] - np.average(y[nearest], weights=heights[nearest]))
+
+    # Tall marks first: their middles lie on the row's line, where a bar or a dot may be well above it.
+    for mark in sorted(chosen, key=lambda mark: (heights[mark] < LARGE, mark not in large, x[mark])):
+        distances = [distance(mark, row) for row in rows]
+        if rows and min(distances) <= ROW_REACH:
+            rows[np.argmin(distances)].append(mark)
+        elif mark in large:
+            rows.append([mark])
+    return sorted(rows, key=lambda row: np.mean(y[row]))
+
+
+def _joined(
+    groups: list[np.ndarray], low: np.ndarray, high: np.ndarray, inside: float = -np.inf, width: float = np.inf
+) -> list[np.ndarray]:
+    """From the left, with groups joined that are stacked, or less than `inside` apart. `width` is a usual symbol's."""
+    joined: list[np.ndarray] = []
+    for group in sorted(groups, key=lambda group: low[group, 1].min()):
+        if joined:
+            pair = [joined[-1], group]
+            (gap,), extents = _gaps(pair, low, high), np.array([_extent(one, low, high) for one in pair])
+            (shorter, narrower), together = extents.min(axis=0), extents[:, 1].sum() + gap
+            is_part = extents.max(axis=1).min() < PART and gap < min(inside + CROWDED, PART)
+            are_two = shorter > TALL and narrower > WHOLE * width and together > TWICE * width
+            if gap < -STACKED * narrower or is_part or (gap < inside and not are_two):
+                group = np.concatenate([joined.pop(), group])
+        joined.append(group)
+    return joined
+
+
+def _gaps(row: list[np.ndarray], low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    return np.array([low[right, 1].min() - high[left, 1].max() for left, right in pairwise(row)])
+
+
+def _extent(group: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    return high[group].max(axis=0) - low[group].min(axis=0)

@@ -1,0 +1,56 @@
+"""Connected marks of ink, and their measures in pixels."""
+
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+TOUCHING = np.ones((3, 3))
+EDGE, CORE = 0.25, 0.45  # of the pen's darkness: where a mark ends, and what it must reach somewhere
+TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
+
+
+class Marks:
+    """The marks of `mask`: `parts` numbers them from 1, and `low` and `high` (marks, 2) are their corners."""
+
+    def __init__(self, mask: np.ndarray, dark: np.ndarray) -> None:
+        self.parts, count = ndimage.label(mask, TOUCHING)
+        boxes = [
+            [(rows.start, columns.start), (rows.stop, columns.stop)]
+            for rows, columns in ndimage.find_objects(self.parts)
+        ]
+        self.low, self.high = np.array(boxes, int).reshape(count, 2, 2).swapaxes(0, 1)
+        self.extents = (self.high - self.low).max(axis=1)
+        numbers, values = self.parts[mask] - 1, dark[mask]
+        self.areas, self.weights = np.bincount(numbers, minlength=count), np.bincount(numbers, values**2, count)
+        self.peaks = np.zeros(count, dark.dtype)
+        np.maximum.at(self.peaks, numbers, values)
+
+    def at_frame(self, within: Any, depth: Any) -> np.ndarray:
+        """Which marks start `within` so many pixels of the frame, and reach no further in than `depth`."""
+        near, far = self.parts.shape - self.high, self.parts.shape - self.low
+        return (((self.low <= within) & (self.high <= depth)) | ((near <= within) & (far <= depth))).any(axis=1)
+
+    def near(self, chosen: np.ndarray | int, share: float) -> np.ndarray:
+        """Which marks lie within this share of the size of the `chosen` ones from them."""
+        low, high = self.low[chosen].reshape(-1, 2).min(axis=0), self.high[chosen].reshape(-1, 2).max(axis=0)
+        return np.maximum(low - self.high, self.low - high).max(axis=1) <= share * (high - low).max()
+
+    def mask(self, chosen: np.ndarray | int) -> np.ndarray:
+        flags = np.zeros(len(self.areas) + 1, bool)
+        flags[1:][chosen] = True
+        return flags[self.parts]
+
+
+def pen_darkness(values: np.ndarray) -> float:
+    return float(np.percentile(values[values > EDGE * values.max()], TYPICAL))
+
+
+def pen_width(ink: np.ndarray) -> float:
+    """Twice the area over the outline."""
+    down, across = np.gradient(np.pad(ink.astype(np.float32), 2))
+    return float(2 * ink.sum() / np.hypot(down, across).sum())
+
+
+def bounding_box(mask: np.ndarray) -> tuple[slice, ...]:
+    return ndimage.find_objects(mask.astype(np.uint8))[0]

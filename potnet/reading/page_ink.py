@@ -1,0 +1,78 @@
+"""Find the marks on a photographed sheet: without its shadows, its rules, and the table around it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage
+
+from .darkness import darkness
+from .ink import ABOVE_GRAIN, BLANK, DOT, RULE_SPAN, SAME_PEN
+from .layout import typical_size
+from .marks import CORE, EDGE, Marks, pen_darkness, pen_width
+from .morphology import closing
+from .rules import BRIDGE, Line, Ruling
+
+BLUR = 0.7  # pixels
+PALEST_PEN = 0.08  # over a whole page, JPEG's ripples and the remains of shadows reach nearly this darkness
+RULE_LENGTH = 1 / 6  # of the page's longer side: short enough to follow rules that curve
+LONGEST_STROKE = 2  # in symbols' sizes
+PATCH = 1 / 12  # of the page's longer side: the paper's colour is judged over this much
+OTHER_TINT, OTHER_SHADE = (
+    0.07,
+    0.75,
+)  # a shadow nearly keeps the shares of red, green and blue, but a darker table does not
+DARK_TABLE = 0.36  # of the brightest paper: what is darker is the table, whatever its tint
+SLIVER = 0.5  # in symbols' sizes: a mark that comes no further in from the frame is a scrap
+MOST_MARKS = 20_000
+
+
+def find_marks(levels: np.ndarray) -> tuple[np.ndarray, Marks, np.ndarray]:
+    """From (h, w, channels) in 0-255: the ink, with the pen's at about 1; its marks; and which of them are writing."""
+    from skimage.filters import threshold_otsu
+
+    dark, grey = darkness(levels, BLUR), levels.mean(axis=2)
+    light_ink = np.vdot(dark.inner, grey - ndimage.uniform_filter(grey, 1 + int(PATCH * max(grey.shape)))) > 0
+    on_sheet = _sheet(255 - levels if light_ink else levels)
+    height, width = on_sheet.shape
+    length = RULE_LENGTH * max(height, width)
+    ruling = Ruling(dark, (min(length, RULE_SPAN * width), min(length, RULE_SPAN * height)))
+    faintest, values = PALEST_PEN + ABOVE_GRAIN * dark.grain, (ruling.rest * on_sheet).ravel()
+    if not (values > faintest).any():
+        raise ValueError(BLANK)
+    values = values[values > faintest / 2]
+    pen = pen_darkness(values[values >= max(threshold_otsu(values), faintest)])
+
+    marks, writing = _writing(ruling.rest / pen, on_sheet, ruling)
+    longest, thinnest = LONGEST_STROKE * typical_size(marks, writing), SAME_PEN * pen_width(marks.mask(writing))
+    lines = ruling.lines(SAME_PEN * pen)
+    own = [line for line in lines if thinnest <= line.width and len(line.pixels[0]) < longest * line.width]
+    ink = ruling.restored(own) / pen
+    return ink, *_writing(ink, on_sheet, ruling, own)
+
+
+def _writing(
+    ink: np.ndarray, on_sheet: np.ndarray, ruling: Ruling, own: Sequence[Line] = ()
+) -> tuple[Marks, np.ndarray]:
+    marks = Marks(ink > EDGE, ink)
+    inked = (marks.peaks >= CORE) & ~ruling.crumbs(marks)
+    for line in own:
+        inked[marks.parts[line.pixels].max() - 1] = True
+    inked[marks.parts[(marks.parts > 0) & ~on_sheet] - 1] = False
+    if not inked.any():
+        raise ValueError(BLANK)
+    if inked.sum() > MOST_MARKS:
+        raise ValueError(f"it has {inked.sum():,} separate marks, over the limit of {MOST_MARKS:,}")
+    inked &= marks.areas >= DOT * pen_width(marks.mask(inked)) ** 2
+    scraps = marks.at_frame(BRIDGE, SLIVER * typical_size(marks, np.flatnonzero(inked)))
+    return marks, np.flatnonzero(inked & ~scraps if (inked & ~scraps).any() else inked)
+
+
+def _sheet(levels: np.ndarray) -> np.ndarray:
+    """Where the paper is. The table comes in from the frame, and is much darker, or darker and of another tint."""
+    side, (height, width) = int(PATCH * max(levels.shape[:2])) | 1, levels.shape[:2]
+    paper = closing(ndimage.uniform_filter(levels, (5, 5, 1)), (side, side, 1)) + 1
+    shade = paper.sum(axis=2)
+    middle = np.median(paper[height // 4 : height - height // 4 : 4, width // 4 : width - width // 4 : 4], axis=(0, 1))
+    tint = np.abs(paper / shade[..., None] - middle / middle.sum()).max(axis=2)
+    other = (tint > OTHER_TINT) & (shade < OTHER_SHADE * middle.sum())
+    return ndimage.binary_fill_holes(~other & (shade > DARK_TABLE * shade.max()))

@@ -1,0 +1,97 @@
+"""Delimited text as spreadsheets save it: find its encoding, delimiter and first row, and let pandas parse it."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from . import arrays
+
+LONGEST_LINE = 2**24
+SAMPLE = 20  # lines from which the layout is judged
+Row = tuple[int, list[str]]  # the line number, and the cells
+
+
+class TextTable:
+    """`first` holds the first rows, without titles and empty cells at their ends. `width` is the longest."""
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        with arrays.opened(path) as stream:
+            raw = bytearray()
+            while piece := stream.read(2**22):
+                arrays.refuse_over(len(raw) + len(piece), arrays.MAX_BYTES)
+                raw += piece
+            self.text = as_utf8(bytes(raw), encoding)
+            if b"#" in self.text:  # comments, but not a long header
+                self.text = re.sub(rb"(?m)^# [^\n]{0,200}$", b"", self.text)
+            lines = list(islice((line for line in self._lines() if line[1].strip(" \t\r\n,;|")), SAMPLE))
+            # A semicolon or a tab outranks a comma, which may be a decimal one. Names may hold spaces.
+            counts = {mark: max((line.count(mark) for _, line in lines), default=0) for mark in ";\t|, "}
+            counts[" "] *= counts[" "] > SAMPLE or not any(counts[mark] for mark in ";\t|,")
+            self.delimiter = next(mark for mark, count in counts.items() if count >= max(counts.values()) / 3)
+            self.first = [(number, self._cells(line)) for number, line in lines]
+        self.width = max((len(cells) for _, cells in self.first), default=0)
+        while self.first and len(self.first[0][1]) <= self.width / 2 and None in map(number, self.first[0][1]):
+            self.first.pop(0)
+
+    def parse(self, from_line: int, dtype: Any = str, gaps: bool = True, **options: Any) -> pd.DataFrame:
+        """The rows that are not empty, indexed by their line numbers. It is faster without `gaps`, and fails on one."""
+        sample = [line for _, line in islice(self._lines(), from_line + SAMPLE)]
+        spare = max(line.count(self.delimiter) for line in sample) + 1
+        options |= {"sep": self.delimiter, "skipinitialspace": any(" " in line for line in sample[from_line - 1 :])}
+        options |= {"na_filter": gaps, "keep_default_na": False, "na_values": [""], "skip_blank_lines": False}
+        stream = io.BytesIO(self.text)
+        stream.seek(sum(map(len, islice(stream, from_line - 1))))
+        table = pd.read_csv(stream, names=range(spare), dtype=dtype, encoding_errors="replace", **options)
+        table.index += from_line
+        if not gaps and spare == self.width:
+            return table
+        empty = table.isna().to_numpy()
+        if (beyond := ~empty[:, self.width :].all(axis=1)).any():
+            raise ValueError(f"line {table.index[beyond][0]} has more than {self.width} values")
+        return table.iloc[~empty.all(axis=1), : self.width]
+
+    def _lines(self) -> Any:
+        stream = io.BytesIO(self.text)
+        for place, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE), b""), start=1):
+            if len(line) == LONGEST_LINE:
+                raise ValueError(f"a line is over the limit of {LONGEST_LINE:,} characters")
+            yield place, line.decode(errors="replace")
+
+    def _cells(self, line: str) -> list[str]:
+        try:
+            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))]
+        except csv.Error as error:
+            raise ValueError(f"it is not valid CSV: {error}") from None
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+
+def number(cell: str) -> float | None:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def as_utf8(raw: bytes, encoding: str | None) -> bytes:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif not encoding and b"\0" in raw[:200]:
+        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding, "replace").encode() if encoding else raw
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    if b"\0" in text:
+        raise ValueError("it has NUL bytes, so it is not CSV, and it is not a picture, IDX, .npy or .npz file")
+    text = (text if text.isascii() else text.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x1a\r\n")
+    return text if b"\n" in text else text.replace(b"\r", b"\n")

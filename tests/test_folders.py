@@ -1,0 +1,80 @@
+import pytest
+import styles
+
+from potnet import load_images
+
+
+@pytest.fixture
+def make(tmp_path, digits):
+    def make(*names):
+        for name in names:
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_bytes(styles.STYLES["as in MNIST"](digits.images[0]))
+        return tmp_path
+
+    return make
+
+
+def test_wrapper_folders_are_passed_through_but_a_lone_class_is_not(make):
+    folder = make("zip/mine/a/1.png", "zip/mine/b/1.png", "zip/mine/b/2.png")
+    assert load_images(folder).labels.tolist() == ["a", "b", "b"]
+    assert load_images(make("lone/a/1.png") / "lone").labels.tolist() == ["a"]
+
+
+def test_splits_are_asked_about(make):
+    folder = make("all/Training/a/1.png", "all/Training/b/1.png", "all/test/c/1.png")
+    with pytest.raises(ValueError, match="Training, test: choose with split="):
+        load_images(folder)
+    assert load_images(folder, split="train").labels.tolist() == ["a", "b"]
+    assert load_images(folder, split="test").labels.tolist() == ["c"]
+    with pytest.raises(ValueError, match="split='test' does not apply"):
+        load_images(folder / "all/Training", split="test")
+
+
+def test_a_class_folder_that_gave_nothing_is_named(make):
+    folder = make("a/1.png")
+    for name, content in {"tick/scan.pdf": "%PDF", "cross/notes.txt": "", "about.pdf": "%PDF"}.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(content)
+    with pytest.raises(ValueError, match="(?s)cross/.*tick/"):
+        load_images(folder)
+    assert list(load_images(folder, skip_bad=True).skipped) == ["cross/", "tick/scan.pdf"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "image,label\nImg/a.png,x\nImg/b.png,y\n",
+        "y;b.png\nx;a.png\n",
+        "id,writer,class\na,1,x\nb,2,y\n",
+        "file\tname\nImg\\a.png\tx\nImg\\b.png\ty\n",
+    ],
+)
+def test_labels_from_a_table_of_file_names(make, text):
+    folder = make("Img/a.png", "Img/b.png")
+    (folder / "list.csv").write_text(text)
+    for data in (load_images(folder), load_images(folder / "Img", labels_file=folder / "list.csv")):
+        assert data.labels.tolist() == ["x", "y"]
+    assert list(load_images(make("Img/c.png"), skip_bad=True).skipped) == ["Img/c.png"]
+
+
+def test_our_own_answers_are_never_taken_for_labels(make):
+    folder = make("a.png")
+    (folder / "predictions.csv").write_text("name,label\na.png,7\n")
+    assert load_images(folder).labels is None
+
+
+@pytest.mark.parametrize(
+    "option", [{"shape": (28, 28)}, {"transpose": True}, {"encoding": "cp1252"}, {"label_column": "a"}]
+)
+@pytest.mark.parametrize("name", ["", "a/1.png"])
+def test_an_argument_that_does_not_apply_is_refused(make, option, name):
+    with pytest.raises(ValueError, match=f"{next(iter(option))}= does not apply"):
+        load_images(make("a/1.png") / name, **option)
+
+
+def test_too_many_pixels_are_refused_before_any_is_read(tmp_path):
+    for number in range(2100):
+        (tmp_path / f"{number}.png").touch()
+    with pytest.raises(ValueError, match="2,100 images of size=1024 need 2.2 GB"):
+        load_images(tmp_path, 1024)
