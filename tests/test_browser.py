@@ -2,10 +2,10 @@ import os
 
 import lab
 import pytest
+import styles
 from playwright.sync_api import expect
 
 import potnet
-from potnet.display import example
 
 pytestmark = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),
@@ -49,14 +49,22 @@ def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
         panel.screenshot(path=tmp_path / "sliders.png")
 
 
-def test_drawing_teaching_and_uploading(tmp_path):
+def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
     with lab.running("11_your_images.ipynb", tmp_path) as page:
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
+        canvas = pad.locator("canvas")
+
+        def press(name):
+            pad.get_by_role("button", name=name).click()
+
+        def clear():
+            press("Clear")
+            expect(pad).to_contain_text("Draw a symbol")
+            canvas.scroll_into_view_if_needed()
+            return canvas.bounding_box()
 
         def draw(*strokes):
-            pad.get_by_role("button", name="Clear").click()
-            expect(pad).to_contain_text("Draw a symbol")
-            empty, corner = pad.locator("img").get_attribute("src"), pad.locator("canvas").bounding_box()
+            corner = clear()
             for stroke in strokes:
                 points = [(corner["x"] + x, corner["y"] + y) for x, y in stroke]
                 page.mouse.move(*points[0])
@@ -64,19 +72,46 @@ def test_drawing_teaching_and_uploading(tmp_path):
                 for point in points[1:]:
                     page.mouse.move(*point, steps=4)
                 page.mouse.up()
-            expect(pad.locator("img")).not_to_have_attribute("src", empty)
 
-        draw([(50, 50), (190, 50), (190, 190), (50, 190), (50, 50)])
-        expect(pad).to_contain_text("Answer: ")
-        pad.get_by_placeholder("the symbol's name").fill("<b>$box$")
-        pad.get_by_role("button", name="Teach").click()
-        expect(pad).to_contain_text("Learned <b>$box$")
-        draw([(30, 80), (130, 75), (135, 170)], [(30, 80), (35, 175), (135, 170)])
-        expect(pad).to_contain_text("Answer: <b>$box$")
+        def teach(name):
+            pad.get_by_placeholder("the symbol's name").fill(name)
+            press("Teach")
+            expect(pad).to_contain_text(f"Learned {name}")
+
+        def upload(path):
+            with page.expect_file_chooser() as chooser:
+                press("Upload")
+            chooser.value.set_files(path)
+
+        expect(pad).to_contain_text("Known symbols: 10")
+        draw([(60, 50), (180, 50), (110, 200)])
+        expect(pad).to_contain_text("Answer: 7")
+        draw([(40, 120), (200, 120)], [(120, 40), (120, 200)])
+        teach("wrong")
+        teach("<b>$plus$")
+        expect(pad).not_to_contain_text("wrong")
+        press("Undo")
+        expect(pad).to_contain_text("Answer: wrong")
+        teach("<b>$plus$")
         pad.screenshot(path=tmp_path / "pad.png")
 
-        with page.expect_file_chooser() as chooser:
-            pad.get_by_role("button", name="Upload").click()
-        chooser.value.set_files(example.write_script(tmp_path / "upload", 3, 1, seed=9) / "letter 03" / "1.png")
-        expect(pad).to_contain_text("Answer: letter 03")
-    assert "<b>$box$" in potnet.load(tmp_path / "runs" / "taught-1.npz").classes_
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(pad).to_contain_text("Your lessons: 1")
+        draw([(30, 100), (170, 105)], [(100, 40), (104, 170)])
+        expect(pad).to_contain_text("Answer: <b>$plus$")
+
+        styles.painted(styles.large(digits.images[1], 2100)).save(tmp_path / "large.bmp")
+        assert (tmp_path / "large.bmp").stat().st_size > 12 * 2**20
+        for _ in range(2):
+            clear()
+            upload(tmp_path / "large.bmp")
+            expect(pad).to_contain_text("Answer: 2")
+
+        corner, touch = clear(), page.context.new_cdp_session(page)
+        for kind, y in [("touchStart", 40), *(("touchMove", y) for y in range(60, 201, 20))]:
+            fingers = [{"id": x, "x": corner["x"] + x, "y": corner["y"] + y} for x in (60, 180)]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        expect(pad).to_contain_text("Answer: 1")
+        assert canvas.evaluate("c => c.getContext('2d').getImageData(80, 0, 160, 240).data.every(v => v === 255)")
+    assert "<b>$plus$" in potnet.load(tmp_path / "runs" / "taught-1.npz").classes_

@@ -26,7 +26,7 @@ SMALLER = {
     "13": "{repeats: 1, sizes: [30]}",
     "14": "{draws: 1, scored: 100, omniglot: alphabets, episodes: 2}",
 }
-WITH_EXERCISES = ["02", "14"]
+WITH_EXERCISES = ["01", "02", "03", "04", "05", "06", "14"]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -88,7 +88,10 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    assert re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path)\b", code[1].source) == names
+    assert (
+        re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path)\b", code[1].source + code[2].source)[: len(names)]
+        == names
+    )
     (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
     following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]

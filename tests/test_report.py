@@ -1,3 +1,5 @@
+import io
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import potnet
 from potnet import PotentialClassifier, paper
 from potnet.display import plots, reports
 from potnet.display.pad import Pad
+from potnet.reading.pictures import read_picture
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 
@@ -82,3 +85,60 @@ def test_a_doodle_is_unknown_and_keeps_its_best_guess(digits, tmp_path, relax):
     pad = Pad(model, tmp_path)
     pad.look_at(styles.STYLES["png"](doodle))
     assert "Answer: unknown (best guess" in pad.message.value
+
+
+def taught(pad, content, name):
+    pad.look_at(content)
+    pad.name.value = name
+    pad.teach.click()
+    return pad.message.value
+
+
+def test_a_new_name_replaces_the_old_and_undo_brings_it_back(tmp_path, digits):
+    pictures = [styles.STYLES["png"](image) for image in digits.images[:3]]
+    known = [read_picture(io.BytesIO(picture)) for picture in pictures[:2]]
+    pad = Pad(PotentialClassifier(relax=True).fit(known, ["seven", "two"]), tmp_path)
+    for picture, old in ((pictures[2], "unknown"), (pictures[0], "seven")):  # a new drawing, then a reference's own
+        assert "Answer: wrong" in taught(pad, picture, "wrong")
+        assert "Answer: right" in taught(pad, picture, "right") and "wrong" not in pad.known.value
+        for earlier in ("wrong", old):
+            pad.undo.click()
+            assert f"Answer: {earlier}" in pad.message.value
+    pad.undo.click()
+    assert "no lesson" in pad.message.value and potnet.load(pad.saved_as).classes_.tolist() == ["seven", "two"]
+
+
+def test_lessons_come_back_for_the_same_references_only(tmp_path, digits):
+    def new_pad(count):
+        return Pad(PotentialClassifier().fit(digits.images[:count], digits.labels[:count]), tmp_path)
+
+    taught(new_pad(2), styles.STYLES["png"](digits.images[3]), "ring")
+    taught(other := new_pad(3), styles.STYLES["png"](digits.images[4]), "flag")
+    again = new_pad(2)
+    assert "ring" not in other.known.value and again.model.classes_.tolist() == ["2", "7", "ring"]
+    again.undo.click()
+    assert "ring" not in new_pad(2).known.value and "ring" in potnet.load(tmp_path / "taught-1.npz").classes_
+
+
+def test_a_picture_is_not_taught_while_the_next_arrives(tmp_path, digits):
+    pad, picture = (
+        Pad(PotentialClassifier().fit(digits.images[:2], [7, 2]), tmp_path),
+        styles.STYLES["png"](digits.images[0]),
+    )
+    for size in (2**40, len(picture)):
+        pad.look_at(picture)
+        pad._receive(pad.canvas, {"size": size}, [])
+        pad._receive(pad.canvas, {}, [picture[:99]])
+        pad.name.value = "stale"
+        pad.teach.click()
+        assert not pad.lessons.taught
+    pad._receive(pad.canvas, {}, [picture[99:]])
+    assert "Answer: 7" in pad.message.value
+
+
+def test_a_model_that_is_not_square_answers(tmp_path, digits):
+    model = PotentialClassifier().fit(digits.images[:2, :, 3:25], [7, 2])
+    (tmp_path / "a.png").write_bytes(styles.STYLES["png"](digits.images[0]))
+    pad = Pad(model, tmp_path)
+    assert "Answer: seven" in taught(pad, (tmp_path / "a.png").read_bytes(), "seven")
+    assert reports.read(tmp_path / "a.png", model, False, None)[1].label.tolist() == ["seven"]

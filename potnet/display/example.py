@@ -1,10 +1,21 @@
-"""An invented script, written by a simulated unsteady hand, for trying things without pictures of one's own."""
+"""Pictures for trying things without one's own: sheets of digits, and an invented script in a simulated hand."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw
+import pandas as pd
+from PIL import Image, ImageDraw, ImageOps
 from scipy.interpolate import make_interp_spline
+from scipy.ndimage import binary_dilation
+
+from ..classifier import PotentialClassifier
+from ..reading.arrays import read_npz
+from ..reading.dataset import load_mnist
+
+DEMO, DEMO_STYLES = "demo", 4
+DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross
 
 
 def write_script(folder: Path, letters: int, each: int, seed: int, wobble: float = 0.06) -> Path:
@@ -26,3 +37,47 @@ def write_script(folder: Path, letters: int, each: int, seed: int, wobble: float
                 ImageDraw.Draw(picture).line(np.rint(curve @ warp + centre).ravel().tolist(), ink, pen, "curve")
             picture.save(home / f"{copy + 1}.png")
     return folder
+
+
+def write_demonstration(folder: Path) -> tuple[Path, Path]:
+    """A sheet to learn from, with its text beside it, and one to read: MNIST's ink in simulated photos."""
+    train, test = load_mnist("train"), load_mnist("test")
+    assert train.labels is not None and test.labels is not None
+    # The most typical writing of each of a digit's styles, so that most readers' own digits find a match.
+    typical = PotentialClassifier(superpose=DEMO_STYLES).fit(train.images[:3000], train.labels[:3000]).images_
+    known, unknown = folder / f"{DEMO}-sheet.jpg", folder / f"{DEMO}-page.jpg"
+    photograph(list(typical.reshape(10, DEMO_STYLES, 28, 28).swapaxes(0, 1)), seed=0).save(known)
+    known.with_suffix(".txt").write_text("0123456789\n" * DEMO_STYLES)
+    unused = {str(digit): iter(test.images[test.labels == digit]) for digit in range(10)}
+    unused["x"] = iter([np.pad(np.uint8(255 * binary_dilation(np.eye(18) + np.eye(18)[::-1])), 5)])
+    photograph([[next(unused[symbol]) for symbol in row] for row in DEMO_TEXT], seed=1).save(unknown)
+    return known, unknown
+
+
+def photograph(rows: list[Any], seed: int, tilt: float = 2) -> Image.Image:
+    """Rows of bright 28x28 symbols as ink on ruled paper, on a table, turned `tilt` degrees and in shadow."""
+    rng, cell = np.random.default_rng(seed), 84
+    sheet = Image.new("RGB", (cell * (max(map(len, rows)) + 1), cell * (len(rows) + 1)), (238, 235, 226))
+    for y in range(cell // 3, sheet.height, cell // 2):
+        ImageDraw.Draw(sheet).line((0, y, sheet.width, y), (185, 200, 222), 2)
+    for i, row in enumerate(rows):
+        for j, symbol in enumerate(row):
+            corner = np.array([j + 0.55, i + 0.55]) * cell + rng.uniform(-4, 4, 2)
+            ink = Image.fromarray(symbol).resize((72, 72), Image.Resampling.BICUBIC)
+            sheet.paste((30, 40, 110), tuple(corner.astype(int).tolist()), ink)
+    wood = (120, 84, 56)
+    photo = ImageOps.expand(sheet.rotate(tilt, Image.Resampling.BICUBIC, True, fillcolor=wood), cell // 4, wood)
+    y, x = np.mgrid[: photo.height, : photo.width] / photo.width
+    light = 1 - 0.3 / (1 + np.exp(-25 * (x + y / 2 - 0.85)))
+    return Image.fromarray(np.uint8(np.asarray(photo) * light[..., None]))
+
+
+def spare_users_file(path: Path) -> Path:
+    """Where the demonstration may write `path`: there, unless that would replace a file of the user's own."""
+    with suppress(ValueError, OSError, KeyError):
+        if not path.exists():
+            return path
+        names = read_npz(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
+        if all(str(name).startswith((f"{DEMO}-sheet.jpg, row", f"{DEMO}-page.jpg, row")) for name in names):
+            return path
+    return path.with_name(f"{DEMO}-{path.name}")

@@ -1,10 +1,14 @@
 // A canvas that sends its picture to Python as it is drawn, and is wiped when Python empties `drawing`.
-function render({ model, el }) {
+// Under it, a button that uploads a file in pieces, because Jupyter drops the connection on a message over 10 MiB.
+const PIECE_BYTES = 2 ** 20;
+const SEND_EVERY_MS = 150;
+
+function drawingCanvas(model) {
   const canvas = Object.assign(document.createElement("canvas"), { width: 240, height: 240, ariaLabel: "drawing pad" });
-  canvas.style.cssText = "border:1px solid #888; cursor:crosshair; touch-action:none";
-  el.append(canvas);
+  canvas.style.cssText = "display:block; border:1px solid #888; cursor:crosshair; touch-action:none";
   const pen = Object.assign(canvas.getContext("2d"), { lineWidth: 12, lineCap: "round", fillStyle: "white" });
   const wipe = () => pen.fillRect(0, 0, canvas.width, canvas.height);
+  let finger = null; // only the first one down draws
   let last = null;
   let sentAt = 0;
 
@@ -20,21 +24,48 @@ function render({ model, el }) {
     last = [event.offsetX + 0.01, event.offsetY];
     pen.lineTo(...last);
     pen.stroke();
-    if (performance.now() - sentAt > 150) send();
+    if (performance.now() - sentAt > SEND_EVERY_MS) send();
   }
 
   canvas.onpointerdown = (event) => {
-    canvas.setPointerCapture(event.pointerId);
+    if (finger !== null) return;
+    finger = event.pointerId;
+    canvas.setPointerCapture(finger);
     last = [event.offsetX, event.offsetY];
     drawTo(event);
   };
-  canvas.onpointermove = (event) => last && drawTo(event);
-  canvas.onpointerup = canvas.onpointercancel = () => {
-    if (last) send();
-    last = null;
+  canvas.onpointermove = (event) => event.pointerId === finger && drawTo(event);
+  canvas.onpointerup = canvas.onpointercancel = (event) => {
+    if (event.pointerId !== finger) return;
+    finger = null;
+    send();
   };
   model.on("change:drawing", () => model.get("drawing") || wipe());
   wipe();
+  return canvas;
 }
 
-export default { render };
+function uploadButton(model) {
+  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  const button = Object.assign(document.createElement("button"), { textContent: "Upload a picture" });
+  button.className = "jupyter-widgets jupyter-button widget-button";
+  button.style.cssText = "width:238px; margin-top:4px";
+  button.onclick = () => input.click();
+  let uploads = 0;
+  input.onchange = async () => {
+    const [file] = input.files;
+    if (!file) return;
+    const upload = ++uploads;
+    input.value = ""; // or choosing the same file again would be no change
+    model.send({ size: file.size });
+    if (file.size > model.get("most_bytes")) return;
+    for (let start = 0; start < file.size; start += PIECE_BYTES) {
+      const piece = await file.slice(start, start + PIECE_BYTES).arrayBuffer();
+      if (upload !== uploads) return;
+      model.send({}, undefined, [piece]);
+    }
+  };
+  return [input, button];
+}
+
+export default { render: ({ model, el }) => el.append(drawingCanvas(model), ...uploadButton(model)) };

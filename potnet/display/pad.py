@@ -3,7 +3,6 @@
 import base64
 import html
 import io
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,33 +11,44 @@ import ipywidgets as ui
 import numpy as np
 import traitlets
 from matplotlib.figure import Figure
+from PIL import Image
 
-from ..classifier import PotentialClassifier, saved_models
+from ..classifier import PotentialClassifier
 from ..reading.pictures import read_picture
 from . import plots, reports
+from .lessons import Lessons
 from .widgets import LIVE, Screen
+
+MOST_BYTES = 200 * 2**20  # of an upload
+MOST_KNOWN = 60  # classes that are pictured beside the pad
 
 
 class Canvas(anywidget.AnyWidget):
     _esm = (Path(__file__).parent / "pad.js").read_text(encoding="utf-8")
     drawing = traitlets.Unicode("").tag(sync=True)  # a PNG in base64
+    most_bytes = traitlets.Int(MOST_BYTES).tag(sync=True)
 
 
 class Pad(ui.HBox):
-    """Teaching adds to `model` itself, and saves it in `folder` under a name that was free."""
+    """Teaching adds to `model` itself, and saves it in `folder`. Earlier lessons on these references come back."""
 
     def __init__(self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None) -> None:
         self.model, self.folder, self.cut = model, folder, reports.unknown_cut(model, unknown_below)
-        self.saved_as: Path | None = None
+        self.lessons = Lessons(model, folder)
         self.symbol: np.ndarray | None = None
-        self.canvas, self.picture, self.message = Canvas(), ui.Image(layout={"object_fit": "contain"}), ui.HTML()
-        self.message.add_class("mathjax_ignore")
+        self._arriving: tuple[bytearray, int] | None = None  # an upload so far, and its size
+        self.canvas, self.picture = Canvas(), ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
+        self.message, self.known = ui.HTML().add_class("mathjax_ignore"), ui.HTML().add_class("mathjax_ignore")
         half, full = {"width": "117px"}, {"width": "238px"}
-        self.wipe, self.upload = ui.Button(description="Clear", layout=half), ui.FileUpload(layout=half)
+        self.wipe, self.undo = ui.Button(description="Clear", layout=full), ui.Button(description="Undo", layout=half)
         self.name = ui.Text(placeholder="the symbol's name", layout=full)
-        self.teach = ui.Button(description="Teach", button_style="primary", layout=full)
-        controls = ui.VBox([self.canvas, ui.HBox([self.wipe, self.upload]), self.name, self.teach])
-        super().__init__([controls, ui.VBox([self.picture, self.message])], layout={"flex_flow": "row wrap"})
+        self.teach = ui.Button(description="Teach", button_style="primary", layout=half)
+        self.upload = (
+            ui.FileUpload()
+        )  # for programs that set it. The page has the canvas's button, which takes large files
+        controls = ui.VBox([self.canvas, self.wipe, self.name, ui.HBox([self.teach, self.undo])])
+        answer = ui.VBox([self.picture, self.message, self.known], layout={"flex": "1 1 400px"})
+        super().__init__([controls, answer], layout={"flex_flow": "row wrap"})
 
         figure = Figure(figsize=(6, 2.3))
         seen, field, winner = figure.subplots(1, 3, width_ratios=[1, 1.7, 1])
@@ -47,6 +57,8 @@ class Pad(ui.HBox):
             plots.heat(field, self._potential(model.images_[0]), "its potential", "% of the peak", vmin=0, vmax=100),
             winner.imshow(model.images_[0], cmap="gray_r", vmin=0, vmax=255),
         ]
+        if model.preparation_.directions:
+            field.set(xticks=[], yticks=[], xlabel="", ylabel="", frame_on=False)
         seen.set(title="your symbol", xticks=[], yticks=[], frame_on=False)
         winner.set(title="the winner", xticks=[], yticks=[], frame_on=False)
         self.screen = Screen(figure, *self.views)
@@ -55,14 +67,22 @@ class Pad(ui.HBox):
         self.upload.observe(self._uploaded, "value")
         self.wipe.on_click(self._clear)
         self.teach.on_click(self._teach)
+        self.undo.on_click(self._undo)
+        self.canvas.on_msg(self._receive)
+        self._show_known()
         self._clear()
+
+    @property
+    def saved_as(self) -> Path | None:
+        return self.lessons.saved_as
 
     def look_at(self, content: bytes) -> None:
         """Classify the picture in a file's bytes."""
-        self.symbol = None
+        self.symbol = self._arriving = None
         try:
             if content:
-                self.symbol = read_picture(io.BytesIO(content), self.model.image_shape_[0])
+                shape = self.model.image_shape_
+                (self.symbol,) = reports.framed(read_picture(io.BytesIO(content), min(shape))[None], shape)
             self._show()
         except ValueError as error:
             self.symbol = None
@@ -94,13 +114,29 @@ class Pad(ui.HBox):
     def _potential(self, image: np.ndarray) -> np.ndarray:
         volts = self.model.network_.field.potential(self.model.charges([image])[0])
         if volts.ndim == 3:  # the eight direction plates, in two rows
-            volts = np.block([list(volts[:4]), list(volts[4:])])
-        return 100 * volts / (volts.max() or 1)
+            volts = np.pad(volts, ((0, 0), (0, 1), (0, 1)), constant_values=np.nan)  # which draws as a border
+            volts = np.block([list(volts[:4]), list(volts[4:])])[:-1, :-1]
+        return 100 * volts / (np.nanmax(volts) or 1)
 
     def _uploaded(self, change: Any) -> None:
         if change.new:
             self.canvas.drawing = ""
             self.look_at(bytes(change.new[-1].content))
+
+    def _receive(self, _canvas: Any, message: dict[str, int], pieces: list[memoryview]) -> None:
+        """An upload announces its size, then comes in pieces. The last picture goes at once, so nobody teaches it."""
+        if "size" in message:
+            self._clear()
+            if 0 < message["size"] <= MOST_BYTES:
+                self._arriving = bytearray(), message["size"]
+                self._say("Receiving the picture...")
+            else:
+                self._say(f"No answer: the file is empty, or over the limit of {MOST_BYTES // 2**20} MiB")
+        elif self._arriving:
+            content, size = self._arriving
+            content.extend(pieces[0])
+            if len(content) >= size:
+                self.look_at(bytes(content))
 
     def _clear(self, _button: Any = None) -> None:
         self.canvas.drawing = ""
@@ -111,16 +147,37 @@ class Pad(ui.HBox):
         if self.symbol is None or not label:
             self._say("To teach a symbol, draw or upload it, and type its name.")
             return
-        name = f"taught {self.model.n_samples_seen_}"
-        reports.with_text_labels(self.model).partial_fit([self.symbol], [label], names=[name])
+        self.lessons.add(self.symbol, label)
+        self._save(f"Learned {label}")
+
+    def _undo(self, _button: Any) -> None:
+        if self.lessons.taught:
+            self._save(f"Forgot the last lesson, {self.lessons.undo()}")
+        else:
+            self._say("There is no lesson to undo.")
+
+    def _save(self, done: str) -> None:
+        self._show_known()
         self._show()
-        free = (path for n in count(1) if not (path := self.folder / f"taught-{n}.npz").exists())
-        self.saved_as = self.saved_as or next(free)
         try:
-            saved_models.save(self.model, self.saved_as)
-            self._say(f"Learned {label}, and saved the model as {self.saved_as}")
+            self.lessons.save()
+            done += f", and saved the model as {self.saved_as}"
         except OSError as error:
-            self._say(f"Learned {label}, but could not save the model: {error}")
+            done += f", but could not save the model: {error}"
+        self.message.value = f"{html.escape(reports.printable(done))}<br>{self.message.value}"
+
+    def _show_known(self) -> None:
+        known, tiles = reports.examples(self.model), []
+        newest = [label for _, label in self.lessons.taught[::-1] if label in known] if len(known) > MOST_KNOWN else []
+        for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]:
+            png = io.BytesIO()
+            Image.fromarray(255 - known[label]).save(png, "png")
+            picture = f"url(data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}) center/contain no-repeat"
+            tile = f'<div style="width:42px; height:42px; margin:auto; background:{picture}"></div>{html.escape(label)}'
+            tiles.append(
+                f'<div style="display:inline-block; margin:2px; text-align:center; line-height:1.2">{tile}</div>'
+            )
+        self.known.value = f"Known symbols: {len(known)}. Your lessons: {len(self.lessons.taught)}.<br>{''.join(tiles)}"
 
     def _say(self, text: str) -> None:
         self.message.value = html.escape(reports.printable(text))

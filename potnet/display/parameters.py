@@ -3,7 +3,7 @@
 import ast
 import difflib
 import linecache
-import os
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -36,10 +36,12 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
         raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
     for name, kind in kinds.items():
         value = namespace[name]
-        if (kind is Path or (kind is str and name in _PATHS)) and not isinstance(value, str | os.PathLike | None):
+        is_path = kind is Path or (kind is str and name in _PATHS)
+        if (is_path or kind == str | list) and isinstance(value, Number):
             raise ValueError(
-                f"parameter {name} must be a path, got {value!r}. papermill's -p reads 2024_02 as the number 202402: "
-                f"use -r {name} PATH, which keeps the text as it is. In a notebook, put the path in quotes"
+                f"parameter {name} must be {'a path' if is_path else 'text'}, got {value!r}. "
+                "papermill's -p reads 2024_02 as the number 202402: "
+                f"use -r {name} VALUE, which keeps the text as it is. In a notebook, put it in quotes"
             )
         try:
             namespace[name] = _convert(value, kind)
@@ -77,6 +79,8 @@ def _is_papermills(cell: str, number: int) -> bool:
 def _convert(value: Any, kind: Any) -> Any:
     if kind == float | None:
         return None if value in (None, "") else _convert(value, float)
+    if kind == str | list:
+        return value
     if kind in (str, Path):
         return "" if value is None else str(value)
     if kind is dict:

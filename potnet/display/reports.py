@@ -9,27 +9,71 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import scores
 from ..classifier import PotentialClassifier, saved_models
 from ..network import Network
-from ..reading.dataset import Dataset
+from ..reading.dataset import Dataset, existing
+from ..reading.folders import is_picture
 from ..reading.loader import load_images
+from . import plots, sheet_reports
+from .tables import show
 
+MOST_LISTED = 100
 UNKNOWN = "unknown"
 # Each keeps 95% of MNIST's training digits, with two references of each digit. Notebook 14 derives them.
 ELASTIC_CUT, RIGID_CUT = 0.6, 0.81
 
 
-def learn(path: str | os.PathLike, model: PotentialClassifier, **options: Any) -> tuple[PotentialClassifier, dict]:
-    """`model` fitted on the labelled images at `path`, or the model saved there; and the pictures that were skipped."""
+def learn(
+    path: str | os.PathLike, model: PotentialClassifier, sheet_text: Any = None, **options: Any
+) -> tuple[PotentialClassifier, dict]:
+    """`model` fitted on the images or sheets at `path`, or the model saved there; and the pictures with problems."""
+    are_sheets = "labels_file" not in options and sheet_reports.are_taught_sheets(path)
+    if sheet_text and not are_sheets:
+        raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
     if saved_models.is_model(Path(path).expanduser()):
+        _refuse_beyond([], options, "a saved model")
         saved = saved_models.load(path)
         return _around(saved) if isinstance(saved, Network) else saved, {}
-    data = load_images(path, skip_bad=True, **options)
+    if are_sheets:
+        _refuse_beyond(["size"], options, "a sheet")
+        data = sheet_reports.taught(path, sheet_text, **options)
+    else:
+        options.setdefault("skip_bad", True)
+        data = load_images(path, **options)
     if not len(data):
         raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
     if data.labels is None:
         raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
-    return model.fit(data.images, data.labels, names=data.names), data.skipped
+    return model.fit(data.images, data.labels, names=data.names), data.skipped | data.notes
+
+
+def read(
+    path: str | os.PathLike, model: PotentialClassifier, sheets: bool, unknown_below: float | None, **options: Any
+) -> tuple[Dataset, pd.DataFrame]:
+    """The images at `path`, in the model's shape, and the table of `answers`. For sheets it has their places too."""
+    places, side = pd.DataFrame(), min(model.image_shape_)
+    if sheets:
+        _refuse_beyond([], options, "sheets")
+        data, places = sheet_reports.read(path, side)
+    elif existing(path).is_dir() or is_picture(existing(path)):
+        options = {"skip_bad": True, "size": side} | options
+        data = load_images(path, **options)
+    else:
+        data, side = load_images(path, **options), 0
+    data = replace(data, images=framed(data.images, model.image_shape_)) if side else data
+    return data, answers(model, data, unknown_cut(model, unknown_below)).join(places)
+
+
+def framed(images: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Square images (n, side, side) in the middle of a frame that need not be square."""
+    spare = np.maximum(np.subtract(shape, images.shape[1:]), 0)
+    return np.pad(images, [(0, 0), *((extra // 2, extra - extra // 2) for extra in spare)])
+
+
+def _refuse_beyond(allowed: list[str], options: dict[str, Any], what: str) -> None:
+    if surplus := [name for name in options if name not in allowed]:
+        raise ValueError(f"the option {surplus[0]} does not apply to {what}")
 
 
 def _around(net: Network) -> PotentialClassifier:
@@ -69,7 +113,8 @@ def answers(model: PotentialClassifier, data: Dataset, unknown_below: float = 0)
     table.loc[read[blank], list(unanswered)] = list(unanswered.values())
     table["problem"] = [*np.where(blank, "the image is blank", ""), *data.skipped.values()]
     newer = [table.pop(name) for name in ("best_guess", "likeness")]  # last, so that other columns keep their places
-    return table.join(newer).map(printable)
+    notes = [table.name.map(data.notes).fillna("").rename("note")] if data.notes else []
+    return table.join(newer + notes).map(printable)
 
 
 def printable(value: Any) -> Any:
@@ -78,10 +123,45 @@ def printable(value: Any) -> Any:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8, with an apostrophe before any text that a spreadsheet would take for a formula."""
+    """UTF-8 with the mark by which Excel knows it, and an apostrophe before text that it would take for a formula."""
 
     def as_text(value: Any) -> Any:
         risky = isinstance(value, str) and (value[:1] in ("\t", "\r") or value.lstrip().startswith(tuple("=+-@")))
         return f"'{value}" if risky else value
 
-    table.round(6).map(as_text).to_csv(path, index=False, quoting=csv.QUOTE_NONNUMERIC)
+    table.round(6).map(as_text).astype(table.select_dtypes("Int64").dtypes).to_csv(
+        path, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8-sig"
+    )
+
+
+def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, most: int) -> None:
+    """Files with a problem; then the closest calls, each beside the reference that won."""
+    read = table[table.problem == ""]
+    print(f"{len(read)} classified, {len(table) - len(read)} not; {(read.label != read.best_guess).sum()} are unknown")
+    for column in table.columns.intersection(["problem", "note"]):
+        if (table[column] != "").any():
+            show(table[table[column] != ""].set_index("name")[[column]].head(MOST_LISTED))
+    if len(doubtful := read.sort_values("margin", kind="stable").head(most)):
+        rows = list(doubtful.itertuples())
+        pictures = [picture for row in rows for picture in (data.images[row.Index], model.images_[row.source])]
+        plots.gallery(pictures, [text for row in rows for text in (row.name[-15:], f"→ {row.label[:14]}")], columns=8)
+        show(doubtful.set_index("name")[["label", "best_guess", "margin", "likeness"]], digits=2)
+
+
+def show_marks(model: PotentialClassifier, table: pd.DataFrame) -> None:
+    """The accuracy of the best guesses and their confusion matrix, where that means anything."""
+    read = table[table.problem == ""]
+    if "true_label" not in read or not len(read):
+        print("The inputs have no labels, so there is nothing to mark.")
+    elif len(model.classes_) == 1:
+        print("The references have only one class, so every answer is the same. Put each class in a folder of its own.")
+    else:
+        guesses, truth = read.best_guess.to_numpy(str), read.true_label.to_numpy(str)
+        print(f"accuracy: {scores.percent(guesses, truth):.1f}%, {np.sum(guesses == truth)} of {len(read)}")
+        plots.confusion(scores.confusion(guesses, truth))
+
+
+def examples(model: PotentialClassifier) -> dict[str, np.ndarray]:
+    """The first reference of each class, by its name."""
+    labels, firsts = np.unique(model.network_.labels.astype(str), return_index=True)
+    return dict(zip(map(printable, labels.tolist()), model.images_[model.sources_[firsts]], strict=True))

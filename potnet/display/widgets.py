@@ -35,6 +35,7 @@ class Panel(ui.HBox):
         side = ui.VBox([*controls.values(), self.message], layout={"width": "320px", "flex": "none"})
         super().__init__([side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
         for control in controls.values():
+            control.style.description_width = "95px"
             control.observe(self.redraw, "value")
         self.redraw()
 
@@ -142,9 +143,9 @@ def dashboard(net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray,
         canvas = FigureCanvasAgg(Figure(figsize=(5.2, 2.8)))
         ax = canvas.figure.subplots()
         digits = results.drop("all")
-        ax.bar_label(ax.bar(digits.index.astype(str), digits.percent), digits.correct, fontsize=8)
+        ax.bar_label(ax.bar(digits.index.astype(str), digits.percent), fmt="%.0f%%", fontsize=8)
         summary = f"{len(built)} references: {results.correct['all']} of {len(x)} correct"
-        ax.set(xlabel="digit", ylabel="correct (%)", ylim=(0, 108), title=summary)
+        ax.set(xlabel="digit", ylabel="correct (%)", ylim=(0, 108), yticks=range(0, 101, 20), title=summary)
         canvas.draw()
         return _png(canvas), f"{summary}, with {len(built) * (len(built) - 1):,} first-layer neurons"
 
@@ -152,6 +153,6 @@ def dashboard(net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray,
         draw,
         **_field_controls(net.field),
         own=ui.Text(description="references", placeholder="test indices, such as 157, 46", continuous_update=False),
-        extra=ui.IntSlider(0, min=0, max=20, description="add per digit"),
+        extra=ui.IntSlider(0, min=0, max=100, description="add per digit"),
         seed=ui.BoundedIntText(0, min=0, max=10**6, description="seed"),
     )

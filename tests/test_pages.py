@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+import styles
+import symbols
+from PIL import Image, ImageOps
+from test_notebooks import papermill
+
+from potnet import PotentialClassifier, load_images, load_page
+from potnet.display import example
+
+
+@pytest.fixture(scope="module")
+def rows(digits):
+    return [digits.images[:7], digits.images[9:14], digits.images[20:28]]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda a: a, ImageOps.invert, lambda a: a.convert("L"), lambda a: a.resize((4 * a.width, 4 * a.height))],
+    ids=["plain", "light on dark", "grey", "large"],
+)
+@pytest.mark.parametrize("tilt", [0, -6])
+def test_symbols_come_in_reading_order(tmp_path, rows, change, tilt):
+    change(example.photograph(rows, 0, tilt)).save(tmp_path / "page.jpg")
+    page, originals = load_page(tmp_path / "page.jpg"), np.concatenate(rows)
+    assert page.rows.tolist() == [0] * 7 + [1] * 5 + [2] * 8 and page.labels is None
+    assert PotentialClassifier().fit(originals, range(20)).predict(page.images).tolist() == list(range(20))
+
+
+def test_boxes_lie_on_the_upright_picture(tmp_path, digits):
+    cover, exif = np.zeros((1500, 2400)), Image.Exif()
+    for left in (300, 900):
+        cover[200:480, left : left + 280] = styles.large(digits.images[3], 280)
+    exif[0x0112] = 6
+    styles.painted(cover).transpose(Image.Transpose.ROTATE_90).save(tmp_path / "page.jpg", exif=exif)
+    first = np.array(Image.fromarray(cover[:, :800] > 0.3).getbbox())
+    np.testing.assert_allclose(load_page(tmp_path / "page.jpg").boxes, [first, first + (600, 0, 600, 0)], atol=6)
+
+
+def test_symbols_of_several_strokes_and_of_straight_lines(tmp_path):
+    marks, names = symbols.marks(1, seed=3)
+    example.photograph([marks[:8], marks[8:]], 0).save(tmp_path / "page.png")
+    page = load_page(tmp_path / "page.png", labels=[names[:8], list(names[8:])])
+    assert PotentialClassifier().fit(marks, names).score(page.images, page.labels) == 1
+
+
+def test_labels_must_agree_with_the_rows(tmp_path, rows):
+    example.photograph(rows[:2], 0).save(tmp_path / "page.png")
+    assert load_page(tmp_path / "page.png", 20, labels=["72 10 414", "abcde\u0301"]).labels[[2, -1]].tolist() == [
+        "1",
+        "é",
+    ]
+    for labels, message in [
+        (["7210414", "9069"], "row 1 .* 5 symbols but 4 labels"),
+        (["7210414"], "2 rows.* labels has 1"),
+        ("7210414", "a list"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            load_page(tmp_path / "page.png", labels=labels)
+
+
+def test_an_empty_sheet_is_blank(tmp_path):
+    example.photograph([np.zeros((5, 28, 28), np.uint8)] * 2, 0).save(tmp_path / "page.jpg")
+    with pytest.raises(ValueError, match="page.jpg: the picture is blank"):
+        load_page(tmp_path / "page.jpg")
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_load_images_points_to_load_page(tmp_path, rows, count):
+    example.photograph(rows[:count], 0).save(tmp_path / "page.jpg")
+    with pytest.warns(UserWarning, match="page.jpg.*load_page"):
+        assert list(load_images(tmp_path).notes) == ["page.jpg"]
+
+
+def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, rows):
+    example.photograph(rows[:2], 0).save(tmp_path / "sheet.jpg")
+    (tmp_path / "sheet.txt").write_text("7210414\r\n\r\n猫 zero six nine zero\r\n", "utf-16")
+    (tmp_path / "new").mkdir()
+    example.photograph([rows[1][:3], rows[0][:2]], 1, -3).save(tmp_path / "new/a.jpg")
+    (tmp_path / "new/b.jpg").write_text("?")
+    status, log = papermill(
+        tmp_path, "11", "-r", "references", "sheet.jpg", "-r", "inputs", "new", "-p", "input_sheets", "true"
+    )
+    assert status == 0, log
+    assert (tmp_path / "runs/predictions.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    table = pd.read_csv(tmp_path / "runs/predictions.csv", dtype=str, na_filter=False)
+    assert table.label.tolist() == ["猫", "zero", "six", "7", "2", ""] and table.name[5] == "b.jpg"
+    assert (table.row + table.place).tolist() == ["00", "01", "02", "10", "11", ""]
+    assert "猫 zero six" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+    mine = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
+    status, log = papermill(tmp_path, "11")
+    assert status == 0, log
+    assert mine == {path: path.read_bytes() for path in mine} and (tmp_path / "runs/demo-model.npz").exists()
