@@ -60,6 +60,13 @@ def test_version_1_files_load_and_answer_as_they_did(digits):
     assert (net.field, net.predict([[[1, 1, 0]], [[0, 1, 1]]]).tolist()) == (Field(d2=0.04), [4, "+"])
 
 
+def test_a_version_2_file_loads_and_answers_as_it_did(train):
+    model, images = potnet.load(FROZEN / "elastic-v2.npz"), train.images[[21, 9, 11]]
+    assert (model.classes_.tolist(), model.predict(images).tolist()) == ([0, 4, 5, 9], [0, 4, 5])
+    np.testing.assert_allclose(model.match(images).margin, [0.28244, 0.19280, 0.14434], atol=1e-4)
+    np.testing.assert_allclose(model.score_samples(images), [0.91405, 0.60526, 0.53691], atol=1e-4)
+
+
 def test_a_version_1_file_whose_arguments_changed_after_fit_loads(train):
     model = potnet.load(FROZEN / "changed-after-fit-v1.npz")
     fresh = potnet.PotentialClassifier().fit(train.images[:4], train.labels[:4])
