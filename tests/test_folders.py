@@ -21,6 +21,18 @@ def test_wrapper_folders_are_passed_through_but_a_lone_class_is_not(make):
     assert load_images(make("lone/a/1.png") / "lone").labels.tolist() == ["a"]
 
 
+def test_a_picture_beside_a_wrapper_is_named_and_does_not_make_it_a_class(make):
+    data = load_images(make("cover.png", "mine/a/1.png", "mine/b/1.png"), skip_bad=True)
+    assert (data.labels.tolist(), list(data.skipped)) == (["a", "b"], ["cover.png"])
+
+
+def test_two_levels_of_folders_are_pointed_out(make):
+    folder = make("one/a/1.png", "one/b/1.png", "two/a/1.png", "two/b/1.png")
+    with pytest.warns(UserWarning, match="one, two.*split="):
+        assert load_images(folder).labels.tolist() == ["one", "one", "two", "two"]
+    assert load_images(folder, split="two").labels.tolist() == ["a", "b"]
+
+
 def test_splits_are_asked_about(make):
     folder = make("all/Training/a/1.png", "all/Training/b/1.png", "all/test/c/1.png")
     with pytest.raises(ValueError, match="Training, test: choose with split="):

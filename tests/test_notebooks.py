@@ -97,7 +97,8 @@ def test_its_form(path):
     following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
     assert f"({following.name})" in notebook.cells[-1].source
     for cell in notebook.cells:
-        assert all((path.parent / link).exists() for link in re.findall(r"\]\(([\w./]+)\)", cell.source))
+        links = re.findall(r"\]\(([\w./]+)\)", cell.source) if cell.cell_type == "markdown" else []
+        assert all((path.parent / link).exists() for link in links)
         assert "figure" not in cell.metadata or any(ROOT.glob(f"figures/{cell.metadata.figure}.*"))
 
 

@@ -56,13 +56,11 @@ def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labe
     """`table` holds the label_column and the encoding of a table of file names."""
     names = pictures_in(folder)
     inner = _home(folder, names, split)
-    names = [name for name in names if name.startswith(inner)]
+    above = [name for name in names if not name.startswith(inner) and inner.startswith(name[: name.rfind("/") + 1])]
+    parts = {name: name.removeprefix(inner).split("/") for name in names if name.startswith(inner)}
+    names = sorted([*above, *parts])
     # macOS spells an accented folder name in two code points, where others use one.
-    labels: dict[str, Any] = {
-        name: unicodedata.normalize("NFC", name[len(inner) :].split("/")[0])
-        for name in names
-        if "/" in name[len(inner) :]
-    }
+    labels = {name: unicodedata.normalize("NFC", path[0]) for name, path in parts.items() if len(path) > 1}
     unlabelled = labels_file is not None or len(set(labels.values())) < 2
     if unlabelled and (listed := _listed(folder, inner, names, labels_file, table)):
         missing = {name: "the table of labels does not list it" for name in names if name not in listed}
@@ -70,14 +68,15 @@ def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labe
     for name, value in table.items():
         if value is not None:
             raise ValueError(f"{folder}: {name}= does not apply, since no table of labels is read here")
-    problems = {}
-    if labels:
-        loose = "it lies beside the class folders, so it has no class: move it into one"
-        problems = {name: loose for name in names if name not in labels}
-        filled = {name[len(inner) :].split("/")[0] for name in labels}
-        for home in sorted((folder / inner).iterdir()):
-            if home.is_dir() and _shown(home.name) and home.name not in filled:
-                problems[f"{inner}{home.name}/"] = "this class folder holds no picture"
+    loose = "it lies beside the class folders, so it has no class: move it into one"
+    problems = {name: loose for name in (names if labels else above) if name not in labels}
+    filled = {path[0] for path in parts.values()}
+    for home in sorted((folder / inner).iterdir()) if labels else []:
+        if home.is_dir() and _shown(home.name) and home.name not in filled:
+            problems[f"{inner}{home.name}/"] = "this class folder holds no picture"
+    if min(map(len, parts.values())) > 2 and len({tuple(path[:2]) for path in parts.values()}) >= 2 * len(filled):
+        doubt = f"we take {', '.join(sorted(filled)[:3])}... for the classes, though each holds several folders"
+        warnings.warn(f"{folder}: {doubt}. If those are the classes, choose their parent with split=", stacklevel=3)
     return load_pictures(folder, names, size, skip_bad, labels, problems)
 
 
@@ -87,12 +86,8 @@ def load_pictures(
     from .pictures import read_symbol  # SciPy is slow to import
 
     refuse_if_huge(len(names), size)
-    images, kept, skipped, notes = (
-        np.empty((len(names), size, size), np.uint8),
-        list[str](),
-        dict(problems),
-        dict[str, str](),
-    )
+    images, skipped = np.empty((len(names), size, size), np.uint8), dict(problems)
+    kept, notes = list[str](), dict[str, str]()
     for name in progress([name for name in names if name not in problems], "loading pictures"):
         try:
             images[len(kept)], is_row = read_symbol(folder / name, size)
@@ -124,17 +119,15 @@ def _home(folder: Path, names: list[str], split: str | None) -> str:
         below = sorted({path[0] for path in paths if len(path) > 1})
         splits = [name for name in below if SPLIT_NAME.fullmatch(name)]
         chosen = [split] if split in below else [name for name in splits if split and split.lower() in name.lower()]
+        # A lone folder is a class if it holds pictures, and a wrapper if it holds only folders, or several of them.
+        wraps = len({path[1] for path in paths if len(path) > 2}) > any(len(path) == 2 for path in paths)
         if len(chosen) == 1:
             inner, split = f"{inner}{chosen[0]}/", None
-        elif len(splits) > 1:
+        elif len(splits) >= max(2, len(below) / 2):
             raise ValueError(
                 f"{folder}: it has the splits {', '.join(splits)}: choose with split=, such as split={splits[0]!r}"
             )
-        elif len(below) == 1 and (
-            splits or len({path[1] for path in paths if len(path) > 2}) > (min(map(len, paths)) < 3)
-        ):
-            if min(map(len, paths)) == 1:  # a loose picture, which must be named and not passed over
-                return inner
+        elif len(below) == 1 and (splits or wraps):
             inner += f"{below[0]}/"
         elif split is not None:
             raise ValueError(f"{folder}: split={split!r} does not apply: it has no such folder, only {below}")
@@ -145,9 +138,8 @@ def _home(folder: Path, names: list[str], split: str | None) -> str:
 def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> dict[str, Any]:
     """Labels from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
     homes = [folder / step for step in (Path(inner), *Path(inner).parents)]
-    found = [
-        path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]")) if path.name != "predictions.csv"
-    ]
+    found = [path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]"))]
+    found = [path for path in found if not path.name.endswith("predictions.csv")]  # our own answers
     if labels_file is None and not found:
         return {}
     from .labels import of_pictures  # pandas is slow to import
