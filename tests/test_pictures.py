@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageOps, features
 from scipy import ndimage
 
-from potnet import PotentialClassifier, load_images, load_page
+from potnet import PotentialClassifier, load_images, load_mnist, load_page
 from potnet.display import example
 from potnet.reading.pictures import read_picture
 
@@ -200,3 +200,13 @@ def test_formats_that_we_do_not_read_are_named(tmp_path, start, named, name):
     write(tmp_path / name, start + b"\n" * 40)
     with pytest.raises(ValueError, match=named):
         load_images(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("style", "count"), [("as in MNIST", 400), ("a sliver of frame and a scrap of a neighbour", 30)]
+)
+def test_no_digit_changes_its_shape(model, style, count):
+    """Heavy white ink must not be taken for paper, nor a neighbour for a stroke."""
+    images = load_mnist("train").images[:count]
+    seen = model.charges([styles.seen(image, style) for image in images])
+    assert (model.network_.field.potential(model.charges(images)) * seen).sum(axis=(1, 2, 3)).min() > 0.85

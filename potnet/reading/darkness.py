@@ -8,12 +8,14 @@ from scipy import ndimage
 from .morphology import closing, opening
 
 COARSE, NEIGHBOURS = 14, 9  # cells across the grid on which we judge the paper's colour; and across a neighbourhood
-LIGHT_ENOUGH = 0.35  # a neighbourhood with this share of light is light paper, since dark ink is the more common
-DARK_INK = 3  # for the same reason, a dark detail counts this many times
+# A neighbourhood with this share of light is light paper. Dark ink is the more common, and may cover most of a
+# tight crop. But if the frame is dark all round, it is light ink that may be heavy.
+LIGHT_ENOUGH, LIGHT_IN_A_DARK_FRAME, DARK_FRAME = 0.35, 0.48, 0.95
+DARK_INK = 3  # a dark detail counts this many times
 RIM_WEIGHT = 0.1  # and one at the frame counts little, since it is more likely a rule
 WINDOWS = (1, 2, 4, 8, 16, 32)  # the widest stroke may be the picture's side over one of these
 EDGES_KEPT = 0.85  # a window that loses more of the sharp edges than this has cut into the strokes
-AS_DARK = 0.8  # of the darkest ink
+AS_DARK = 0.7  # of the darkest ink
 DIMMEST = 0.3  # of the brightest paper: what is darker is a table, not a shadow
 GRAIN, GRAIN_SIZE = 2, 5  # noise and texture reach this multiple of their mean darkness over this many pixels
 
@@ -54,7 +56,10 @@ def _tone(levels: np.ndarray) -> np.ndarray:
     """One channel in which the ink is dark: the colours along the direction in which small details differ most."""
     rows, columns = (((np.arange(COARSE) + 0.5) * side / COARSE).astype(int) for side in levels.shape[:2])
     coarse = levels[rows][:, columns]
-    around = ndimage.percentile_filter(coarse, 100 * (1 - LIGHT_ENOUGH), (NEIGHBOURS, NEIGHBOURS, 1), mode="mirror")
+    frame = np.concatenate([levels[0], levels[-1], levels[:, 0], levels[:, -1]]).mean(axis=1)
+    dark_frame = np.mean(frame < (coarse.mean(axis=2).min() + coarse.mean(axis=2).max()) / 2) > DARK_FRAME
+    enough = LIGHT_IN_A_DARK_FRAME if dark_frame else LIGHT_ENOUGH
+    around = ndimage.percentile_filter(coarse, 100 * (1 - enough), (NEIGHBOURS, NEIGHBOURS, 1), mode="mirror")
     # A range of colours, so that the edge of a shadow or of the table is no detail.
     low, high = ndimage.minimum_filter(around, (3, 3, 1)), ndimage.maximum_filter(around, (3, 3, 1))
     rows, columns = (np.arange(side) * COARSE // side for side in levels.shape[:2])

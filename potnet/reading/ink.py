@@ -99,8 +99,8 @@ def _chosen(ink: np.ndarray, ruling: Ruling, whole_frame: bool = False) -> Symbo
     small_and_pale = marks.extents[main] < RIM * max(ink.shape) and strength < STROKE * ruling.darkest
     if not worth[main] or small_and_pale or marks.peaks[main] < CORE:
         return None
-    fills_a_drawing = marks.extents[main] >= FILLS_FRAME * max(ink.shape) and ruling.dark.grain < CLEAN
-    allowed = ~(scraps | crumbs) | fills_a_drawing
+    tight_drawing = ruling.dark.grain < CLEAN and marks.at_frame(TINY * max(ink.shape), np.inf)[main]
+    allowed = ~(scraps | crumbs) | (tight_drawing and marks.extents[main] >= RULE_SPAN * min(ink.shape))
     if marks.extents[main] <= 2 * TINY * max(ink.shape):  # a tiny symbol has no strokes far away
         allowed &= marks.near(main, 1 / STROKE)
     return Symbol(marks.mask(_belonging(marks, main, allowed)), ink / strength, strength)
