@@ -210,3 +210,15 @@ def test_no_digit_changes_its_shape(model, style, count):
     images = load_mnist("train").images[:count]
     seen = model.charges([styles.seen(image, style) for image in images])
     assert (model.network_.field.potential(model.charges(images)) * seen).sum(axis=(1, 2, 3)).min() > 0.85
+
+
+@pytest.mark.parametrize("shade", [lambda t: 0.55 * (t > 0.4), lambda t: 0.5 * np.exp(-((t - 0.4) ** 2) / 0.01)])
+def test_a_shadow_adds_no_stroke_to_a_thick_pen(model, shade):
+    train = load_mnist("train").images[:100]
+    images = train[np.argsort(train.sum(axis=(1, 2)))[-8:]]
+    seen = [
+        read_picture(io.BytesIO(styles.photo(image, lambda t: 1 - shade(t), size=styles.SMALL))) for image in images
+    ]
+    assert (model.network_.field.potential(model.charges(images)) * model.charges(seen)).sum(
+        axis=(1, 2, 3)
+    ).min() > 0.88

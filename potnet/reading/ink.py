@@ -133,11 +133,12 @@ def _own_lines(ruling: Ruling, symbol: Symbol | None) -> list[Line]:
         drawn = np.median(whole[line.pixels]) >= BLACK and ruling.dark.grain < CLEAN
         tight = mask[[0, -1]].any() or mask[:, [0, -1]].any() or mask.any(axis=1 - line.axis).mean() >= FILLS_FRAME
         attached = SAME_PEN * peak <= pen and dilation(mask, (2 * BRIDGE - 1,) * 2)[line.pixels].any()
+        long = line.along.stop - line.along.start >= RULE_SPAN
         if _in_rim(line):
             alone = drawn and (tight or (symbol is None and thickness >= HEAVY))
         else:
-            alone = thickness >= BOLD and peak >= CORE and few
-        hugs = _in_rim(line) and line.along.stop - line.along.start < RULE_SPAN
+            alone = long and thickness >= BOLD and peak >= CORE and few
+        hugs = _in_rim(line) and not long
         joined = attached and (
             hugs or (drawn and line.along != slice(0, 1)) or (thickness >= BOLD and (drawn or (tight and few)))
         )

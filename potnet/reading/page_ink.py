@@ -14,6 +14,7 @@ from .rules import BRIDGE, Line, Ruling
 
 BLUR = 0.7  # pixels
 PALEST_PEN = 0.08  # over a whole page, JPEG's ripples and the remains of shadows reach nearly this darkness
+LEAST_INK = 20  # pixels: less is no symbol
 RULE_LENGTH = 1 / 6  # of the page's longer side: short enough to follow rules that curve
 LONGEST_STROKE = 2  # in symbols' sizes
 PATCH = 1 / 12  # of the page's longer side: the paper's colour is judged over this much
@@ -37,7 +38,7 @@ def find_marks(levels: np.ndarray) -> tuple[np.ndarray, Marks, np.ndarray]:
     length = RULE_LENGTH * max(height, width)
     ruling = Ruling(dark, (min(length, RULE_SPAN * width), min(length, RULE_SPAN * height)))
     faintest, values = PALEST_PEN + ABOVE_GRAIN * dark.grain, (ruling.rest * on_sheet).ravel()
-    if not (values > faintest).any():
+    if np.sum(values > faintest) < LEAST_INK:
         raise ValueError(BLANK)
     values = values[values > faintest / 2]
     pen = pen_darkness(values[values >= max(threshold_otsu(values), faintest)])
