@@ -222,3 +222,16 @@ def test_a_shadow_adds_no_stroke_to_a_thick_pen(model, shade):
     assert (model.network_.field.potential(model.charges(images)) * model.charges(seen)).sum(
         axis=(1, 2, 3)
     ).min() > 0.88
+
+
+@pytest.mark.parametrize("upright", [False, True])
+@pytest.mark.parametrize("side", [64, 105])
+def test_a_straight_stroke_survives_at_every_length(side, upright):
+    """Alone or beside another stroke, and also at the lengths at which it starts to look like a rule."""
+    for length in range(int(0.7 * side), side - 3):
+        for strokes in (1, 2):
+            cover, start = np.zeros((side, side)), (side - length) // 2
+            cover[side // 2 :][: side // 20, start : start + length] = 1
+            cover[side // 4 :][: side // 20, side // 3 : -side // 3] = strokes - 1
+            seen = read_picture(io.BytesIO(styles.saved(styles.painted(cover.T if upright else cover))))
+            assert ndimage.label(seen > 128)[1] == strokes, length

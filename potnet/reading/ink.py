@@ -124,7 +124,8 @@ def _own_lines(ruling: Ruling, symbol: Symbol | None) -> list[Line]:
     """The lines that are strokes: those of 1, + and □, or of a symbol that is cropped to its edges."""
     whole, shape = ruling.dark.whole, ruling.rest.shape
     pen = symbol.darkness if symbol else whole.max()
-    lines = sorted(ruling.lines(max(SAME_PEN * pen, _faintest(ruling))), key=_in_rim)
+    # Inner and short lines first, since a long one at the rim may hang on them.
+    lines = sorted(ruling.lines(max(SAME_PEN * pen, _faintest(ruling))), key=lambda line: (_in_rim(line), line.span))
     mask = symbol.mask.copy() if symbol else np.zeros(shape, bool)
     few = len(lines) <= MOST_LINES
     width, own = pen_width(mask) if symbol and lines else 0, []
@@ -133,15 +134,13 @@ def _own_lines(ruling: Ruling, symbol: Symbol | None) -> list[Line]:
         drawn = np.median(whole[line.pixels]) >= BLACK and ruling.dark.grain < CLEAN
         tight = mask[[0, -1]].any() or mask[:, [0, -1]].any() or mask.any(axis=1 - line.axis).mean() >= FILLS_FRAME
         attached = SAME_PEN * peak <= pen and dilation(mask, (2 * BRIDGE - 1,) * 2)[line.pixels].any()
-        long = line.along.stop - line.along.start >= RULE_SPAN
+        long = line.span >= FILLS_FRAME  # less than RULE_SPAN, since runs are measured in whole pieces
         if _in_rim(line):
             alone = drawn and (tight or (symbol is None and thickness >= HEAVY))
         else:
             alone = long and thickness >= BOLD and peak >= CORE and few
         hugs = _in_rim(line) and not long
-        joined = attached and (
-            hugs or (drawn and line.along != slice(0, 1)) or (thickness >= BOLD and (drawn or (tight and few)))
-        )
+        joined = attached and (hugs or (drawn and line.span < 1) or (thickness >= BOLD and (drawn or (tight and few))))
         if (alone or joined) and line.width >= width * SAME_PEN ** (2 if tight or drawn else 1):
             own.append(line)
             mask[line.pixels] = True
@@ -153,4 +152,4 @@ def _faintest(ruling: Ruling) -> float:
 
 
 def _in_rim(line: Line) -> bool:
-    return abs((line.across.start + line.across.stop) / 2 - 0.5) > 0.5 - RIM
+    return abs(line.place - 0.5) > 0.5 - RIM

@@ -23,9 +23,9 @@ BRIDGE = 5  # pixels that the search adds to a rule's width, and over which a cr
 class Line(NamedTuple):
     pixels: tuple[np.ndarray, ...]
     width: float  # in pixels
-    along: slice  # its extent, as shares of the frame
-    across: slice
-    axis: int  # of `across`: 0 for a level line, 1 for an upright one
+    span: float  # its length, as a share of the frame
+    place: float  # where it lies across the frame, from 0 to 1
+    axis: int  # of `place`: 0 for a level line, 1 for an upright one
 
 
 class Ruling:
@@ -51,12 +51,10 @@ class Ruling:
             parts, _ = ndimage.label(np.minimum(taken, whole) > level, TOUCHING)
             for number, box in enumerate(ndimage.find_objects(parts), start=1):
                 mask = parts[box] == number
-                spans = [
-                    slice(side.start / size, side.stop / size) for side, size in zip(box, whole.shape, strict=True)
-                ]
                 axis = int(mask.shape[0] > mask.shape[1])
                 pixels = tuple(places + side.start for places, side in zip(np.nonzero(mask), box, strict=True))
-                yield Line(pixels, mask.sum() / max(mask.shape), spans[1 - axis], spans[axis], axis)
+                place = (box[axis].start + box[axis].stop) / 2 / whole.shape[axis]
+                yield Line(pixels, mask.sum() / max(mask.shape), max(mask.shape) / whole.shape[1 - axis], place, axis)
 
     def crumbs(self, marks: Marks) -> np.ndarray:
         """Which marks lie mostly on a rule, and are not much darker than it."""
