@@ -15,7 +15,8 @@ from scipy import ndimage
 
 from potnet import PotentialClassifier, load_images, load_mnist, load_page
 from potnet.display import example
-from potnet.reading.pictures import read_picture
+from potnet.reading import morphology
+from potnet.reading.pictures import as_in_mnist, read_picture
 
 
 @pytest.fixture(scope="module")
@@ -148,11 +149,6 @@ def test_a_symbol_made_of_straight_lines_is_no_rule(name, margin):
     assert PotentialClassifier().fit(*symbols.marks(3, seed=0)).predict([seen]) == [name]
 
 
-def test_a_solid_shape_stays_solid():
-    cover = np.pad(np.ones((90, 90)), 25)
-    assert (read_picture(io.BytesIO(styles.saved(styles.painted(cover)))) > 200).sum() > 350
-
-
 @pytest.mark.parametrize("kind", ["tiff", "jpeg", *(["avif"] if features.check("avif") else [])])
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_every_orientation_is_turned_upright(tmp_path, digits, kind, orientation):
@@ -235,3 +231,51 @@ def test_a_straight_stroke_survives_at_every_length(side, upright):
             cover[side // 4 :][: side // 20, side // 3 : -side // 3] = strokes - 1
             seen = read_picture(io.BytesIO(styles.saved(styles.painted(cover.T if upright else cover))))
             assert ndimage.label(seen > 128)[1] == strokes, length
+
+
+@pytest.mark.parametrize("size", [(1, 5), (7, 3), (31, 31)])
+@pytest.mark.parametrize("beyond", ["edge", "symmetric", "constant"])
+def test_our_morphology_is_scipys(size, beyond):
+    values = np.random.default_rng(0).random((12, 17))
+    expected = ndimage.grey_closing(np.pad(values, 40, beyond), size)[40:-40, 40:-40]
+    assert np.array_equal(morphology.closing(values, size, beyond), expected)
+    assert np.array_equal(morphology.dilation(values, size), ndimage.grey_dilation(values, size, mode="constant"))
+
+
+@pytest.mark.parametrize("light_ink", [False, True])
+@pytest.mark.parametrize("margin", [0, 1])
+def test_small_tight_crops_read_as_well_as_whole_pictures(model, light_ink, margin):
+    train = load_mnist("train")
+    images, labels = train.images[:100], train.labels[:100]
+    crops = [np.pad(image[ndimage.find_objects(np.uint8(image > 60))[0]], margin) for image in images]
+    seen = [read_picture(io.BytesIO(styles.saved(Image.fromarray(crop if light_ink else ~crop)))) for crop in crops]
+    assert model.score(seen, labels) >= model.score(images, labels) - 0.025
+
+
+@pytest.mark.parametrize("colours", [((0, 0, 0), (255,) * 3), ((255,) * 3, (0, 0, 0)), ((220, 220, 170), (30, 33, 45))])
+@pytest.mark.parametrize("margin", [5, 25, 70])
+def test_a_solid_shape_stays_solid(colours, margin):
+    cover = np.pad(np.ones((90, 90)), margin)
+    assert (read_picture(io.BytesIO(styles.saved(styles.painted(cover, *colours)))) > 200).sum() > 350
+
+
+@pytest.mark.parametrize(
+    "outline", [[(6, 114), (60, 6), (114, 114), (6, 114)], [(114, 8), (8, 8), (8, 112), (90, 100)]]
+)
+def test_a_large_symbol_in_blue_ink_keeps_its_straight_strokes(outline):
+    picture = Image.new("L", (120, 120))
+    ImageDraw.Draw(picture).line(outline, 255, 4)
+    black, blue = (styles.painted(np.asarray(picture) / 255, ink) for ink in ((0, 0, 0), (60, 60, 140)))
+    expected = as_in_mnist(np.asarray(picture.crop(picture.getbbox())) / 255, 28)
+    for drawing in (black, blue):
+        assert np.corrcoef(read_picture(io.BytesIO(styles.saved(drawing))).ravel(), expected.ravel())[0, 1] > 0.8
+
+
+@pytest.mark.parametrize("tilt", [5, 20, -25])
+@pytest.mark.parametrize("side", [200, 260, 340])
+def test_a_tilted_sheet_on_a_dark_table_is_no_white_symbol(digits, tilt, side):
+    sheet = styles.painted(np.pad(styles.large(digits.images[0], 110), 45), paper=(235, 230, 220)).convert("RGBA")
+    sheet, table = sheet.rotate(tilt, expand=True), Image.new("RGB", (side, side), (40, 35, 30))
+    table.paste(sheet, ((side - sheet.width) // 2,) * 2, sheet)
+    model = PotentialClassifier().fit([ndimage.rotate(digits.images[0], tilt, reshape=False, order=1)], [7])
+    assert model.score_samples([read_picture(io.BytesIO(styles.saved(table)))]) > 0.95

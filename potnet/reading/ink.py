@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .darkness import darkness
+from .darkness import border, darkness
 from .marks import CORE, EDGE, Marks, bounding_box, pen_darkness, pen_width
 from .morphology import dilation
 from .rules import BRIDGE, Line, Ruling
@@ -17,7 +17,7 @@ ABOVE_GRAIN, BESIDE_RULES = 2.5, 0.12  # a pen must also pass these multiples of
 TINY = 0.02  # of the frame: a round mark this small is a speck
 RULE_SPAN = 0.82  # of the frame: a straight run this long may be a rule
 RIM = 0.22  # of the frame: the band at each edge where boxes and neighbours lie
-SAME_PEN = 0.6  # a stroke has at least this share of the pen's darkness, and of its width
+SAME_PEN, LIKE_PEN = 0.6, 0.75  # of the pen's darkness and width: the least that a stroke has, and what most have
 BOLD, HEAVY = 0.025, 0.04  # of the frame: widths that rules seldom reach, in the middle and at the rim
 BLACK, CLEAN = 0.85, 0.003  # the darkness and the grain of a drawing, as against a photo
 MOST_LINES = 4  # more make a grid
@@ -41,7 +41,7 @@ def find_ink(levels: np.ndarray) -> tuple[np.ndarray, tuple[slice, ...]]:
 
 
 def find_symbol(levels: np.ndarray) -> Symbol:
-    dark = darkness(levels, BLUR * max(levels.shape[:2]))
+    dark = darkness(levels, BLUR * max(levels.shape[:2]), one_symbol=True)
     ruling = Ruling(dark, (RULE_SPAN * levels.shape[1], RULE_SPAN * levels.shape[0]))
     symbol = _chosen(ruling.rest, ruling)
     if own := _own_lines(ruling, symbol):
@@ -123,27 +123,32 @@ def _scraps(marks: Marks) -> np.ndarray:
 def _own_lines(ruling: Ruling, symbol: Symbol | None) -> list[Line]:
     """The lines that are strokes: those of 1, + and □, or of a symbol that is cropped to its edges."""
     whole, shape = ruling.dark.whole, ruling.rest.shape
-    pen = symbol.darkness if symbol else whole.max()
-    # Inner and short lines first, since a long one at the rim may hang on them.
-    lines = sorted(ruling.lines(max(SAME_PEN * pen, _faintest(ruling))), key=lambda line: (_in_rim(line), line.span))
+    pen = symbol.darkness if symbol else pen_darkness(whole) if whole.any() else 0
+    level = max(SAME_PEN * pen, _faintest(ruling))
+    lines, own = list(ruling.lines(level)), list[Line]()
     mask = symbol.mask.copy() if symbol else np.zeros(shape, bool)
-    few = len(lines) <= MOST_LINES
-    width, own = pen_width(mask) if symbol and lines else 0, []
-    for line in lines:
-        thickness, peak = line.width / shape[line.axis], whole[line.pixels].max()
-        drawn = np.median(whole[line.pixels]) >= BLACK and ruling.dark.grain < CLEAN
-        tight = mask[[0, -1]].any() or mask[:, [0, -1]].any() or mask.any(axis=1 - line.axis).mean() >= FILLS_FRAME
-        attached = SAME_PEN * peak <= pen and dilation(mask, (2 * BRIDGE - 1,) * 2)[line.pixels].any()
-        long = line.span >= FILLS_FRAME  # less than RULE_SPAN, since runs are measured in whole pieces
+    few, only_one = sum(line.span >= FILLS_FRAME for line in lines) <= MOST_LINES, len(lines) == 1
+    width = pen_width(mask & (whole > level)) if symbol and lines else 0
+
+    def is_stroke(line: Line) -> bool:
+        thickness, peak, usual = line.width / shape[line.axis], whole[line.pixels].max(), np.median(whole[line.pixels])
+        drawn = usual >= BLACK and ruling.dark.grain < CLEAN
+        twin = few and LIKE_PEN * pen <= usual and LIKE_PEN * width <= line.width
+        tight = border(mask).any() or mask.any(axis=1 - line.axis).mean() >= FILLS_FRAME
+        attached = SAME_PEN * usual <= pen and dilation(mask, (2 * BRIDGE - 1,) * 2)[line.pixels].any()
+        long, ends_inside = line.span >= FILLS_FRAME, line.span < 1
         if _in_rim(line):
             alone = drawn and (tight or (symbol is None and thickness >= HEAVY))
         else:
-            alone = long and thickness >= BOLD and peak >= CORE and few
-        hugs = _in_rim(line) and not long
-        joined = attached and (hugs or (drawn and line.span < 1) or (thickness >= BOLD and (drawn or (tight and few))))
-        if (alone or joined) and line.width >= width * SAME_PEN ** (2 if tight or drawn else 1):
-            own.append(line)
-            mask[line.pixels] = True
+            alone = long and few and ((thickness >= BOLD and peak >= CORE) or (only_one and ends_inside))
+        hugs, fits = _in_rim(line) and not long, (drawn or twin) if ends_inside else (twin and tight)
+        joined = attached and (hugs or fits or (thickness >= BOLD and (drawn or (tight and few))))
+        return (alone or joined) and line.width >= width * (SAME_PEN if tight or drawn else LIKE_PEN)
+
+    while strokes := [place for place, line in enumerate(lines) if is_stroke(line)]:  # one may hang on another
+        for place in reversed(strokes):
+            own.append(lines.pop(place))
+            mask[own[-1].pixels] = True
     return own
 
 

@@ -1,5 +1,6 @@
 """Grey morphology with a box, as in scipy.ndimage, whose filters are too slow for our time limit on a photo."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,11 @@ import numpy as np
 
 def closing(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> np.ndarray:
     """Fill every hollow that a box of this size cannot enter. `beyond` is numpy.pad's mode, for outside the frame."""
-    return _slide(np.minimum, _slide(np.maximum, _padded(values, [side - 1 for side in size], beyond), size), size)
+    for axis, side in enumerate(size):
+        values = _slide(np.maximum, _padded(values, axis, side - 1, beyond), axis, side)
+    for axis in reversed(range(len(size))):
+        values = _slide(np.minimum, values, axis, size[axis])
+    return values
 
 
 def opening(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> np.ndarray:
@@ -17,20 +22,30 @@ def opening(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> 
 
 def dilation(values: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
     """The largest value in a box, of odd sides, around each place."""
-    return _slide(np.maximum, _padded(values, [side // 2 for side in size], "constant"), size)
-
-
-def _padded(values: np.ndarray, margins: list[int], mode: Any) -> np.ndarray:
-    return np.pad(values, [(margin, margin) for margin in margins], mode)
-
-
-def _slide(extreme: np.ufunc, values: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
-    """The extreme of every box that fits in `values`. Each pass doubles the length that is covered."""
     for axis, side in enumerate(size):
-        covered, before = 1, (slice(None),) * axis
-        while step := min(covered, side - covered):
-            values, covered = (
-                extreme(values[(*before, slice(-step))], values[(*before, slice(step, None))]),
-                covered + step,
-            )
+        values = _slide(np.maximum, _padded(values, axis, side // 2, "constant"), axis, side)
+    return values
+
+
+def _padded(values: np.ndarray, axis: int, margin: int, mode: str) -> np.ndarray:
+    """As numpy.pad along one axis. On a small picture, that takes longer than the filter itself."""
+    if not margin:
+        return values
+    if mode != "constant":
+        return values.take(_padded_places(values.shape[axis], margin, mode), axis)
+    zeros = np.zeros((*values.shape[:axis], margin, *values.shape[axis + 1 :]), values.dtype)
+    return np.concatenate([zeros, values, zeros], axis)
+
+
+@lru_cache
+def _padded_places(length: int, margin: int, mode: Any) -> np.ndarray:
+    return np.pad(np.arange(length), margin, mode)
+
+
+def _slide(extreme: np.ufunc, values: np.ndarray, axis: int, side: int) -> np.ndarray:
+    """The extreme of every stretch of this length along one axis. Each pass doubles the length that is covered."""
+    covered, before = 1, (slice(None),) * axis
+    while step := min(covered, side - covered):
+        values = extreme(values[(*before, slice(-step))], values[(*before, slice(step, None))])
+        covered += step
     return values

@@ -31,7 +31,7 @@ def find_marks(levels: np.ndarray) -> tuple[np.ndarray, Marks, np.ndarray]:
     """From (h, w, channels) in 0-255: the ink, with the pen's at about 1; its marks; and which of them are writing."""
     from skimage.filters import threshold_otsu
 
-    dark, grey = darkness(levels, BLUR), levels.mean(axis=2)
+    dark, grey = darkness(levels, BLUR, one_symbol=False), levels.mean(axis=2)
     light_ink = np.vdot(dark.inner, grey - ndimage.uniform_filter(grey, 1 + int(PATCH * max(grey.shape)))) > 0
     on_sheet = _sheet(255 - levels if light_ink else levels)
     height, width = on_sheet.shape

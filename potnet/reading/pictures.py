@@ -10,7 +10,8 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 from scipy import ndimage
 
 from . import formats
-from .ink import BLANK, TINY, cropped, find_symbol
+from .darkness import border
+from .ink import BLANK, FAINTEST, TINY, cropped, find_symbol
 from .layout import holds_a_row
 from .marks import Marks, bounding_box, pen_width
 
@@ -26,6 +27,7 @@ FORMATS = [
 ]
 MAX_PIXELS = 120_000_000
 WORKING_SIDE = 150  # larger pictures are shrunk to about this before we look for ink
+ENLARGED_SIDE = 112  # and pictures under half of this are enlarged to about it
 SMALL = 0.2  # a symbol under this share of the frame gets a closer look
 ROUND = 3.5  # a mark that is fewer pen widths long is a dot
 THINNEST = 0.09  # thinner strokes are widened to this share of the symbol, which is a fine pen in MNIST
@@ -39,7 +41,7 @@ def read_picture(source: Path | IO[bytes], size: int = 28) -> np.ndarray:
 
 def read_symbol(source: Path | IO[bytes], size: int) -> tuple[np.ndarray, bool]:
     """As `read_picture`, and whether the picture plainly holds a row of symbols."""
-    picture = decode(source)
+    picture = _enlarged(decode(source))
     levels, factor = shrunk(picture, WORKING_SIDE)
     symbol = find_symbol(levels)
     ink, (rows, columns) = cropped(symbol)
@@ -106,6 +108,14 @@ def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
         ground = 255 if (colours * alpha).mean() < 128 * alpha.mean() else 0
         levels = colours * alpha + ground * (1 - alpha)
     return levels, factor
+
+
+def _enlarged(picture: Image.Image) -> Image.Image:
+    """A tiny picture has too few pixels to part strokes from rules. One with a plain border has no rules to part."""
+    zoom = ENLARGED_SIDE // max(picture.size)
+    if zoom < 2 or np.ptp(border(np.asarray(picture)), axis=0).max() <= FAINTEST:
+        return picture
+    return picture.resize((zoom * picture.width, zoom * picture.height), Image.Resampling.BICUBIC)
 
 
 def _widened(ink: np.ndarray) -> np.ndarray:
