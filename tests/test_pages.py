@@ -93,3 +93,30 @@ def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, r
     status, log = papermill(tmp_path, "11")
     assert status == 0, log
     assert mine == {path: path.read_bytes() for path in mine} and (tmp_path / "runs/demo-model.npz").exists()
+
+
+def crowded(digits):
+    """Two rows of eight digits, three pixels apart, as a picture of a plain sheet."""
+    covers = [np.pad(styles.large(image, 56), ((12, 12), (0, 0))) for image in digits.images[[0, 1, 2, 3, 4, 5, 6, 9]]]
+    row = np.hstack([np.pad(cover[:, cover.max(axis=0) > 0.1], ((0, 0), (0, 3))) for cover in covers])
+    return styles.painted(np.pad(np.vstack([row, row]), 50), (40, 40, 90), (235, 232, 225))
+
+
+@pytest.mark.parametrize("tilt", [-12, 0, 12])
+@pytest.mark.parametrize("table", [(40, 35, 50), (125, 125, 128), (190, 170, 140)])
+def test_crowded_rows_on_a_tilted_sheet_whose_edge_casts_a_line(tmp_path, digits, tilt, table):
+    sheet = crowded(digits)
+    for left in range(0, sheet.width, 45):
+        sheet.paste((20, 20, 20), (left, 0, left + 30, 2))
+    photo = sheet.rotate(tilt, Image.Resampling.BICUBIC, True, fillcolor=table)
+    ImageOps.expand(photo, 40, table).save(tmp_path / "page.png")
+    assert load_page(tmp_path / "page.png").rows.tolist() == [0] * 8 + [1] * 8
+
+
+def test_a_tail_that_is_cut_off_stays_with_its_symbol(tmp_path):
+    cover = np.zeros((300, 500))
+    for left in range(60, 460, 80):
+        cover[60:110, left : left + 4] = cover[60:64, left - 25 : left] = 1
+    cover[118:160, 220:224] = 1
+    styles.painted(cover).save(tmp_path / "page.png")
+    np.testing.assert_allclose(load_page(tmp_path / "page.png").boxes[:, 3], [110, 110, 160, 110, 110], atol=2)

@@ -7,12 +7,14 @@ import numpy as np
 from .marks import Marks
 
 LARGE = 0.5  # marks this large set out the rows, and smaller ones then join them
-SLOPES = np.tan(np.radians(np.arange(-15, 16)))
+TILTS = np.radians(np.arange(-15, 16))
 IN_LINE = 0.3  # how near a common line the middles of a row's marks lie
 ROW_REACH = 0.8  # how far from its row's line a mark may lie
+CUT = 0.25  # the gap that a rule may leave in a stroke
 REMEMBERED = 5  # marks that tell where a row is heading, since rows bend
 STACKED = 0.5  # marks that overlap by this share of the narrower one's width are one symbol
-# A gap lies inside a symbol if it is below this share of the row's usual gap, less an allowance for crowded writing.
+# A gap lies inside a symbol if it is below this share of the row's usual gap, less an allowance for crowded writing,
+# where neighbours may overlap a little.
 INSIDE, CROWDED, WIDEST_INSIDE = 0.6, 0.14, 0.5
 USUAL, FEWEST_GAPS = 60, 4  # a percentile, and how many gaps a row needs to have a usual one of its own
 PART = 0.45  # a piece that is smaller than this, and this near a neighbour, is a part of it
@@ -29,7 +31,7 @@ def typical_size(marks: Marks, chosen: np.ndarray) -> float:
 def arrange(marks: Marks, chosen: np.ndarray) -> list[list[np.ndarray]]:
     """Rows from the top, each a list of symbols from the left, each an array of the `chosen` marks' indices."""
     size = typical_size(marks, chosen)
-    low, high = marks.low / size, marks.high / size
+    low, high = (corners / size for corners in marks.levelled(_tilt(marks.low / size, marks.high / size, chosen)))
     rows = [_joined([np.array([mark]) for mark in row], low, high) for row in _rows(low, high, chosen)]
     every_gap = np.concatenate([_gaps(row, low, high) for row in rows])
     arranged, width = [], np.percentile([_extent(one, low, high)[1] for row in rows for one in row], USUAL)
@@ -52,12 +54,19 @@ def holds_a_row(marks: Marks, chosen: np.ndarray) -> bool:
     return False
 
 
+def _tilt(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> float:
+    """The angle at which the middles of the large marks line up best. A tie goes to the more level one."""
+    y, x = (low + high)[_large(low, high, chosen)].T / 2
+    bins = [np.unique(np.floor((y - np.tan(tilt) * x) / IN_LINE), return_counts=True)[1] for tilt in TILTS]
+    return TILTS[np.argmax([counts @ counts for counts in bins] - np.abs(TILTS))]
+
+
+def _large(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    return chosen[(high - low)[chosen].max(axis=1) >= LARGE]
+
+
 def _rows(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> list[list[int]]:
-    y, x = (low + high).T / 2
-    large = sorted(chosen[(high - low)[chosen].max(axis=1) >= LARGE], key=x.__getitem__)
-    bins = [np.unique(np.floor((y - slope * x)[large] / IN_LINE), return_counts=True)[1] for slope in SLOPES]
-    slope = SLOPES[np.argmax([counts @ counts for counts in bins] - np.abs(SLOPES))]
-    y, heights = y - slope * x, (high - low)[:, 0]
+    (y, x), heights, large = (low + high).T / 2, (high - low)[:, 0], set(_large(low, high, chosen))
     rows: list[list[int]] = []
 
     def distance(mark: int, row: list[int]) -> float:
@@ -71,6 +80,11 @@ def _rows(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> list[list[in
             rows[np.argmin(distances)].append(mark)
         elif mark in large:
             rows.append([mark])
+    for (mark,) in [row for row in rows if len(row) == 1]:  # a tail that a rule has cut off is no row of its own
+        gaps = np.maximum(low - high[mark], low[mark] - high).max(axis=1)
+        if above := [row for row in rows if len(row) > 1 and gaps[row].min() < CUT]:
+            rows.remove([mark])
+            above[0].append(mark)
     return sorted(rows, key=lambda row: np.mean(y[row]))
 
 
@@ -86,7 +100,7 @@ def _joined(
             (shorter, narrower), together = extents.min(axis=0), extents[:, 1].sum() + gap
             is_part = extents.max(axis=1).min() < PART and gap < min(inside + CROWDED, PART)
             are_two = shorter > TALL and narrower > WHOLE * width and together > TWICE * width
-            if gap < -STACKED * narrower or is_part or (gap < inside and not are_two):
+            if gap < -STACKED * narrower or is_part or (max(gap, 0) < inside and not are_two):
                 group = np.concatenate([joined.pop(), group])
         joined.append(group)
     return joined

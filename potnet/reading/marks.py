@@ -7,6 +7,7 @@ from scipy import ndimage
 
 TOUCHING = np.ones((3, 3))
 EDGE, CORE = 0.25, 0.45  # of the pen's darkness: where a mark ends, and what it must reach somewhere
+MOSTLY = 0.75  # of a mark's area
 TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
 
 
@@ -35,6 +36,18 @@ class Marks:
         """Which marks lie within this share of the size of the `chosen` ones from them."""
         low, high = self.low[chosen].reshape(-1, 2).min(axis=0), self.high[chosen].reshape(-1, 2).max(axis=0)
         return np.maximum(low - self.high, self.low - high).max(axis=1) <= share * (high - low).max()
+
+    def levelled(self, tilt: float) -> tuple[np.ndarray, np.ndarray]:
+        """`low` and `high` as they would be on the picture turned back by `tilt` radians."""
+        y, x = np.nonzero(self.parts)
+        places = np.column_stack([y * np.cos(tilt) - x * np.sin(tilt), x * np.cos(tilt) + y * np.sin(tilt)])
+        low, high = np.full(self.low.shape, np.inf), np.full(self.low.shape, -np.inf)
+        np.minimum.at(low, self.parts[y, x] - 1, places)
+        np.maximum.at(high, self.parts[y, x] - 1, places + 1)
+        return low, high
+
+    def mostly_on(self, region: np.ndarray) -> np.ndarray:
+        return np.bincount(self.parts[region], minlength=len(self.areas) + 1)[1:] > MOSTLY * self.areas
 
     def mask(self, chosen: np.ndarray | int) -> np.ndarray:
         flags = np.zeros(len(self.areas) + 1, bool)

@@ -16,7 +16,7 @@ PIECES = 18  # a run is tested in this many pieces, which is faster than pixel b
 THIRD, FADING = 3, 1.5  # a third of a rule may be this many times as dark as its palest part
 UNEVEN = 1.3  # how much darker than its run a rule's pixel may be
 BOOST = 4  # what is darker still soon gets its full darkness back, so that strokes do not fade near rules
-CRUMB, MOSTLY = 2, 0.75  # a mark is left over from a rule if it is under this many times as dark, over this share
+CRUMB = 2  # a mark is left over from a rule if most of it is under this many times as dark
 BRIDGE = 5  # pixels that the search adds to a rule's width, and over which a crossing stroke is joined again
 
 
@@ -58,8 +58,7 @@ class Ruling:
 
     def crumbs(self, marks: Marks) -> np.ndarray:
         """Which marks lie mostly on a rule, and are not much darker than it."""
-        on_rules = self.dark.whole < CRUMB * dilation(np.add(*self.layers), (BRIDGE, BRIDGE))
-        return np.bincount(marks.parts[on_rules], minlength=len(marks.areas) + 1)[1:] > MOSTLY * marks.areas
+        return marks.mostly_on(self.dark.whole < CRUMB * dilation(np.add(*self.layers), (BRIDGE, BRIDGE)))
 
     def restored(self, lines: list[Line]) -> np.ndarray:
         """`rest` with these lines back in it."""
