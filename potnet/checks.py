@@ -48,3 +48,10 @@ def label_array(labels: Any, count: int) -> np.ndarray:
 
 def is_whole(array: np.ndarray) -> bool:
     return array.dtype.kind != "f" or bool((array == np.rint(array)).all())
+
+
+def refuse_arguments(source: object, what: str, **arguments: object) -> None:
+    """Raise if any of these arguments was given, since none applies to `what`."""
+    for name, value in arguments.items():
+        if value is not None:
+            raise ValueError(f"{source}: {name}= does not apply to {what}")

@@ -78,12 +78,18 @@ class Search:
     def scores(self, x: np.ndarray) -> np.ndarray:
         return x.astype(float, copy=False) @ self.weights.T + self.biases
 
+    def maxima(self, scores: np.ndarray, edges: np.ndarray | None = None) -> np.ndarray:
+        """From scores (n, N), the best of each class, or between each two `edges`."""
+        return np.maximum.reduceat(
+            scores.take(self.order, axis=1), (self.edges if edges is None else edges)[:-1], axis=1
+        )
+
     def _plain(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._leaders(self.scores(x))
 
     def _dense(self, edges: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         scores = self.scores(x)
-        return *self._leaders(scores), np.maximum.reduceat(scores.take(self.order, axis=1), edges[:-1], axis=1)
+        return *self._leaders(scores), self.maxima(scores, edges)
 
     def _leaders(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         leading = scores >= scores.max(axis=1, keepdims=True) - self.tie

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import charges
+from ..network import Network
 from ..progress import chunks
 from ..threads import on_all_cores
 from .learned import Learned
@@ -21,11 +22,11 @@ SHEETS_AT_ONCE = 16  # few enough to stay in the processor's cache
 class Standings(NamedTuple):
     winners: np.ndarray  # (n,) the winning plate of the network
     best: np.ndarray  # (n, classes) the best score of each of the network's classes
-    likeness: np.ndarray  # (n,) how like the winner the image is, at most 1
+    likeness: np.ndarray  # (n,) how like the winner the image is, at most 1; may be empty unless asked for
 
 
-def standings(learned: Learned, images: np.ndarray) -> Standings:
-    batches = _relaxed(learned, images) if learned.preparation.relax else _rigid(learned, images)
+def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False) -> Standings:
+    batches = _relaxed(learned, images) if learned.preparation.relax else _rigid(learned, images, with_likeness)
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
 
 
@@ -34,32 +35,33 @@ def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
         yield learned.preparation.plates(images[batch])
 
 
-def _rigid(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
-    net = learned.network
+def _rigid(learned: Learned, images: np.ndarray, with_likeness: bool) -> Iterator[Standings]:
     for x in plates(learned, images):
-        winners, best = net._standings(x)
-        # From the charges and not from the weights, which training may have moved.
-        won, inverse = np.unique(winners, return_inverse=True)
-        references = net.references[won].reshape(len(won), -1)
-        volts = net.field.potential(net.references[won]).reshape(len(won), -1)
-        energies = np.vecdot(volts, references)[inverse] * net.field.energy(x)
-        shared = np.vecdot(volts[inverse], x.reshape(len(x), -1))
-        yield Standings(winners, best, shared / np.sqrt(np.where(energies > 0, energies, np.inf)))
+        winners, best = learned.network._standings(x)
+        yield Standings(winners, best, _cosines(learned.network, x, winners) if with_likeness else np.empty(0))
+
+
+def _cosines(net: Network, x: np.ndarray, winners: np.ndarray) -> np.ndarray:
+    """From the charges and not from the weights, which training may have moved."""
+    won, inverse = np.unique(winners, return_inverse=True)
+    references = net.references[won].reshape(len(won), -1)
+    volts = net.field.potential(net.references[won]).reshape(len(won), -1)
+    energies = np.vecdot(volts, references)[inverse] * net.field.energy(x)
+    return np.vecdot(volts[inverse], x.reshape(len(x), -1)) / np.sqrt(np.where(energies > 0, energies, np.inf))
 
 
 def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
     from .relaxation import Elastic  # Numba is slow to import
 
     preparation, net, sources = learned.preparation, learned.network, learned.sources
-    elastic, class_of = Elastic(preparation.field, preparation.stiffness), np.searchsorted(net.classes, net.labels)
+    elastic, class_of = Elastic(preparation.field, preparation.stiffness), net._class_of
     degrees = np.array([0, *charges.POSES])[np.arange(len(net)) - np.searchsorted(sources, sources)]
     measured = lru_cache(KEPT_SHEETS)(lambda source: elastic.sheets(learned.inks[source, None])[0])
 
     def contest(batch: np.ndarray) -> Standings:
         x, inks = preparation.plates_and_inks(batch)
         rigid = net.scores(x).round(9)  # or rounding, which depends on the batch, would settle ties
-        result = Standings(np.empty(len(x), int), np.empty((len(x), len(net.classes))), np.empty(len(x)))
-        result.best[:] = np.column_stack([rigid[:, class_of == c].max(axis=1) for c in range(len(net.classes))])
+        result = Standings(np.empty(len(x), int), net._search.maxima(rigid), np.empty(len(x)))
 
         def settle(part: slice) -> None:
             for i, sheet in zip(range(len(x))[part], elastic.sheets(inks[part]), strict=True):

@@ -151,7 +151,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
     def match(self, X: ArrayLike) -> Match:
         """For each image: the answer, the reference that won, and by what margin."""
-        return self._verdict(X)[0]
+        return self._verdict(X, with_likeness=False)[0]
 
     def score_samples(self, X: ArrayLike) -> np.ndarray:
         """(n,): how like its best reference each image is, from 1 for a copy down to 0 for a blank.
@@ -159,7 +159,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         It is the cosine between the two in the field's metric. With `relax`, that is multiplied by the share that
         bending explains, so the values run lower.
         """
-        return self._standings(X).likeness
+        return self._standings(X, with_likeness=True).likeness
 
     def charges(self, X: ArrayLike) -> np.ndarray:
         """The images as `network_` receives them."""
@@ -247,12 +247,12 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
             warnings.warn(advice, stacklevel=3)
         return images
 
-    def _standings(self, X: Any) -> contest.Standings:
-        return contest.standings(self._learned(), self._inputs(X))
+    def _standings(self, X: Any, with_likeness: bool = False) -> contest.Standings:
+        return contest.standings(self._learned(), self._inputs(X), with_likeness)
 
-    def _verdict(self, X: Any) -> tuple[Match, np.ndarray]:
+    def _verdict(self, X: Any, with_likeness: bool = True) -> tuple[Match, np.ndarray]:
         """`match` and `score_samples`, from one contest."""
-        winners, best, likeness = self._standings(X)
+        winners, best, likeness = self._standings(X, with_likeness)
         leaders = np.sort(best, axis=1)[:, -2:]
         return Match(self.network_.labels[winners], self.sources_[winners], leaders[:, -1] - leaders[:, 0]), likeness
 

@@ -47,9 +47,13 @@ class Learned:
         thumbnails = preparation.thumbnails(images[kept])
         return cls(preparation, net, net.classes, thumbnails, names[kept], sources, len(x), inks)
 
+    @property
+    def labels(self) -> np.ndarray:
+        """One for each reference, where the network has one for each of its poses."""
+        return self.network.labels[np.unique(self.sources, return_index=True)[1]]
+
     def extended(self, images: np.ndarray, labels: np.ndarray, names: np.ndarray, seed: int) -> Self:
-        earlier = self.network.labels[np.unique(self.sources, return_index=True)[1]]
-        more = self.of(self.preparation, images, labels, names, seed, earlier=earlier)
+        more = self.of(self.preparation, images, labels, names, seed, earlier=self.labels)
         net = self.network.add(more.network.references, more.network.labels)
         return replace(
             self,

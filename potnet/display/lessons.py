@@ -55,7 +55,7 @@ class Lessons:
                 ours = np.isin(
                     saved.names_, [f"taught {n}" for n in range(self.start.n_samples_seen, saved.n_samples_seen_)]
                 )
-                labels = saved.network_.labels[np.unique(saved.sources_, return_index=True)[1]].astype(str)
+                labels = saved._learned().labels.astype(str)
                 lessons = list(zip(saved.images_[ours], labels[ours].tolist(), strict=True))
                 self._relearn(lessons)
                 if np.array_equal(self.model.images_, saved.images_):

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .. import scores
+from ..checks import refuse_arguments
 from ..classifier import PotentialClassifier, saved_models
 from ..network import Network
 from ..reading.dataset import Dataset, existing
 from ..reading.folders import is_picture
-from ..reading.loader import load_images
+from ..reading.loader import MNIST_SIDE, load_images
 from . import plots, sheet_reports
 from .tables import show
 
@@ -32,12 +33,13 @@ def learn(
     if sheet_text and not are_sheets:
         raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
     if saved_models.is_model(Path(path).expanduser()):
-        _refuse_beyond([], options, "a saved model")
+        refuse_arguments(path, "a saved model", **options)
         saved = saved_models.load(path)
         return _around(saved) if isinstance(saved, Network) else saved, {}
     if are_sheets:
-        _refuse_beyond(["size"], options, "a sheet")
-        data = sheet_reports.taught(path, sheet_text, **options)
+        size = options.pop("size", MNIST_SIDE)
+        refuse_arguments(path, "a sheet", **options)
+        data = sheet_reports.taught(path, sheet_text, size)
     else:
         options.setdefault("skip_bad", True)
         data = load_images(path, **options)
@@ -54,7 +56,7 @@ def read(
     """The images at `path`, in the model's shape, and the table of `answers`. For sheets it has their places too."""
     places, side = pd.DataFrame(), min(model.image_shape_)
     if sheets:
-        _refuse_beyond([], options, "sheets")
+        refuse_arguments(path, "sheets", **options)
         data, places = sheet_reports.read(path, side)
     elif existing(path).is_dir() or is_picture(existing(path)):
         options = {"skip_bad": True, "size": side} | options
@@ -69,11 +71,6 @@ def framed(images: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     """Square images (n, side, side) in the middle of a frame that need not be square."""
     spare = np.maximum(np.subtract(shape, images.shape[1:]), 0)
     return np.pad(images, [(0, 0), *((extra // 2, extra - extra // 2) for extra in spare)])
-
-
-def _refuse_beyond(allowed: list[str], options: dict[str, Any], what: str) -> None:
-    if surplus := [name for name in options if name not in allowed]:
-        raise ValueError(f"the option {surplus[0]} does not apply to {what}")
 
 
 def _around(net: Network) -> PotentialClassifier:

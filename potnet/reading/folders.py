@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..checks import refuse_arguments
 from ..progress import progress
 from .dataset import Dataset, existing, refuse_if_huge
 
@@ -65,9 +66,7 @@ def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labe
     if unlabelled and (listed := _listed(folder, inner, names, labels_file, table)):
         missing = {name: "the table of labels does not list it" for name in names if name not in listed}
         return load_pictures(folder, names, size, skip_bad, listed, missing)
-    for name, value in table.items():
-        if value is not None:
-            raise ValueError(f"{folder}: {name}= does not apply, since no table of labels is read here")
+    refuse_arguments(folder, "a folder without a table of labels", **table)
     loose = "it lies beside the class folders, so it has no class: move it into one"
     problems = {name: loose for name in (names if labels else above) if name not in labels}
     filled = {path[0] for path in parts.values()}

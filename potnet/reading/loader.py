@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import whole_number
+from ..checks import refuse_arguments, whole_number
 from . import arrays, folders
 from .dataset import Dataset, checked_size, existing
 
@@ -43,10 +43,10 @@ def load_images(
     path, side = existing(path), MNIST_SIDE if size is None else checked_size(size)
     table = {"label_column": label_column, "encoding": encoding}
     if path.is_dir():
-        _refuse(path, "a folder of pictures", shape=shape, transpose=transpose or None)
+        refuse_arguments(path, "a folder of pictures", shape=shape, transpose=transpose or None)
         return folders.load_folder(path, side, skip_bad, split, labels_file, **table)
     if folders.is_picture(path):
-        _refuse(
+        refuse_arguments(
             path, "a picture", shape=shape, transpose=transpose or None, split=split, labels_file=labels_file, **table
         )
         return folders.load_pictures(path.parent, [path.name], side, skip_bad, {}, {})
@@ -57,7 +57,9 @@ def load_images(
     images, labels = _load_file(path, shape, split, None if labels_file is None else existing(labels_file), **table)
     images = np.ascontiguousarray(images.swapaxes(1, 2) if transpose else images)
     if size != images.shape[1]:
-        _refuse(path, f"a data-set file, which keeps its {images.shape[1]}x{images.shape[2]} pixels", size=size)
+        refuse_arguments(
+            path, f"a data-set file, which keeps its {images.shape[1]}x{images.shape[2]} pixels", size=size
+        )
     return Dataset(images, labels, [str(index) for index in range(len(images))])
 
 
@@ -68,7 +70,7 @@ def _load_file(
 
     kind = arrays.kind_of(path)
     if kind != "npz":
-        _refuse(path, "a file with one set of images", split=split)
+        refuse_arguments(path, "a file with one set of images", split=split)
     if kind == "text":
         # With a second file, the column to choose is that file's, unless the choice is "none".
         own_column = label_column if labels_file is None or label_column == "none" else None
@@ -83,16 +85,10 @@ def _load_file(
 
     labels_file = labels_file or (labels.beside(path) if found is None else None)
     if labels_file is None or arrays.kind_of(labels_file) != "text":
-        _refuse(
+        refuse_arguments(
             path, "labels that are not text", label_column=label_column, encoding=None if kind == "text" else encoding
         )
     if labels_file is not None:
         found = labels.from_file(labels_file, len(images), label_column, encoding)
     source = f"{path} with {labels_file}" if labels_file else str(path)
     return images, None if found is None else labels.checked(found, len(images), source)
-
-
-def _refuse(path: Path, what: str, **arguments: Any) -> None:
-    for name, value in arguments.items():
-        if value is not None:
-            raise ValueError(f"{path}: {name}= does not apply to {what}")

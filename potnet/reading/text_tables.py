@@ -85,13 +85,13 @@ def as_utf8(raw: bytes, encoding: str | None) -> bytes:
         encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
-    elif not encoding and b"\0" in raw[:200]:
+    elif not encoding and raw[:200].count(0) > len(raw[:200]) / 4:  # a stray NUL does not make it UTF-16
         encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding, "replace").encode() if encoding else raw
     except LookupError:
         raise ValueError(f"unknown encoding {encoding!r}") from None
     if b"\0" in text:
-        raise ValueError("it has NUL bytes, so it is not CSV, and it is not a picture, IDX, .npy or .npz file")
+        raise ValueError("it has NUL bytes, so it is not text, and it is not a picture, IDX, .npy or .npz file")
     text = (text if text.isascii() else text.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x1a\r\n")
     return text if b"\n" in text else text.replace(b"\r", b"\n")
