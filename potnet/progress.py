@@ -7,12 +7,14 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 T = TypeVar("T")
+BAR_DELAY = 2  # seconds
 
 
 def progress(items: Iterable[T], title: str) -> Iterable[T]:
     """A bar shows only where someone watches: in a terminal, or in a notebook that is run by hand."""
     watched = _takes_input() or (not in_batch_kernel() and sys.stderr is not None and sys.stderr.isatty())
-    return tqdm(items, desc=title, delay=2, leave=False) if watched else items
+    # All bars share one line: JupyterLab cannot move the cursor up, so a bar inside another would leave a trail.
+    return tqdm(items, desc=title, delay=BAR_DELAY, leave=False, position=0) if watched else items
 
 
 def chunks(count: int, size: int, title: str) -> Iterable[slice]:
