@@ -10,6 +10,7 @@ WATCH = """(panel, trigger) => {
     const picture = panel.querySelector("img"), text = panel.querySelector(".widget-html-content");
     const [oldPicture, oldText] = [picture.src, text.textContent];
     window.latency = new Promise(resolve => panel.addEventListener(trigger, event => {
+        setTimeout(() => resolve(null), 5000);  // a move may leave the answer as it was
         const check = () => picture.src !== oldPicture && picture.complete && text.textContent !== oldText
             ? resolve(performance.now() - event.timeStamp) : requestAnimationFrame(check);
         check();
@@ -17,7 +18,9 @@ WATCH = """(panel, trigger) => {
 }"""
 
 
-def report(what, times):
+def report(what, moves):
+    times = [time for time in moves if time is not None]
+    print(f"{what}: {len(moves) - len(times)} of {len(moves)} moves did not change both the picture and the text")
     print(f"{what}: median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms, over {len(times)}")
 
 
