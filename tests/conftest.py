@@ -5,11 +5,13 @@ if "PYTEST_XDIST_WORKER" in os.environ:
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 import potnet
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+# Hypothesis has two checks that go by the clock, and a busy machine can fail either.
+UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile("seeded", derandomize=True, database=None, max_examples=60, **UNTIMED)
 settings.load_profile("seeded")
 
 

@@ -17,6 +17,7 @@ NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
 BROWSER = os.environ.get("POTNET_BROWSER") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
+KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keeps every cell in the page
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -49,11 +50,12 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder, through=None):
-    """The page of a copy of notebook `name`, after Run All. The copy ends at the cell that contains `through`."""
+def running(name, folder, without=None):
+    """The page of a copy of notebook `name`, after Run All. From the text `without` on, only its last code runs."""
     notebook = nbformat.read(NOTEBOOKS / name, 4)
-    if through:
-        del notebook.cells[1 + [through in cell.source for cell in notebook.cells].index(True) :]
+    if without:
+        last = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
+        notebook.cells[[without in cell.source for cell in notebook.cells].index(True) :] = [last]
     nbformat.write(notebook, folder / name)
     with server(folder) as (url, token), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
@@ -61,8 +63,12 @@ def running(name, folder, through=None):
         page.set_default_timeout(120_000)
         expect.set_options(timeout=120_000)
         page.goto(f"{url}lab/tree/{name}?token={token}")
-        kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-        page.wait_for_function(f"{kernel}?.status === 'idle' && {kernel}.connectionStatus === 'connected'")
+        page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
         assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         yield page
         browser.close()
+
+
+def execute(page, code):
+    reply = page.evaluate(f"async code => (await {KERNEL}.requestExecute({{code}}).done).content", code)
+    assert reply["status"] == "ok", reply

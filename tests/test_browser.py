@@ -11,21 +11,22 @@ pytestmark = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),
     reason="no Chromium on PATH: install it, or set POTNET_BROWSER to its path",
 )
+PIXELS = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
 
 
 def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
-    with lab.running("02_field.ipynb", tmp_path) as page:
+    with lab.running("02_field.ipynb", tmp_path, without="_, axes = ") as page:
         panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
         picture = panel.locator("img")
 
         def move(name, key, presses):
-            before = picture.screenshot()
+            before = picture.evaluate(PIXELS)
             slider = panel.locator(".widget-slider", has_text=name)
             for _ in range(presses):
                 source = picture.get_attribute("src")
                 slider.locator(".noUi-handle").press(key)
                 expect(picture).not_to_have_attribute("src", source)
-            assert picture.screenshot() != before
+            assert picture.evaluate(PIXELS) != before
 
         expect(panel).to_contain_text("53.64% correct")
         move("d2 (cm)", "ArrowRight", 4)
@@ -37,7 +38,7 @@ def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
 
 
 def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
-    with lab.running("14_elastic_plates.ipynb", tmp_path, through="bent_plates.sliders") as page:
+    with lab.running("14_elastic_plates.ipynb", tmp_path, without="## Finding the resting place") as page:
         panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
         picture, scores = panel.locator("img"), panel.locator(".widget-html-content")
         expect(scores).to_contain_text("the reference 9: 0.")
@@ -74,7 +75,8 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
                 page.mouse.up()
 
         def teach(name):
-            pad.get_by_placeholder("the symbol's name").fill(name)
+            pad.get_by_placeholder("the symbol's name").select_text()
+            page.keyboard.type(name)
             press("Teach")
             expect(pad).to_contain_text(f"Learned {name}")
 
@@ -86,8 +88,11 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
         expect(pad).to_contain_text("Known symbols: 10")
         draw([(60, 50), (180, 50), (110, 200)])
         expect(pad).to_contain_text("Answer: 7")
+        # On a slow kernel too, a click must not overtake the end of the drawing or of the name.
+        lab.execute(page, "import time; quick = pad._show; pad._show = lambda: time.sleep(0.7) or quick()")
         draw([(40, 120), (200, 120)], [(120, 40), (120, 200)])
         teach("wrong")
+        lab.execute(page, "pad._show = quick")
         teach("<b>$plus$")
         expect(pad).not_to_contain_text("wrong")
         press("Undo")

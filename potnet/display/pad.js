@@ -11,11 +11,12 @@ function drawingCanvas(model) {
   let finger = null; // only the first one down draws
   let last = null;
   let sentAt = 0;
+  let answered = true; // a slow kernel gets no new stage of a stroke until it has taken the last
 
+  // As a message, which keeps its place in the queue. Jupyter would hold back a change of state, and let a click pass it.
   function send() {
-    sentAt = performance.now();
-    model.set("drawing", canvas.toDataURL().split(",")[1]);
-    model.save_changes();
+    [sentAt, answered] = [performance.now(), false];
+    model.send({ drawing: canvas.toDataURL().split(",")[1] });
   }
 
   function drawTo(event) {
@@ -24,7 +25,7 @@ function drawingCanvas(model) {
     last = [event.offsetX + 0.01, event.offsetY];
     pen.lineTo(...last);
     pen.stroke();
-    if (performance.now() - sentAt > SEND_EVERY_MS) send();
+    if (answered && performance.now() - sentAt > SEND_EVERY_MS) send();
   }
 
   canvas.onpointerdown = (event) => {
@@ -40,7 +41,10 @@ function drawingCanvas(model) {
     finger = null;
     send();
   };
-  model.on("change:drawing", () => model.get("drawing") || wipe());
+  model.on("change:drawing", () => {
+    answered = true;
+    if (!model.get("drawing")) wipe();
+  });
   wipe();
   return canvas;
 }

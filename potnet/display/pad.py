@@ -41,7 +41,8 @@ class Pad(ui.HBox):
         self.message, self.known = ui.HTML().add_class("mathjax_ignore"), ui.HTML().add_class("mathjax_ignore")
         half, full = {"width": "117px"}, {"width": "238px"}
         self.wipe, self.undo = ui.Button(description="Clear", layout=full), ui.Button(description="Undo", layout=half)
-        self.name = ui.Text(placeholder="the symbol's name", layout=full)
+        # Sent whole, on leaving the box: Jupyter holds back later keys while the kernel is busy, but never a click.
+        self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=full)
         self.teach = ui.Button(description="Teach", button_style="primary", layout=half)
         self.upload = (
             ui.FileUpload()
@@ -123,9 +124,11 @@ class Pad(ui.HBox):
             self.canvas.drawing = ""
             self.look_at(bytes(change.new[-1].content))
 
-    def _receive(self, _canvas: Any, message: dict[str, int], pieces: list[memoryview]) -> None:
+    def _receive(self, _canvas: Any, message: dict[str, Any], pieces: list[memoryview]) -> None:
         """An upload announces its size, then comes in pieces. The last picture goes at once, so nobody teaches it."""
-        if "size" in message:
+        if "drawing" in message:
+            self.canvas.drawing = message["drawing"]
+        elif "size" in message:
             self._clear()
             if 0 < message["size"] <= MOST_BYTES:
                 self._arriving = bytearray(), message["size"]
