@@ -68,6 +68,14 @@ class Field:
                 )
         return volts
 
+    def offsets(self, height: int, width: int) -> np.ndarray:
+        """Metres along the plane, for each entry of `kernel`."""
+        return self.d1 * np.hypot(*np.ogrid[1 - height : height, 1 - width : width])
+
+    def screened(self, side: int, length: float) -> np.ndarray:
+        """The kernel of a square plate in a medium that damps it by a factor of e every `length` metres."""
+        return self.kernel(side, side) * np.exp(-np.hypot(self.offsets(side, side), self.d2) / length)
+
     def energy(self, charges: np.ndarray) -> np.ndarray:
         """r'Gr, in volts times q, for each of the charges (n, ..., h, w)."""
         return (self.potential(charges) * charges).sum(axis=tuple(range(1, charges.ndim)))

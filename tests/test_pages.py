@@ -122,6 +122,19 @@ def test_a_tail_that_is_cut_off_stays_with_its_symbol(tmp_path):
     np.testing.assert_allclose(load_page(tmp_path / "page.png").boxes[:, 3], [110, 110, 160, 110, 110], atol=2)
 
 
+def test_a_small_piece_beside_a_symbol_belongs_to_it_even_in_a_crowded_row(tmp_path):
+    cover, left = np.zeros((300, 700)), 60
+    for place in range(7):
+        cover[100:160, left : left + 4] = cover[100:104, left : left + 36] = 1
+        if place == 3:  # the bar of a 5 or the tail of a Q, which the pen has not joined on
+            left += 26
+            cover[156:160, left + 16 : left + 36] = 1
+        left += 54
+    styles.painted(cover).save(tmp_path / "page.png")
+    boxes = load_page(tmp_path / "page.png").boxes
+    np.testing.assert_allclose(boxes[:, 2] - boxes[:, 0], [36, 36, 36, 62, 36, 36, 36], atol=3)
+
+
 def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
     example.photograph(rows[:1], 0).save(tmp_path / "sheet.jpg")
     (tmp_path / "sheet.txt").write_bytes(b"7 2 1 0 4 1 4\0")

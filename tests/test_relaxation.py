@@ -7,8 +7,8 @@ from scipy import ndimage
 
 import potnet
 from potnet import Field, PotentialClassifier, charges, selection
-from potnet.classifier import bending, contest
-from potnet.classifier.relaxation import FRAME, GAPS, MODES, POINTS, Elastic
+from potnet.classifier import bending, contest, controls
+from potnet.classifier.relaxation import FRAME, GAPS, MODES, POINTS, Bend, Elastic
 
 ELASTIC = Elastic(Field(d2=0.01, whole_volts=False))
 NO_FIELD = {"d2": 1e-12, "backplate": None}
@@ -97,13 +97,52 @@ def test_a_sheet_follows_a_shift_and_starts_from_a_pose(inks):
     assert right < wrong
 
 
-def test_bending_gains_and_the_field_earns_it(train):
-    def accuracy(**settings):
-        draws = [selection.random_picks(train.labels, 1, seed) for seed in range(4)]
-        models = [PotentialClassifier(**settings).fit(train.images[p], train.labels[p]) for p in draws]
-        return np.mean([one.score(train.images[-300:], train.labels[-300:]) for one in models])
+@pytest.mark.parametrize("degrees", charges.POSES)
+def test_a_reference_starts_from_the_pose_in_which_it_matched(inks, monkeypatch, degrees):
+    compared, compare = [], Elastic.compare
+    monkeypatch.setattr(Elastic, "compare", lambda *given: compared.append(given[1:]) or compare(*given))
+    PotentialClassifier(relax=True, straighten=False).fit(inks[:1], [9]).predict(charges.turn(inks[:1], degrees))
+    ((sheet, references, starts),) = compared
+    paths = [ELASTIC.bend(sheet, references[-1], start).path for start in (starts[-1], -starts[-1])]
+    right, wrong = (np.linalg.norm(path[-1] - path[0]) for path in paths)
+    assert right < wrong / 2
 
-    assert accuracy(relax=True) > 0.03 + max(accuracy(), accuracy(relax=True, stiffness=10, **NO_FIELD))
+
+def test_a_reference_that_dropped_out_never_overtakes_one_that_bent_both_ways(monkeypatch):
+    cosines = {("x", "racing"): 0.9, ("racing", "x"): 0.5, ("x", "trailing"): 0.8}
+    monkeypatch.setattr(Elastic, "bend", lambda _, a, b, turn: Bend(cosines[a, b], 0, np.zeros(1), None))
+    scores, _ = ELASTIC.compare("x", ["trailing", "racing"], np.zeros(2))
+    np.testing.assert_allclose(scores, [0.6, 0.7])
+
+
+def test_bending_gains_by_a_blur_whether_or_not_a_field_makes_it(train):
+    def accuracy(model):
+        draws = [selection.random_picks(train.labels, 1, seed) for seed in range(4)]
+        return np.mean(
+            [model.fit(train.images[p], train.labels[p]).score(train.images[-300:], train.labels[-300:]) for p in draws]
+        )
+
+    field, blur, neither = map(
+        accuracy, controls.beside_controls(PotentialClassifier(relax=True), "elastic plates").values()
+    )
+    assert min(field, blur) > 0.03 + max(accuracy(PotentialClassifier()), neither)
+    assert abs(field - blur) < 0.015
+
+
+def test_the_blur_is_scipys_gaussian_rigid_and_at_every_gap(inks, tmp_path):
+    model = controls.with_blur(PotentialClassifier(relax=True), 0.7).fit(inks, [9, 9, 4])
+    plate, blur = np.pad(inks[0], 4), model.network_.field
+
+    def gaussian(width, mode):
+        peak = ndimage.gaussian_filter(np.ones((1, 1)), width, mode="constant", truncate=9)
+        return ndimage.gaussian_filter(plate, width, mode=mode, truncate=9) / peak
+
+    np.testing.assert_allclose(blur.potential(plate), gaussian(0.7, "constant"), atol=1e-9)
+    np.testing.assert_allclose(
+        Elastic(blur).potentials(plate), [gaussian(0.7 * gap, "reflect") for gap in blur.stages], atol=1e-4
+    )
+    with pytest.raises(ValueError, match="only a model in a Field"):
+        potnet.save(model, tmp_path / "blur.npz")
 
 
 def test_every_way_of_asking_agrees_whatever_the_batch(model, train, monkeypatch):

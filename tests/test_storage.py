@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -30,6 +31,15 @@ def test_a_classifier_comes_back_whole(tmp_path, digits, model, names):
         one.partial_fit(digits.images[100:105], labels[100:105])
     assert all(map(np.array_equal, loaded.match(digits.images[200:400]), model.match(digits.images[200:400])))
     assert np.array_equal(loaded.names_, model.names_) and np.array_equal(loaded.images_, model.images_)
+
+
+def test_a_saved_model_remembers_the_names_of_its_columns(tmp_path, digits):
+    table = pd.DataFrame(digits.images[:5].reshape(5, -1)).add_prefix("pixel")
+    potnet.save(PotentialClassifier().fit(table, digits.labels[:5]), tmp_path / "model")
+    loaded = potnet.load(tmp_path / "model")
+    assert loaded.feature_names_in_.tolist() == table.columns.tolist()
+    with pytest.raises(ValueError, match="feature names"):
+        loaded.predict(table.iloc[:, ::-1])
 
 
 def test_a_network_comes_back_whole(tmp_path, x):

@@ -67,6 +67,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     sources_: np.ndarray
     n_samples_seen_: int
     inks_: np.ndarray
+    _apparatus: type[Field] = Field
 
     def __init__(
         self,
@@ -211,7 +212,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     def _new_preparation(self, images: np.ndarray) -> Preparation:
         if self.relax and self.epochs:
             raise ValueError("relax=True needs epochs=0: plates bend by their charges, which training does not change")
-        field = Field(self.q, self.d1, self.d2, self.whole_volts, self.backplate)
+        field = self._apparatus(self.q, self.d1, self.d2, self.whole_volts, self.backplate)
         return self._preparation(
             field, images.shape[1:], unit_scale=has_unit_scale(images), relax=self.relax, stiffness=self.stiffness
         )

@@ -74,9 +74,7 @@ class Elastic:
 
     def kernel(self, gap: float) -> np.ndarray:
         """Volts from one charge q at every offset, `gap` metres away: Coulomb's law, damped by exp(-r / length)."""
-        dy, dx = np.ogrid[1 - FRAME : FRAME, 1 - FRAME : FRAME]
-        r = np.sqrt((dx * dx + dy * dy) * self.field.d1**2 + gap * gap)
-        return replace(self.field, d2=gap, backplate=None).kernel(FRAME, FRAME) * np.exp(-SCREENING * r / gap)
+        return replace(self.field, d2=gap, backplate=None).screened(FRAME, gap / SCREENING)
 
     @cached_property
     def springs(self) -> np.ndarray:
@@ -148,7 +146,7 @@ class Elastic:
     @cached_property
     def _spectra(self) -> list[np.ndarray]:
         cosines = np.cos(np.pi * np.outer(range(FRAME), range(1 - FRAME, FRAME)) / FRAME)
-        kernels = [self.kernel(gap * self.field.d2) for gap in GAPS]
+        kernels = [self.kernel(gap * self.field.d2) for gap in getattr(self.field, "stages", GAPS)]
         return [(cosines @ (kernel / kernel.max()) @ cosines.T).astype(np.float32) for kernel in kernels]
 
 

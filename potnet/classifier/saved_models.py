@@ -83,6 +83,8 @@ def _arrays(model: Model) -> dict[str, Any]:
         settings["classifier"]["classes"] = model.classes_
         arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_, "inks": model.inks_}
     net = model if isinstance(model, Network) else model.network_
+    if type(net.field) is not Field:
+        raise ValueError(f"only a model in a Field can be saved, got one in a {type(net.field).__name__}")
     arrays |= {"references": net.references, "potentials": net.potentials, "biases": net.biases}
     settings["field"] = asdict(net.field)
     if not net.labels.dtype.hasobject:

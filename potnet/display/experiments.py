@@ -20,6 +20,7 @@ from ..selection import random_picks
 from .tables import show
 
 Labelled = tuple[np.ndarray, np.ndarray]  # images and their labels
+Task = tuple[Labelled, Labelled]  # what to learn from, and what to read
 EPISODE_LETTERS = 20  # as in Lake, Salakhutdinov and Tenenbaum's task
 SIZE, CORRECT = "references per class", "correct (%)"
 
@@ -65,6 +66,16 @@ def drawn(pool: Labelled, per_class: int, seeds: Iterable[int]) -> list[Labelled
     """A random set of references for each seed."""
     images, labels = pool
     return [(images[picks], labels[picks]) for picks in (random_picks(labels, per_class, seed) for seed in seeds)]
+
+
+def shared_out(pool: Labelled, test: Labelled, per_class: int, seeds: range) -> list[Task]:
+    """Each draw of references with its own share of the test images, so that many draws take no longer than one."""
+    shares = [(test[0][first :: len(seeds)], test[1][first :: len(seeds)]) for first in range(len(seeds))]
+    return [task for task in zip(drawn(pool, per_class, seeds), shares, strict=True) if len(task[1][1])]
+
+
+def percents(model: Any, tasks: Iterable[Task]) -> np.ndarray:
+    return np.array([percent(clone(model).fit(*taught).predict(x), truth) for taught, (x, truth) in tasks])
 
 
 def accuracies(model: Any, reference_sets: Iterable[Labelled], test: Labelled) -> np.ndarray:
@@ -118,7 +129,7 @@ def load_alphabets(folder: str | os.PathLike) -> dict[str, np.ndarray]:
     return dict(sorted(alphabets.items()))
 
 
-def episodes(alphabets: Mapping[str, np.ndarray], each: int, seed: int) -> Iterator[tuple[Labelled, Labelled]]:
+def episodes(alphabets: Mapping[str, np.ndarray], each: int, seed: int) -> Iterator[Task]:
     """`each` episodes for every alphabet: one drawer's letters to learn from, and another drawer's to read."""
     rng = np.random.default_rng(seed)
     for pictures in alphabets.values():
@@ -128,13 +139,25 @@ def episodes(alphabets: Mapping[str, np.ndarray], each: int, seed: int) -> Itera
             yield (pictures[letters, teacher], letters), (pictures[letters, other], letters)
 
 
-def show_episodes(models: Mapping[str, Any], tasks: list[tuple[Labelled, Labelled]]) -> None:
+def one_shot_runs(folder: str | os.PathLike) -> list[Task]:
+    """Omniglot's standard runs. Each has a `class_labels.txt` that pairs its test pictures with its training ones."""
+    tasks = []
+    for listing in sorted(Path(folder).expanduser().glob("**/run*/class_labels.txt")):
+        taught, read = (load_images(listing.parent / part) for part in ("training", "test"))
+        pairs = dict([Path(name).name for name in line.split()] for line in listing.read_text().splitlines() if line)
+        tasks.append(((taught.images, np.array(taught.names)), (read.images, np.array([*map(pairs.get, read.names)]))))
+    if not tasks:
+        raise ValueError(
+            f"{folder}: no run01/class_labels.txt here. Unpack Omniglot's all_runs.zip, and give its folder"
+        )
+    return tasks
+
+
+def show_episodes(models: Mapping[str, Any], tasks: list[Task]) -> None:
     """Each model's percent correct, and its lag behind the first model, with standard errors over the episodes."""
-    right = {
-        name: np.array([np.sum(clone(model).fit(*taught).predict(x) == truth) for taught, (x, truth) in tasks])
-        for name, model in progress(models.items(), "models")
-    }
-    answers, first = sum(len(truth) for _, (_, truth) in tasks), next(iter(right.values()))
+    sizes = np.array([len(truth) for _, (_, truth) in tasks])
+    right = {name: np.rint(percents(model, tasks) * sizes / 100) for name, model in progress(models.items(), "models")}
+    answers, first = sizes.sum(), next(iter(right.values()))
 
     def share(counts: np.ndarray) -> str:
         return f"{100 * counts.sum() / answers:.1f} ± {100 * counts.std() * len(counts) ** 0.5 / answers:.1f}"
