@@ -25,4 +25,4 @@ def percent(predicted: np.ndarray, truth: np.ndarray) -> float:
 def mean_and_spread(values: np.ndarray, digits: int = 1) -> str:
     """The mean and the sample standard deviation, as text."""
     spread = f" ± {np.std(values, ddof=1):.{digits}f}" if len(values) > 1 else ""
-    return f"{np.mean(values):.{digits}f}{spread}"
+    return f"{np.mean(values):z.{digits}f}{spread}"

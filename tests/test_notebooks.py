@@ -1,6 +1,7 @@
 import ast
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,19 +16,11 @@ from potnet.display import example
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
-# nbval runs every notebook at its defaults, so papermill tries the slow ones on other, smaller settings.
-SMALLER = {
-    "00": "{scored: 200}",
-    "07": "{seed: 1}",
-    "08": "{draws: 1, validate: true}",
-    "09": "{draws: 1, d2: 0.02}",
-    "10": "{draws: 1, epochs: 1}",
-    "12": "{draws: 1, gaps: [0.03]}",
-    "13": "{repeats: 1, sizes: [30]}",
-    "14": "{draws: 1, scored: 100, omniglot: alphabets, episodes: 2}",
-}
-WITH_EXERCISES = ["01", "02", "03", "04", "05", "06", "14"]
+READING_ORDER = [*NOTEBOOKS[:9], NOTEBOOKS[14], *NOTEBOOKS[9:14]]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
+TO_A_FILE = """import contextlib
+with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
+    exec({code!r})"""
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -47,28 +40,37 @@ def nbval(folder, notebook):
 
 
 @each_notebook
-def test_papermill_runs_it_and_its_exercises_print_what_their_answers_say(path, tmp_path):
-    notebook, answers = nbformat.read(path, 4), {}
+def test_nbval_confirms_its_outputs_and_its_exercises_print_what_their_answers_say(path, tmp_path):
+    notebook, answers = nbformat.read(path, 4), []
     for cell in list(notebook.cells):
+        cell.source = cell.source.replace("repeats = 5", "repeats = 1")  # only timings depend on it
         for code, prose in re.findall(r"<summary>Answer.*?```python\n(.*?)```(.*?)</details>", cell.source, re.DOTALL):
-            notebook.cells.insert(notebook.cells.index(cell) + 1, nbformat.v4.new_code_cell(code))
-            answers[code] = prose
-    assert answers or path.name[:2] not in WITH_EXERCISES
-    nbformat.write(notebook, tmp_path / "in.ipynb")
-    example.write_script(tmp_path / "alphabets" / "invented", letters=3, each=2, seed=0)
-    arguments = "--execution-timeout", 300, "-y", SMALLER.get(path.name[:2], "{}")
-    status, log = run(tmp_path, "-m", "papermill", "in.ipynb", "out.ipynb", *arguments)
+            script = TO_A_FILE.format(name=str(tmp_path / f"{len(answers)}.txt"), code=code)
+            notebook.cells.insert(notebook.cells.index(cell) + 1, nbformat.v4.new_code_cell(script, execution_count=1))
+            answers.append(prose)
+    assert answers or path == NOTEBOOKS[0]
+    status, log = nbval(tmp_path, notebook)
     assert status == 0, log
-    for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells:
-        if cell.source in answers:
-            printed = NUMBER.findall("".join(output.get("text", "") for output in cell.outputs))
-            assert printed and set(printed) <= set(NUMBER.findall(answers[cell.source])), printed
+    for number, prose in enumerate(answers):
+        printed = NUMBER.findall((tmp_path / f"{number}.txt").read_text(encoding="utf-8"))
+        assert printed and set(printed) <= set(NUMBER.findall(prose)), printed
 
 
-@each_notebook
-def test_nbval_confirms_its_outputs(path, tmp_path):
-    status, log = nbval(tmp_path, nbformat.read(path, 4))
+def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
+    letters = example.write_script(tmp_path / "alphabets" / "invented", letters=3, each=2, seed=0)
+    run01, lines = tmp_path / "standard" / "run01", []
+    for letter, item in ((1, 3), (2, 1), (3, 2)):
+        for drawer, name in enumerate((f"training/class{letter}.png", f"test/item{item}.png"), start=1):
+            (run01 / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(letters / f"letter 0{letter}" / f"{drawer}.png", run01 / name)
+        lines.append(f"run01/test/item{item}.png run01/training/class{letter}.png")
+    (run01 / "class_labels.txt").write_text("\n".join(lines))
+    settings = "{draws: 1, scored: 100, validate: true, omniglot: alphabets, episodes: 2, standard_runs: standard}"
+    status, log = papermill(tmp_path, "14", "-y", settings)
     assert status == 0, log
+    assert re.search(
+        r"1 episodes, 3 answers.*?elastic plates +100.0", (tmp_path / "out.ipynb").read_text("utf-8"), re.S
+    )
 
 
 def test_nbval_notices_an_altered_count(tmp_path):
@@ -94,12 +96,23 @@ def test_its_form(path):
     )
     (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
-    following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
+    following = READING_ORDER[(READING_ORDER.index(path) + 1) % len(NOTEBOOKS)]
     assert f"({following.name})" in notebook.cells[-1].source
     for cell in notebook.cells:
         links = re.findall(r"\]\(([\w./]+)\)", cell.source) if cell.cell_type == "markdown" else []
         assert all((path.parent / link).exists() for link in links)
         assert "figure" not in cell.metadata or any(ROOT.glob(f"figures/{cell.metadata.figure}.*"))
+
+
+def test_the_map_is_in_reading_order():
+    listed = re.findall(r"^\| \[\d\d \w.*?\]\((.*?)\)", nbformat.read(NOTEBOOKS[0], 4).cells[-1].source, re.MULTILINE)
+    assert listed == [path.name for path in READING_ORDER[1:]]
+
+
+@pytest.mark.parametrize("number", [2, 14])
+def test_no_long_cell_keeps_the_sliders_waiting(number):
+    *_, last = (cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code")
+    assert "sliders(" in last.source
 
 
 def test_parameters_change_the_readers_table_only(tmp_path, x, digits):

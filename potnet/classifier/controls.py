@@ -11,7 +11,7 @@ from .estimator import PotentialClassifier
 
 TOUCHING = 1e-12  # metres: at this gap, a sensor feels only the charge that it faces
 # Each control's best settings, from `tests/tune_controls.py`, which sees only the data that the field was tuned on.
-TUNED = {
+TUNED: dict[str, tuple[dict, dict]] = {
     "the paper's network": ({"width": 1.4}, {}),
     "straightened ink": ({"width": 2}, {}),
     "the rigid recipe": ({"width": 0.6}, {}),

@@ -124,6 +124,6 @@ def curves(runs: pd.DataFrame, x: str, y: str, by: str | None = None, ax: Axes |
             ticks.set_minor_formatter("")
     target.grid(alpha=0.25)
     if by:
-        target.legend(fontsize=8, **{"loc": "center left", "bbox_to_anchor": (1, 0.5)} if ax is None else {})
+        target.legend(fontsize=8, loc="best" if ax else "center left", bbox_to_anchor=None if ax else (1, 0.5))
     if ax is None:
         plt.show()
