@@ -12,7 +12,7 @@ test: .venv/extras  # every check
 	$(BIN)/ruff check potnet tests notebooks
 	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --maxschedchunk 1
 
 lab: .venv/installed  # open the workbook
 	$(BIN)/jupyter lab notebooks/00_start.ipynb

@@ -23,3 +23,8 @@ def digits():
 @pytest.fixture(scope="session")
 def x(digits):
     return potnet.binarize(digits.images)
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests first, so that neither process is left with one at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_notebooks.py", "test_browser.py"))
