@@ -9,11 +9,11 @@ from .network import Network
 from .potentials import Field
 from .reading.dataset import Dataset, load_mnist
 from .reading.loader import load_images
-from .reading.pages import load_page
 
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
     from .classifier.saved_models import load, save
+    from .reading.pictures.pages import load_page
 
 __all__ = [
     "Dataset",
@@ -28,8 +28,13 @@ __all__ = [
     "save",
 ]
 
-# These bring in scikit-learn, which takes a second and 100 MB, so they load on first use.
-_LAZY = {"PotentialClassifier": "classifier", "load": "classifier.saved_models", "save": "classifier.saved_models"}
+# These bring in SciPy or scikit-learn, which take a second and 100 MB, so they load on first use.
+_LAZY = {
+    "load_page": "reading.pictures.pages",
+    "PotentialClassifier": "classifier",
+    "load": "classifier.saved_models",
+    "save": "classifier.saved_models",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,20 +6,21 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+_PICTURES = "darkness", "ink", "layout", "marks", "morphology", "page_ink", "pages", "rules"
 # Each old module, and the modules that hold its names now.
 MOVED = {
-    "diagrams": ["display.diagrams"],
-    "example": ["display.example"],
-    "files": ["reading.arrays", "reading.dataset"],
+    **{old: [f"display.{old}"] for old in ("diagrams", "example", "pad", "plots", "widgets")},
+    **{
+        f"reading.{old}": [f"reading.files.{old}"] for old in ("arrays", "csv_files", "labels", "stacks", "text_tables")
+    },
+    **{f"reading.{old}": [f"reading.pictures.{old}"] for old in _PICTURES},
+    "files": ["reading.files.arrays", "reading.dataset"],
     "images": ["reading.loader", "reading.folders"],
-    "ink": ["reading.ink", "reading.marks"],
-    "pad": ["display.pad"],
+    "ink": ["reading.pictures.ink", "reading.pictures.marks"],
     "pictures": ["reading.pictures"],
-    "plots": ["display.plots"],
     "report": ["display.reports"],
-    "sheets": ["reading.csv_files", "reading.text_tables"],
+    "sheets": ["reading.files.csv_files", "reading.files.text_tables"],
     "storage": ["classifier.saved_models"],
-    "widgets": ["display.widgets"],
     "workbook": ["display.parameters", "display.tables", "reading.dataset"],
 }
 
@@ -44,13 +45,19 @@ class _Importer:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        homes = [import_module(f".{new}", __package__) for new in MOVED[module.__name__.partition(".")[2]]]
+        homes = MOVED[module.__name__.partition(".")[2]]
         if len(homes) == 1:
-            sys.modules[module.__name__] = homes[0]
+            sys.modules[module.__name__] = import_module(f".{homes[0]}", __package__)
         else:
-            names = {name: value for home in homes for name, value in vars(home).items() if not name.startswith("__")}
-            vars(module).update(names, _homes=homes)
-            module.__class__ = _Split
+            gather(module.__name__, homes)
+
+
+def gather(name: str, homes: list[str]) -> None:
+    """Give the module of this name all the names of its new homes."""
+    module, modules = sys.modules[name], [import_module(f".{home}", __package__) for home in homes]
+    names = {key: value for home in modules for key, value in vars(home).items() if not key.startswith("__")}
+    vars(module).update(names | vars(module), _homes=modules)
+    module.__class__ = _Split
 
 
 sys.meta_path.append(_Importer())

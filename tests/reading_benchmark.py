@@ -20,7 +20,7 @@ import potnet
 from potnet import PotentialClassifier, scores, selection
 from potnet.display import example, experiments
 from potnet.reading.folders import is_picture
-from potnet.reading.pictures import read_picture
+from potnet.reading.pictures.symbols import read_picture
 
 DRAWS = 20
 

@@ -15,8 +15,8 @@ from scipy import ndimage
 
 from potnet import PotentialClassifier, load_images, load_mnist, load_page
 from potnet.display import example
-from potnet.reading import morphology
-from potnet.reading.pictures import as_in_mnist, read_picture
+from potnet.reading.pictures import morphology
+from potnet.reading.pictures.symbols import as_in_mnist, read_picture
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import potnet
 from potnet import PotentialClassifier, paper
 from potnet.display import plots, reports
 from potnet.display.pad import Pad
-from potnet.reading.pictures import read_picture
+from potnet.reading.pictures.symbols import read_picture
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 

@@ -15,8 +15,8 @@ from sklearn.utils.validation import check_is_fitted
 from ..checks import finite_array, label_array
 from ..network import Network
 from ..potentials import Field
-from ..reading.arrays import read_npz
 from ..reading.dataset import existing
+from ..reading.files.arrays import read_npz
 from .estimator import PotentialClassifier
 from .learned import Learned
 from .preparation import NO_INKS, Preparation

@@ -11,8 +11,8 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import binary_dilation
 
 from ..classifier import PotentialClassifier
-from ..reading.arrays import read_npz
 from ..reading.dataset import load_mnist
+from ..reading.files.arrays import read_npz
 
 DEMO, DEMO_STYLES = "demo", 4
 DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross

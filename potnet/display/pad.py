@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..classifier import PotentialClassifier
-from ..reading.pictures import read_picture
+from ..reading.pictures.symbols import read_picture
 from . import plots, reports
 from .lessons import Lessons
 from .widgets import LIVE, Screen

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Rectangle
 
-from ..reading import arrays, folders
+from ..reading import folders
 from ..reading.dataset import Dataset, existing
-from ..reading.pages import load_page
-from ..reading.pictures import decode
-from ..reading.text_tables import as_utf8
+from ..reading.files import arrays
+from ..reading.files.text_tables import as_utf8
+from ..reading.pictures.decoding import decode
+from ..reading.pictures.pages import load_page
 from . import plots
 
 SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..checks import whole_number
-from .arrays import read_array
+from .files.arrays import read_array
 
 DATA = Path(__file__).parent.parent / "data"
 MOST_PIXELS = 2**31  # in all the images that one call makes

@@ -82,7 +82,7 @@ def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labe
 def load_pictures(
     folder: Path, names: list[str], size: int, skip_bad: bool, labels: dict[str, Any], problems: dict[str, str]
 ) -> Dataset:
-    from .pictures import read_symbol  # SciPy is slow to import
+    from .pictures.symbols import read_symbol  # SciPy is slow to import
 
     refuse_if_huge(len(names), size)
     images, skipped = np.empty((len(names), size, size), np.uint8), dict(problems)
@@ -141,7 +141,7 @@ def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table:
     found = [path for path in found if not path.name.endswith("predictions.csv")]  # our own answers
     if labels_file is None and not found:
         return {}
-    from .labels import of_pictures  # pandas is slow to import
+    from .files.labels import of_pictures  # pandas is slow to import
 
     if labels_file is not None:
         path = existing(folder / labels_file if (folder / labels_file).exists() else labels_file)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..checks import refuse_arguments, whole_number
-from . import arrays, folders
+from . import folders
 from .dataset import Dataset, checked_size, existing
+from .files import arrays
 
 MNIST_SIDE = 28
 
@@ -66,7 +67,7 @@ def load_images(
 def _load_file(
     path: Path, shape: Any, split: str | None, labels_file: Path | None, label_column: str | None, encoding: str | None
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    from . import csv_files, labels, stacks  # pandas is slow to import
+    from .files import csv_files, labels, stacks  # pandas is slow to import
 
     kind = arrays.kind_of(path)
     if kind != "npz":

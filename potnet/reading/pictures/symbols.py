@@ -1,37 +1,23 @@
 """From a picture file to a symbol that looks like MNIST's."""
 
-import math
-from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import Image
 from scipy import ndimage
 
-from . import formats
 from .darkness import border
+from .decoding import decode, shrunk
 from .ink import BLANK, FAINTEST, TINY, cropped, find_symbol
 from .layout import holds_a_row
 from .marks import Marks, bounding_box, pen_width
 
-FORMATS = [
-    "PNG",
-    "JPEG",
-    "BMP",
-    "GIF",
-    "TIFF",
-    "WEBP",
-    "PPM",
-    *(["AVIF"] if ".avif" in Image.registered_extensions() else []),
-]
-MAX_PIXELS = 120_000_000
 WORKING_SIDE = 150  # larger pictures are shrunk to about this before we look for ink
 ENLARGED_SIDE = 112  # and pictures under half of this are enlarged to about it
 SMALL = 0.2  # a symbol under this share of the frame gets a closer look
 ROUND = 3.5  # a mark that is fewer pen widths long is a dot
 THINNEST = 0.09  # thinner strokes are widened to this share of the symbol, which is a fine pen in MNIST
-_TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
 
 
 def read_picture(source: Path | IO[bytes], size: int = 28) -> np.ndarray:
@@ -62,52 +48,6 @@ def read_symbol(source: Path | IO[bytes], size: int) -> tuple[np.ndarray, bool]:
 def as_in_mnist(ink: np.ndarray, size: int) -> np.ndarray:
     """Cropped ink from 0 to 1, as (size, size) uint8."""
     return _centred(_widened(ink), size)
-
-
-def decode(source: Path | IO[bytes]) -> Image.Image:
-    """The upright picture, in mode L, RGB, RGBA or F."""
-    if isinstance(source, Path) and not source.is_file():
-        raise ValueError("cannot be read: it is not a file, or is a broken link")
-    try:
-        # Never by name: Pillow would map a plain TIFF into memory, and garble it if it is also turned.
-        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream:
-            start = stream.read(formats.SIGNATURE_BYTES)
-            stream.seek(0)
-            return _upright(Image.open(stream, formats=FORMATS))
-    except Image.DecompressionBombError:
-        raise ValueError(f"it has more pixels than the limit of {MAX_PIXELS:,}") from None
-    except UnidentifiedImageError:
-        unknown = f"it is damaged, or not a picture in {', '.join(FORMATS)}"
-        raise ValueError(f"cannot be read: {formats.advice(start) or unknown}") from None
-    except Exception as error:  # Pillow's decoders raise many kinds
-        raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-
-
-def _upright(picture: Image.Image) -> Image.Image:
-    if picture.width * picture.height > MAX_PIXELS:
-        raise Image.DecompressionBombError
-    picture.load()
-    turn = None
-    with suppress(Exception):  # only the orientation matters. ImageOps would rewrite every tag, and fail on a bad one
-        turn = _TURNS.get(picture.getexif().get(ExifTags.Base.Orientation, 1))
-    picture = picture if turn is None else picture.transpose(turn)
-    if picture.mode.startswith(("I", "F")):
-        levels = np.nan_to_num(np.asarray(picture, float), posinf=0, neginf=0)
-        levels -= min(levels.min(), 0)
-        return Image.fromarray((levels * 255 / (levels.max() or 1)).astype(np.float32))
-    mode = "RGBA" if picture.has_transparency_data else "L" if picture.mode in ("1", "L") else "RGB"
-    return picture if picture.mode == mode else picture.convert(mode)
-
-
-def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
-    """(h, w, channels) from 0 to 255, with about side² pixels at most; and by what factor it has shrunk."""
-    factor = max(1, round(math.sqrt(picture.width * picture.height) / side), max(picture.size) // (4 * side))
-    levels: np.ndarray = np.atleast_3d(np.asarray(picture.reduce(factor) if factor > 1 else picture, np.float32))
-    if picture.mode == "RGBA":  # a transparent ground gets the opposite of the ink's shade
-        colours, alpha = levels[..., :3], levels[..., 3:] / 255
-        ground = 255 if (colours * alpha).mean() < 128 * alpha.mean() else 0
-        levels = colours * alpha + ground * (1 - alpha)
-    return levels, factor
 
 
 def _enlarged(picture: Image.Image) -> Image.Image:

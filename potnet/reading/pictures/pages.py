@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import label_array
-from .dataset import Page, checked_size, existing, refuse_if_huge
+from ...checks import label_array
+from ..dataset import Page, checked_size, existing, refuse_if_huge
+from . import decoding, ink, layout, page_ink, symbols
 
 PAGE_SIDE = 1100  # larger pictures are shrunk to about this
 
@@ -19,12 +20,10 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     size: the side of each image, in pixels.
     labels: what each row says: a string with one character for each symbol, spaces aside, or a list of names.
     """
-    from . import ink, layout, page_ink, pictures  # SciPy is slow to import
-
     path, size, said = existing(path), checked_size(size), None if labels is None else _rows_of(labels)
     try:
-        picture = pictures.decode(path)
-        levels, factor = pictures.shrunk(picture, PAGE_SIDE)
+        picture = decoding.decode(path)
+        levels, factor = decoding.shrunk(picture, PAGE_SIDE)
         darkness, marks, writing = page_ink.find_marks(levels)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -38,7 +37,7 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     for symbol in (symbol for row in rows for symbol in row):
         (top, left), (bottom, right) = marks.low[symbol].min(axis=0), marks.high[symbol].max(axis=0)
         box = np.s_[top:bottom, left:right]
-        images.append(pictures.as_in_mnist(ink.finished(darkness[box], np.isin(marks.parts[box], symbol + 1)), size))
+        images.append(symbols.as_in_mnist(ink.finished(darkness[box], np.isin(marks.parts[box], symbol + 1)), size))
         boxes.append(np.minimum(factor * np.array([left, top, right, bottom]), picture.size * 2))
     names = [f"{path.name}, row {row}, place {place}" for row, count in enumerate(counts) for place in range(count)]
     flat = None if said is None else label_array([label for row in said for label in row], len(names))

@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from . import formats
+from .. import formats
 
 MAX_BYTES = 2**31  # of one file, decompressed
 LABEL_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^y(train|test)|label|target|class", re.IGNORECASE)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..checks import finite_array, is_whole
-from ..progress import chunks
+from ...checks import finite_array, is_whole
+from ...progress import chunks
 from .arrays import LABEL_NAME, read_npz
 from .labels import INDEX_NAME, are_file_names
 

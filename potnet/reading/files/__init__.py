@@ -1,0 +1,1 @@
+"""Data-set files: CSV, IDX and NumPy, and their labels."""
