@@ -7,9 +7,10 @@ from types import ModuleType
 from typing import Any
 
 _PICTURES = "darkness", "ink", "layout", "marks", "morphology", "page_ink", "pages", "rules"
+_REPORTS = ["transcription.teaching", "transcription.answers", "classifier.unknown", "classifier.editing"]
 # Each old module, and the modules that hold its names now.
 MOVED = {
-    **{old: [f"display.{old}"] for old in ("diagrams", "example", "pad", "plots", "widgets")},
+    **{old: [f"display.{old}"] for old in ("diagrams", "pad", "plots", "widgets")},
     **{
         f"reading.{old}": [f"reading.files.{old}"] for old in ("arrays", "csv_files", "labels", "stacks", "text_tables")
     },
@@ -18,7 +19,12 @@ MOVED = {
     "images": ["reading.loader", "reading.folders"],
     "ink": ["reading.pictures.ink", "reading.pictures.marks"],
     "pictures": ["reading.pictures"],
-    "report": ["display.reports"],
+    "report": _REPORTS,
+    "display.reports": [*_REPORTS, "display.results"],
+    "display.sheet_reports": ["transcription.sheets", "display.results"],
+    "display.lessons": ["transcription.lessons"],
+    "display.example": ["transcription.example"],
+    "example": ["transcription.example"],
     "sheets": ["reading.files.csv_files", "reading.files.text_tables"],
     "storage": ["classifier.saved_models"],
     "workbook": ["display.parameters", "display.tables", "reading.dataset"],

@@ -63,7 +63,7 @@ class Network:
     ) -> "Network":
         self.references, self.labels, self.field = references, labels, field
         self.potentials, self.biases = potentials, biases
-        self.classes, self._class_of = _classes(labels)
+        self.classes, self.class_of = _classes(labels)
         for array in (references, labels, potentials, biases, self.classes):
             array.flags.writeable = False
         largest_sum, whole = 0.0, is_whole(references) and is_whole(2 * biases)
@@ -74,7 +74,7 @@ class Network:
         # Whole numbers this small add up exactly. Otherwise a gap that rounding alone could make counts as a tie,
         # so that no answer depends on the order in which a processor sums.
         self._tie = 0.0 if whole and largest_sum < 2**50 else largest_sum * 2**-44
-        self._search = Search(_flat(references), _flat(potentials), biases, self._tie, self._class_of)
+        self._search = Search(_flat(references), _flat(potentials), biases, self._tie, self.class_of)
         return self
 
     def __getstate__(self) -> dict[str, Any]:
@@ -107,7 +107,11 @@ class Network:
 
     def class_scores(self, x: ArrayLike) -> np.ndarray:
         """(n, classes): the highest score among each class's references."""
-        return self._standings(x)[1]
+        return self.standings(x)[1]
+
+    def class_maxima(self, scores: np.ndarray) -> np.ndarray:
+        """From `scores` (n, N), the best of each class."""
+        return self._search.maxima(scores)
 
     def winners(self, x: ArrayLike) -> np.ndarray:
         """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
@@ -120,7 +124,7 @@ class Network:
     def outputs(self, x: ArrayLike) -> np.ndarray:
         """(n, classes) bool: the third layer, in the order of `classes`. No output fires on a tie."""
         winners, tied = self._contest(x, ties=True)
-        return (self._class_of[winners][..., None] == np.arange(len(self.classes))) & ~tied[..., None]
+        return (self.class_of[winners][..., None] == np.arange(len(self.classes))) & ~tied[..., None]
 
     def layers(self, x: ArrayLike, zero_layer: bool = True) -> Layers:
         """Run every threshold neuron, in the paper's architecture with the zero layer or in the one without."""
@@ -197,7 +201,7 @@ class Network:
         winners, tied = self._search.winners(inputs, ties)
         return winners.reshape(lead), tied.reshape(lead)
 
-    def _standings(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    def standings(self, x: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """`winners` and `class_scores`, from one search."""
         inputs, lead = self._inputs(x)
         winners, best = self._search.standings(inputs)
@@ -219,7 +223,7 @@ class Network:
         return whole_number(k, "k", 0, len(self) - 1), whole_number(k1, "k1", 0, len(self) - 1)
 
     def _membership(self) -> np.ndarray:
-        return np.eye(len(self.classes))[self._class_of]
+        return np.eye(len(self.classes))[self.class_of]
 
     def _refuse_if_huge(self, size: int) -> None:
         if size > LITERAL_BYTES:

@@ -18,9 +18,10 @@ from PIL import Image
 
 import potnet
 from potnet import PotentialClassifier, scores, selection
-from potnet.display import example, experiments
+from potnet.display import experiments
 from potnet.reading.folders import is_picture
 from potnet.reading.pictures.symbols import read_picture
+from potnet.transcription import example
 
 DRAWS = 20
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from potnet import Field, Network, paper
-from potnet.display import example
+from potnet.transcription import example
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

@@ -7,7 +7,7 @@ from PIL import Image, ImageOps
 from test_notebooks import papermill
 
 from potnet import PotentialClassifier, load_images, load_page
-from potnet.display import example, sheet_reports
+from potnet.transcription import example, sheets
 
 
 @pytest.fixture(scope="module")
@@ -139,4 +139,4 @@ def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
     example.photograph(rows[:1], 0).save(tmp_path / "sheet.jpg")
     (tmp_path / "sheet.txt").write_bytes(b"7 2 1 0 4 1 4\0")
     with pytest.raises(ValueError, match="sheet.txt: it has NUL bytes"):
-        sheet_reports.taught(tmp_path / "sheet.jpg", None)
+        sheets.taught(tmp_path / "sheet.jpg", None)

@@ -9,9 +9,11 @@ from test_notebooks import papermill
 
 import potnet
 from potnet import PotentialClassifier, paper
-from potnet.display import plots, reports
+from potnet.classifier.unknown import unknown_cut
+from potnet.display import plots
 from potnet.display.pad import Pad
 from potnet.reading.pictures.symbols import read_picture
+from potnet.transcription import answers, teaching
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 
@@ -36,14 +38,14 @@ def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits
 
 def test_a_saved_network_can_be_the_references(tmp_path, digits, x):
     potnet.save(paper.network(), tmp_path / "net.npz")
-    model, _ = reports.learn(tmp_path / "net.npz", PotentialClassifier())
+    model, _ = teaching.learn(tmp_path / "net.npz", PotentialClassifier())
     assert np.array_equal(model.predict(digits.images[:200]), paper.network().predict(x[:200]).astype(str))
 
 
 def test_blank_and_skipped_inputs_get_no_answer(digits):
     model = PotentialClassifier().fit(digits.images[:2], [7, 2])
     data = potnet.Dataset(digits.images[:2] * np.uint8([1, 0])[:, None, None], None, ["a", "b"], {"c\udcff": "why"})
-    table = reports.answers(model, data)
+    table = answers.answers(model, data)
     assert table[["name", "label", "problem"]].to_numpy().tolist() == [
         ["a", "7", ""],
         ["b", "", "the image is blank"],
@@ -79,9 +81,9 @@ def test_a_doodle_is_unknown_and_keeps_its_best_guess(digits, tmp_path, relax):
     model = PotentialClassifier(relax=relax).fit(digits.images[:4], digits.labels[:4])
     doodle = np.uint8(np.pad(255 * (np.eye(20) + np.eye(20)[::-1] > 0), 4))
     data = potnet.Dataset(np.array([digits.images[0], doodle]), None, ["seven", "doodle"])
-    table = reports.answers(model, data, reports.unknown_cut(model))
+    table = answers.answers(model, data, unknown_cut(model))
     assert table.label.tolist() == ["7", "unknown"]
-    assert table.best_guess.tolist() == reports.answers(model, data).label.tolist()
+    assert table.best_guess.tolist() == answers.answers(model, data).label.tolist()
     pad = Pad(model, tmp_path)
     pad.look_at(styles.STYLES["png"](doodle))
     assert "Answer: unknown (best guess" in pad.message.value
@@ -141,4 +143,4 @@ def test_a_model_that_is_not_square_answers(tmp_path, digits):
     (tmp_path / "a.png").write_bytes(styles.STYLES["png"](digits.images[0]))
     pad = Pad(model, tmp_path)
     assert "Answer: seven" in taught(pad, (tmp_path / "a.png").read_bytes(), "seven")
-    assert reports.read(tmp_path / "a.png", model, False, None)[1].label.tolist() == ["seven"]
+    assert answers.read(tmp_path / "a.png", model, False, None)[1].label.tolist() == ["seven"]

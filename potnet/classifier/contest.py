@@ -37,7 +37,7 @@ def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
 
 def _rigid(learned: Learned, images: np.ndarray, with_likeness: bool) -> Iterator[Standings]:
     for x in plates(learned, images):
-        winners, best = learned.network._standings(x)
+        winners, best = learned.network.standings(x)
         yield Standings(winners, best, _cosines(learned.network, x, winners) if with_likeness else np.empty(0))
 
 
@@ -54,14 +54,14 @@ def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
     from .relaxation import Elastic  # Numba is slow to import
 
     preparation, net, sources = learned.preparation, learned.network, learned.sources
-    elastic, class_of = Elastic(preparation.field, preparation.stiffness), net._class_of
+    elastic, class_of = Elastic(preparation.field, preparation.stiffness), net.class_of
     degrees = np.array([0, *charges.POSES])[np.arange(len(net)) - np.searchsorted(sources, sources)]
     measured = lru_cache(KEPT_SHEETS)(lambda source: elastic.sheets(learned.inks[source, None])[0])
 
     def contest(batch: np.ndarray) -> Standings:
         x, inks = preparation.plates_and_inks(batch)
         rigid = net.scores(x).round(9)  # or rounding, which depends on the batch, would settle ties
-        result = Standings(np.empty(len(x), int), net._search.maxima(rigid), np.empty(len(x)))
+        result = Standings(np.empty(len(x), int), net.class_maxima(rigid), np.empty(len(x)))
 
         def settle(part: slice) -> None:
             for i, sheet in zip(range(len(x))[part], elastic.sheets(inks[part]), strict=True):

@@ -14,9 +14,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..classifier import PotentialClassifier
+from ..classifier.unknown import UNKNOWN, unknown_cut, verdict
 from ..reading.pictures.symbols import read_picture
-from . import plots, reports
-from .lessons import Lessons
+from ..transcription.answers import framed, printable
+from ..transcription.lessons import Lessons
+from ..transcription.teaching import examples
+from . import plots
 from .widgets import LIVE, Screen
 
 MOST_BYTES = 200 * 2**20  # of an upload
@@ -33,7 +36,7 @@ class Pad(ui.HBox):
     """Teaching adds to `model` itself, and saves it in `folder`. Earlier lessons on these references come back."""
 
     def __init__(self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None) -> None:
-        self.model, self.folder, self.cut = model, folder, reports.unknown_cut(model, unknown_below)
+        self.model, self.folder, self.cut = model, folder, unknown_cut(model, unknown_below)
         self.lessons = Lessons(model, folder)
         self.symbol: np.ndarray | None = None
         self._arriving: tuple[bytearray, int] | None = None  # an upload so far, and its size
@@ -83,7 +86,7 @@ class Pad(ui.HBox):
         try:
             if content:
                 shape = self.model.image_shape_
-                (self.symbol,) = reports.framed(read_picture(io.BytesIO(content), min(shape))[None], shape)
+                (self.symbol,) = framed(read_picture(io.BytesIO(content), min(shape))[None], shape)
             self._show()
         except ValueError as error:
             self.symbol = None
@@ -105,9 +108,9 @@ class Pad(ui.HBox):
             self.picture.value = self._png(0 * self.model.images_[0], 0)
             self._say("Draw a symbol, or upload a picture.")
         else:
-            ((label,), (source,), (margin,)), (likeness,) = self.model._verdict([self.symbol])
+            ((label,), (source,), (margin,)), (likeness,) = verdict(self.model, [self.symbol])
             self.picture.value = self._png(self.symbol, source)
-            answer = f"{label} (" if likeness >= self.cut else f"{reports.UNKNOWN} (best guess {label}, "
+            answer = f"{label} (" if likeness >= self.cut else f"{UNKNOWN} (best guess {label}, "
             self._say(
                 f"Answer: {answer}likeness {likeness:.2f}, margin {margin:.3f}, reference {self.model.names_[source]})"
             )
@@ -167,10 +170,10 @@ class Pad(ui.HBox):
             done += f", and saved the model as {self.saved_as}"
         except OSError as error:
             done += f", but could not save the model: {error}"
-        self.message.value = f"{html.escape(reports.printable(done))}<br>{self.message.value}"
+        self.message.value = f"{html.escape(printable(done))}<br>{self.message.value}"
 
     def _show_known(self) -> None:
-        known, tiles = reports.examples(self.model), []
+        known, tiles = examples(self.model), []
         newest = [label for _, label in self.lessons.taught[::-1] if label in known] if len(known) > MOST_KNOWN else []
         for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]:
             png = io.BytesIO()
@@ -183,7 +186,7 @@ class Pad(ui.HBox):
         self.known.value = f"Known symbols: {len(known)}. Your lessons: {len(self.lessons.taught)}.<br>{''.join(tiles)}"
 
     def _say(self, text: str) -> None:
-        self.message.value = html.escape(reports.printable(text))
+        self.message.value = html.escape(printable(text))
 
     def __repr__(self) -> str:
         return LIVE

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..classifier import PotentialClassifier, saved_models
+from ..classifier.editing import knowledge, restore
 
 Lesson = tuple[np.ndarray, str]
 
@@ -15,7 +16,7 @@ class Lessons:
     """Changes `model` itself. Each change is saved in `folder`, under a name that was free when this was made."""
 
     def __init__(self, model: PotentialClassifier, folder: Path) -> None:
-        self.model, self.folder, self.start = model, folder, model._learned()
+        self.model, self.folder, self.start = model, folder, knowledge(model)
         self.saved_as: Path | None = None
         self.taught = self._last_saved()  # in order; of lessons on one picture, only the last counts
         self._relearn(self.taught)
@@ -35,16 +36,17 @@ class Lessons:
         saved_models.save(self.model, self.saved_as)
 
     def _relearn(self, lessons: list[Lesson]) -> None:
-        self.model._adopt(self.start.with_text_labels() if lessons else self.start)
+        restore(self.model, self.start.with_text_labels() if lessons else self.start)
         if lessons:
             latest = {symbol.tobytes(): (symbol, label) for symbol, label in lessons}
             symbols, labels = map(np.array, zip(*latest.values(), strict=True))
             names = [f"taught {self.start.n_samples_seen + number}" for number in range(len(labels))]
-            learned = self.model.partial_fit(symbols, labels, names=names)._learned()
+            learned = knowledge(self.model.partial_fit(symbols, labels, names=names))
             # A reference with the very same picture would win the tie, and keep its old name.
             pictures = {image.tobytes() for image in learned.images[len(self.start.images) :]}
-            self.model._adopt(
-                learned.without([k for k, image in enumerate(self.start.images) if image.tobytes() in pictures])
+            restore(
+                self.model,
+                learned.without([k for k, image in enumerate(self.start.images) if image.tobytes() in pictures]),
             )
 
     def _last_saved(self) -> list[Lesson]:
@@ -55,7 +57,7 @@ class Lessons:
                 ours = np.isin(
                     saved.names_, [f"taught {n}" for n in range(self.start.n_samples_seen, saved.n_samples_seen_)]
                 )
-                labels = saved._learned().labels.astype(str)
+                labels = knowledge(saved).labels.astype(str)
                 lessons = list(zip(saved.images_[ours], labels[ours].tolist(), strict=True))
                 self._relearn(lessons)
                 if np.array_equal(self.model.images_, saved.images_):

@@ -1,0 +1,32 @@
+"""Changes to a fitted classifier that scikit-learn has no method for."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from ..network import Network
+from .estimator import PotentialClassifier
+from .learned import Learned
+
+
+def knowledge(model: PotentialClassifier) -> Learned:
+    """All that the model knows now. Later lessons do not change it."""
+    return model._learned()
+
+
+def restore(model: PotentialClassifier, learned: Learned) -> PotentialClassifier:
+    """Make the model know just this, in place."""
+    return model._adopt(learned)
+
+
+def with_text_labels(model: PotentialClassifier) -> PotentialClassifier:
+    """Turn the model's labels into strings, in place, so that it can learn a class of any name."""
+    return model._adopt(model._learned().with_text_labels())
+
+
+def around(net: Network) -> PotentialClassifier:
+    """A classifier that binarizes its inputs for this network."""
+    if net.references.ndim != 3 or not np.isin(net.references, (0, 1)).all():
+        raise ValueError("this Network's charges are not binary, so its preparation is unknown: save the classifier")
+    model = PotentialClassifier.paper(**asdict(net.field)).fit(net.references, net.labels.astype(str))
+    return with_text_labels(model._adopt(replace(model._learned(), network=net, classes=net.classes)))

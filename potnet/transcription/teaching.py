@@ -1,0 +1,46 @@
+"""From a user's references, in any form, to a model."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..checks import refuse_arguments
+from ..classifier import PotentialClassifier, saved_models
+from ..classifier.editing import around
+from ..network import Network
+from ..reading.loader import MNIST_SIDE, load_images
+from . import sheets
+from .answers import printable
+
+
+def learn(
+    path: str | os.PathLike, model: PotentialClassifier, sheet_text: Any = None, **options: Any
+) -> tuple[PotentialClassifier, dict]:
+    """`model` fitted on the images or sheets at `path`, or the model saved there; and the pictures with problems."""
+    are_sheets = "labels_file" not in options and sheets.are_taught_sheets(path)
+    if sheet_text and not are_sheets:
+        raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
+    if saved_models.is_model(Path(path).expanduser()):
+        refuse_arguments(path, "a saved model", **options)
+        saved = saved_models.load(path)
+        return around(saved) if isinstance(saved, Network) else saved, {}
+    if are_sheets:
+        size = options.pop("size", MNIST_SIDE)
+        refuse_arguments(path, "a sheet", **options)
+        data = sheets.taught(path, sheet_text, size)
+    else:
+        options.setdefault("skip_bad", True)
+        data = load_images(path, **options)
+    if not len(data):
+        raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
+    if data.labels is None:
+        raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
+    return model.fit(data.images, data.labels, names=data.names), data.skipped | data.notes
+
+
+def examples(model: PotentialClassifier) -> dict[str, np.ndarray]:
+    """The first reference of each class, by its name."""
+    labels, firsts = np.unique(model.network_.labels.astype(str), return_index=True)
+    return dict(zip(map(printable, labels.tolist()), model.images_[model.sources_[firsts]], strict=True))
