@@ -6,7 +6,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_PICTURES = "darkness", "ink", "layout", "marks", "morphology", "page_ink", "pages", "rules"
+_PICTURES = "darkness", "layout", "marks", "morphology", "pages", "rules"
+_INK = [f"reading.pictures.{new}" for new in ("marks", "darkness", "table", "writing", "symbols")]
 _REPORTS = ["transcription.teaching", "transcription.answers", "classifier.unknown", "classifier.editing"]
 # Each old module, and the modules that hold its names now.
 MOVED = {
@@ -17,7 +18,7 @@ MOVED = {
     **{f"reading.{old}": [f"reading.pictures.{old}"] for old in _PICTURES},
     "files": ["reading.files.arrays", "reading.dataset"],
     "images": ["reading.loader", "reading.folders"],
-    "ink": ["reading.pictures.ink", "reading.pictures.marks"],
+    **{old: _INK for old in ("ink", "reading.ink", "reading.page_ink")},
     "pictures": ["reading.pictures"],
     "report": _REPORTS,
     "display.reports": [*_REPORTS, "display.results"],

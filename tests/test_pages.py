@@ -7,6 +7,7 @@ from PIL import Image, ImageOps
 from test_notebooks import papermill
 
 from potnet import PotentialClassifier, load_images, load_page
+from potnet.reading.pictures import pages
 from potnet.transcription import example, sheets
 
 
@@ -140,3 +141,19 @@ def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
     (tmp_path / "sheet.txt").write_bytes(b"7 2 1 0 4 1 4\0")
     with pytest.raises(ValueError, match="sheet.txt: it has NUL bytes"):
         sheets.taught(tmp_path / "sheet.jpg", None)
+
+
+def test_a_page_of_specks_is_refused_before_any_is_cut_out(tmp_path, monkeypatch):
+    specks = np.pad(np.ones((3, 3)), 3)
+    styles.painted(np.tile(specks, (50, 50))).save(tmp_path / "page.png")
+    monkeypatch.setattr(pages, "arrange", None)
+    with pytest.raises(ValueError, match="2,500 specks .* limit of 2,000"):
+        load_page(tmp_path / "page.png")
+
+
+def test_boxes_of_a_large_jpeg_are_in_its_own_pixels(tmp_path, digits):
+    cover = np.zeros((1000, 1250), np.float32)
+    cover[200:340, 300:440] = styles.large(digits.images[3], 140)
+    styles.painted(cover).convert("L").resize((5000, 4000)).save(tmp_path / "page.jpg")
+    expected = 4 * np.array(Image.fromarray(cover > 0.3).getbbox())
+    np.testing.assert_allclose(load_page(tmp_path / "page.jpg").boxes, [expected], atol=12)

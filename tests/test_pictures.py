@@ -95,7 +95,6 @@ def test_folders(tmp_path, digits):
     assert load_images(tmp_path / "猫/a.png").names == ["a.png"]
 
 
-@pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
 def test_every_bad_picture_is_named(tmp_path, digits):
     picture = styles.STYLES["png"](digits.images[0])
     header = b"IHDR" + struct.pack(">II", 12_000, 12_000) + picture[24:29]
@@ -279,3 +278,51 @@ def test_a_tilted_sheet_on_a_dark_table_is_no_white_symbol(digits, tilt, side):
     table.paste(sheet, ((side - sheet.width) // 2,) * 2, sheet)
     model = PotentialClassifier().fit([ndimage.rotate(digits.images[0], tilt, reshape=False, order=1)], [7])
     assert model.score_samples([read_picture(io.BytesIO(styles.saved(table)))]) > 0.95
+
+
+STRAIGHT = {
+    "equals": [[(0, 2), (200, 0)], [(2, 90), (198, 86)]],
+    "three bars": [[(0, 0), (200, 4)], [(20, 80), (180, 76)], [(0, 160), (200, 158)]],
+    "less or equal": [[(150, 0), (0, 60), (150, 130)], [(4, 190), (146, 190)]],
+    "L": [[(2, 0), (0, 180), (130, 186)]],
+    "square": [[(0, 6), (200, 0), (206, 204), (4, 198), (0, 6)]],
+    "divided by": [[(0, 80), (180, 82)], [(90, 0), (90, 8)], [(90, 155), (90, 163)]],
+    "ring and stroke": [100 + 100 * symbols.RING, [(100, 60), (100, 140)]],
+}
+
+
+@pytest.mark.parametrize("margin", [0, 0.05, 0.1])
+@pytest.mark.parametrize("name", STRAIGHT)
+def test_a_crop_keeps_every_stroke(name, margin):
+    picture = Image.new("L", (260, 260))
+    for stroke in STRAIGHT[name]:
+        ImageDraw.Draw(picture).line((20 + np.array(stroke)).ravel().tolist(), 255, 7, "curve")
+    ink = np.asarray(picture.crop(picture.getbbox())) / 255
+    cover = np.pad(ink, round(margin * max(ink.shape)))
+    pictures = [styles.painted(cover), styles.painted(1 - cover)]
+    if margin or name not in ("L", "square"):  # along the very edge of a photo, those are an empty box's lines
+        pictures.append(styles.painted(cover, (40, 40, 80), (210, 200, 190)))
+    for picture in pictures:
+        seen = read_picture(io.BytesIO(styles.saved(picture)))
+        cut = [image[ndimage.find_objects(np.uint8(image > 0))[0]] for image in (seen, as_in_mnist(ink, 28))]
+        assert np.corrcoef([np.ravel(Image.fromarray(image).resize((20, 20))) for image in cut])[0, 1] > 0.9
+
+
+def test_small_blurred_crops_of_a_photo_keep_their_ink(digits, model):
+    blurred = ndimage.gaussian_filter(digits.images[:20] / 255, (0, 1.2, 1.2))
+    crops = [cover[ndimage.find_objects(np.uint8(cover > 0.2))[0]] for cover in blurred]
+    photos = [styles.saved(styles.painted(crop, (70, 70, 60), (140, 150, 130))) for crop in crops]
+    assert model.score([read_picture(io.BytesIO(photo)) for photo in photos], digits.labels[:20]) >= 0.85
+
+
+def test_a_solid_square_on_a_sheet_on_a_dark_table_stays_solid():
+    sheet = ImageOps.expand(styles.painted(np.pad(np.ones((80, 80)), 50), (30,) * 3, (225,) * 3), 30, (45,) * 3)
+    assert (read_picture(io.BytesIO(styles.saved(sheet))) > 200).sum() > 350
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["png", "tiff"])
+def test_pillows_own_limit_gives_no_warning_and_is_left_as_it_was(digits, monkeypatch, kind):
+    content = styles.STYLES[kind](digits.images[0])
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 20_000)
+    assert read_picture(io.BytesIO(content)).any() and Image.MAX_IMAGE_PIXELS == 20_000

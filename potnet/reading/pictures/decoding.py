@@ -1,6 +1,7 @@
 """From a picture file to its pixels, upright and of a size that we can work with."""
 
 import math
+import threading
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO
@@ -10,30 +11,27 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from .. import formats
 
-FORMATS = [
-    "PNG",
-    "JPEG",
-    "BMP",
-    "GIF",
-    "TIFF",
-    "WEBP",
-    "PPM",
-    *(["AVIF"] if ".avif" in Image.registered_extensions() else []),
-]
+FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM", *["AVIF"] * (".avif" in Image.registered_extensions())]
 MAX_PIXELS = 120_000_000
+_OUR_LIMIT = threading.Lock()  # Pillow's is a global
 _TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
 
 
-def decode(source: Path | IO[bytes]) -> Image.Image:
-    """The upright picture, in mode L, RGB, RGBA or F."""
+def decode(source: Path | IO[bytes], side: int = MAX_PIXELS) -> Image.Image:
+    """The upright picture, in mode L, RGB, RGBA or F. A JPEG far larger than `side` comes as a smaller draft."""
     if isinstance(source, Path) and not source.is_file():
         raise ValueError("cannot be read: it is not a file, or is a broken link")
     try:
         # Never by name: Pillow would map a plain TIFF into memory, and garble it if it is also turned.
-        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream:
+        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream, _OUR_LIMIT:
+            stream.seek(0)
             start = stream.read(formats.SIGNATURE_BYTES)
             stream.seek(0)
-            return _upright(Image.open(stream, formats=FORMATS))
+            usual, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, MAX_PIXELS**2  # or Pillow warns within our limit
+            try:
+                return _upright(Image.open(stream, formats=FORMATS), side)
+            finally:
+                Image.MAX_IMAGE_PIXELS = usual
     except Image.DecompressionBombError:
         raise ValueError(f"it has more pixels than the limit of {MAX_PIXELS:,}") from None
     except UnidentifiedImageError:
@@ -43,10 +41,13 @@ def decode(source: Path | IO[bytes]) -> Image.Image:
         raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _upright(picture: Image.Image) -> Image.Image:
+def _upright(picture: Image.Image, side: int) -> Image.Image:
     if picture.width * picture.height > MAX_PIXELS:
         raise Image.DecompressionBombError
+    width, shrink = picture.width, max(1, _factor(picture, side) // 2)
+    picture.draft(None, (width // shrink, picture.height // shrink))
     picture.load()
+    picture.info["shrunk"] = round(width / picture.width)
     turn = None
     with suppress(Exception):  # only the orientation matters. ImageOps would rewrite every tag, and fail on a bad one
         turn = _TURNS.get(picture.getexif().get(ExifTags.Base.Orientation, 1))
@@ -61,10 +62,14 @@ def _upright(picture: Image.Image) -> Image.Image:
 
 def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
     """(h, w, channels) from 0 to 255, with about side² pixels at most; and by what factor it has shrunk."""
-    factor = max(1, round(math.sqrt(picture.width * picture.height) / side), max(picture.size) // (4 * side))
+    factor = _factor(picture, side)
     levels: np.ndarray = np.atleast_3d(np.asarray(picture.reduce(factor) if factor > 1 else picture, np.float32))
     if picture.mode == "RGBA":  # a transparent ground gets the opposite of the ink's shade
         colours, alpha = levels[..., :3], levels[..., 3:] / 255
         ground = 255 if (colours * alpha).mean() < 128 * alpha.mean() else 0
         levels = colours * alpha + ground * (1 - alpha)
-    return levels, factor
+    return levels, factor * picture.info.get("shrunk", 1)
+
+
+def _factor(picture: Image.Image, side: int) -> int:
+    return max(1, round(math.sqrt(picture.width * picture.height) / side), max(picture.size) // (4 * side))

@@ -23,14 +23,9 @@ SPECK = 0.25  # a symbol that is smaller is dirt
 ROW_ASPECT, TALL = 1.9, 0.55  # symbols in a row are together this much wider than tall, and each this tall at least
 
 
-def typical_size(marks: Marks, chosen: np.ndarray) -> float:
-    """The extent of the marks that hold most of the ink."""
-    return float(np.quantile(marks.extents[chosen], 0.6, weights=marks.areas[chosen], method="inverted_cdf"))
-
-
 def arrange(marks: Marks, chosen: np.ndarray) -> list[list[np.ndarray]]:
     """Rows from the top, each a list of symbols from the left, each an array of the `chosen` marks' indices."""
-    size = typical_size(marks, chosen)
+    size = marks.size(chosen)
     low, high = (corners / size for corners in marks.levelled(_tilt(marks.low / size, marks.high / size, chosen)))
     rows = [_joined([np.array([mark]) for mark in row], low, high) for row in _rows(low, high, chosen)]
     every_gap = np.concatenate([_gaps(row, low, high) for row in rows])
@@ -68,18 +63,21 @@ def _large(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> np.ndarray:
 def _rows(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> list[list[int]]:
     (y, x), heights, large = (low + high).T / 2, (high - low)[:, 0], set(_large(low, high, chosen))
     rows: list[list[int]] = []
+    spans = np.empty((0, 2))  # the highest and the lowest middle in each row, so that far rows cost nothing
 
     def distance(mark: int, row: list[int]) -> float:
         nearest = np.array(row)[np.argsort(np.abs(x[row] - x[mark]))[:REMEMBERED]]
-        return abs(y[mark] - np.average(y[nearest], weights=heights[nearest]))
+        return abs(y[mark] - y[nearest] @ heights[nearest] / heights[nearest].sum())
 
     # Tall marks first: their middles lie on the row's line, where a bar or a dot may be well above it.
     for mark in sorted(chosen, key=lambda mark: (heights[mark] < LARGE, mark not in large, x[mark])):
-        distances = [distance(mark, row) for row in rows]
-        if rows and min(distances) <= ROW_REACH:
-            rows[np.argmin(distances)].append(mark)
+        near = np.flatnonzero((spans[:, 0] - ROW_REACH <= y[mark]) & (y[mark] <= spans[:, 1] + ROW_REACH))
+        gap, row = min(((distance(mark, rows[row]), row) for row in near), default=(np.inf, 0))
+        if gap <= ROW_REACH:
+            rows[row].append(mark)
+            spans[row] = min(spans[row, 0], y[mark]), max(spans[row, 1], y[mark])
         elif mark in large:
-            rows.append([mark])
+            rows, spans = [*rows, [mark]], np.vstack([spans, [y[mark]] * 2])
     for (mark,) in [row for row in rows if len(row) == 1]:  # a tail that a rule has cut off is no row of its own
         gaps = np.maximum(low - high[mark], low[mark] - high).max(axis=1)
         if above := [row for row in rows if len(row) > 1 and gaps[row].min() < CUT]:

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
+from .morphology import padded
+
 TOUCHING = np.ones((3, 3))
 EDGE, CORE = 0.25, 0.45  # of the pen's darkness: where a mark ends, and what it must reach somewhere
-MOSTLY = 0.75  # of a mark's area
+MOSTLY, LARGER = 0.75, 0.6  # shares of a mark's area, and of all the ink
+RECTANGLE = 0.86  # the least rectangularity of a sheet in a photo; a disc has 0.79
 TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
 
 
@@ -24,17 +27,26 @@ class Marks:
         self.extents = (self.high - self.low).max(axis=1)
         numbers, values = self.parts[mask] - 1, dark[mask]
         self.areas, self.weights = np.bincount(numbers, minlength=count), np.bincount(numbers, values**2, count)
-        self.peaks = np.zeros(count, dark.dtype)
+        self.worth, self.peaks = self.weights * self.extents, np.zeros(count, dark.dtype)
         np.maximum.at(self.peaks, numbers, values)
 
-    def at_frame(self, within: Any, depth: Any) -> np.ndarray:
+    def size(self, chosen: np.ndarray) -> float:
+        """The extent of the marks that hold most of the ink."""
+        order = np.arange(len(self.areas))[chosen][self.extents[chosen].argsort()]
+        ink = self.areas[order].cumsum()
+        return float(self.extents[order[ink.searchsorted(LARGER * ink[-1])]])
+
+    def corners(self, chosen: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+        return self.low[chosen].reshape(-1, 2).min(axis=0), self.high[chosen].reshape(-1, 2).max(axis=0)
+
+    def at_frame(self, within: Any, depth: Any = np.inf) -> np.ndarray:
         """Which marks start `within` so many pixels of the frame, and reach no further in than `depth`."""
         near, far = self.parts.shape - self.high, self.parts.shape - self.low
         return (((self.low <= within) & (self.high <= depth)) | ((near <= within) & (far <= depth))).any(axis=1)
 
     def near(self, chosen: np.ndarray | int, share: float) -> np.ndarray:
         """Which marks lie within this share of the size of the `chosen` ones from them."""
-        low, high = self.low[chosen].reshape(-1, 2).min(axis=0), self.high[chosen].reshape(-1, 2).max(axis=0)
+        low, high = self.corners(chosen)
         return np.maximum(low - self.high, self.low - high).max(axis=1) <= share * (high - low).max()
 
     def levelled(self, tilt: float) -> tuple[np.ndarray, np.ndarray]:
@@ -46,24 +58,37 @@ class Marks:
         np.maximum.at(high, self.parts[y, x] - 1, places + 1)
         return low, high
 
-    def mostly_on(self, region: np.ndarray) -> np.ndarray:
-        return np.bincount(self.parts[region], minlength=len(self.areas) + 1)[1:] > MOSTLY * self.areas
+    def mostly_on(self, region: np.ndarray, share: float = MOSTLY) -> np.ndarray:
+        return np.bincount(self.parts[region], minlength=len(self.areas) + 1)[1:] > share * self.areas
 
-    def mask(self, chosen: np.ndarray | int) -> np.ndarray:
+    def mask(self, chosen: np.ndarray | int, box: Any = ...) -> np.ndarray:
         flags = np.zeros(len(self.areas) + 1, bool)
         flags[1:][chosen] = True
-        return flags[self.parts]
+        return flags.take(self.parts[box])
 
 
 def pen_darkness(values: np.ndarray) -> float:
-    return float(np.percentile(values[values > EDGE * values.max()], TYPICAL))
+    inked = np.sort(values[values > EDGE * values.max()])
+    return float(inked[len(inked) * TYPICAL // 100])
 
 
 def pen_width(ink: np.ndarray) -> float:
     """Twice the area over the outline."""
-    down, across = np.gradient(np.pad(ink.astype(np.float32), 2))
-    return float(2 * ink.sum() / np.hypot(down, across).sum())
+    framed = padded(ink.astype(np.float32), 2)
+    down, across = framed[2:, 1:-1] - framed[:-2, 1:-1], framed[1:-1, 2:] - framed[1:-1, :-2]
+    return float(4 * framed.sum() / max(np.sqrt(down * down + across * across).sum(), 1e-9))
+
+
+def rectangularity(solid: np.ndarray) -> float:
+    """Its area over that of the least rectangle around it, at any tilt."""
+    angles = np.radians(np.arange(180))
+    spans = np.ptp(np.argwhere(solid & ~ndimage.binary_erosion(solid)) @ [np.cos(angles), np.sin(angles)], axis=0) + 1
+    return float(solid.sum() / (spans[:90] * spans[90:]).min())
+
+
+def border(levels: np.ndarray) -> np.ndarray:
+    return np.concatenate([levels[0], levels[-1], levels[:, 0], levels[:, -1]])
 
 
 def bounding_box(mask: np.ndarray) -> tuple[slice, ...]:
-    return ndimage.find_objects(mask.astype(np.uint8))[0]
+    return tuple(slice(at[0], at[-1] + 1) for at in (np.flatnonzero(mask.any(axis)) for axis in (1, 0)))

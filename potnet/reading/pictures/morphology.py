@@ -1,6 +1,5 @@
 """Grey morphology with a box, as in scipy.ndimage, whose filters are too slow for our time limit on a photo."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,19 +26,16 @@ def dilation(values: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
     return values
 
 
-def _padded(values: np.ndarray, axis: int, margin: int, mode: str) -> np.ndarray:
+def padded(values: np.ndarray, margin: int) -> np.ndarray:
+    return _padded(_padded(values, 0, margin, "constant"), 1, margin, "constant")
+
+
+def _padded(values: np.ndarray, axis: int, margin: int, mode: Any) -> np.ndarray:
     """As numpy.pad along one axis. On a small picture, that takes longer than the filter itself."""
-    if not margin:
-        return values
     if mode != "constant":
-        return values.take(_padded_places(values.shape[axis], margin, mode), axis)
+        return values.take(np.pad(np.arange(values.shape[axis]), margin, mode), axis)
     zeros = np.zeros((*values.shape[:axis], margin, *values.shape[axis + 1 :]), values.dtype)
     return np.concatenate([zeros, values, zeros], axis)
-
-
-@lru_cache
-def _padded_places(length: int, margin: int, mode: Any) -> np.ndarray:
-    return np.pad(np.arange(length), margin, mode)
 
 
 def _slide(extreme: np.ufunc, values: np.ndarray, axis: int, side: int) -> np.ndarray:

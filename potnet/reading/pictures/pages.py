@@ -9,9 +9,15 @@ import numpy as np
 
 from ...checks import label_array
 from ..dataset import Page, checked_size, existing, refuse_if_huge
-from . import decoding, ink, layout, page_ink, symbols
+from .darkness import darkness
+from .decoding import decode, shrunk
+from .layout import arrange
+from .symbols import as_in_mnist, cut_out
+from .table import Ground
+from .writing import ROUND, find_writing
 
-PAGE_SIDE = 1100  # larger pictures are shrunk to about this
+PAGE_SIDE, BLUR = 1100, 0.7  # pixels: larger pictures are shrunk to about the first, and smoothed over the second
+MOST_DOTS = 2000
 
 
 def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] | None = None) -> Page:
@@ -22,26 +28,27 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     """
     path, size, said = existing(path), checked_size(size), None if labels is None else _rows_of(labels)
     try:
-        picture = decoding.decode(path)
-        levels, factor = decoding.shrunk(picture, PAGE_SIDE)
-        darkness, marks, writing = page_ink.find_marks(levels)
+        picture = decode(path, PAGE_SIDE)
+        levels, factor = shrunk(picture, PAGE_SIDE)
+        dark = darkness(levels, BLUR)
+        found = find_writing(dark, Ground(255 - levels if dark.light_ink else levels))
+        if len(found.chosen) > MOST_DOTS and found.marks.size(found.chosen) < ROUND * found.width:
+            raise ValueError(f"it is {len(found.chosen):,} specks and little else, over the limit of {MOST_DOTS:,}")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    rows = layout.arrange(marks, writing)
+    rows = arrange(found.marks, found.chosen)
     counts = [len(row) for row in rows]
     if said is not None:
         _compare(counts, said, str(path))
     refuse_if_huge(sum(counts), size)
 
-    images, boxes = [], []
-    for symbol in (symbol for row in rows for symbol in row):
-        (top, left), (bottom, right) = marks.low[symbol].min(axis=0), marks.high[symbol].max(axis=0)
-        box = np.s_[top:bottom, left:right]
-        images.append(symbols.as_in_mnist(ink.finished(darkness[box], np.isin(marks.parts[box], symbol + 1)), size))
-        boxes.append(np.minimum(factor * np.array([left, top, right, bottom]), picture.size * 2))
+    groups = [group for row in rows for group in row]
+    images = [as_in_mnist(cut_out(found, group)[0], size) for group in groups]
+    boxes = factor * np.array([np.ravel(np.fliplr(found.marks.corners(group))) for group in groups])
+    boxes = np.minimum(boxes, picture.info["shrunk"] * np.array(picture.size * 2))
     names = [f"{path.name}, row {row}, place {place}" for row, count in enumerate(counts) for place in range(count)]
     flat = None if said is None else label_array([label for row in said for label in row], len(names))
-    return Page(np.array(images), flat, names, rows=np.repeat(range(len(rows)), counts), boxes=np.array(boxes))
+    return Page(np.array(images), flat, names, rows=np.repeat(range(len(rows)), counts), boxes=boxes)
 
 
 def _rows_of(labels: Any) -> list[list[Any]]:
