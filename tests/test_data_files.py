@@ -182,7 +182,7 @@ BAD = {
     "no images": FIRST[:0].to_csv(index=False),
     "line 1 has 'about 0' in column 1": "about " + CSVS["label last, no header"],
     "could be in the first column or in the last": "255" + PIXELS.assign(label=0).to_csv(index=False, header=False)[1:],
-    "counts upwards": pd.concat([PIXELS] * 13, ignore_index=True).to_csv(header=False),
+    "counts upwards": PIXELS.to_csv(header=False),
     "MATLAB file.*savez": b"MATLAB 5.0 MAT-file",
     "HDF5 file.*savez": b"\x89HDF\r\n",
     "Parquet file.*savez": b"PAR1\x15\0",
@@ -228,7 +228,7 @@ def test_file_names_are_no_labels(load):
     ids=["images last", "three images last", "colours last", "one grid"],
 )
 def test_shape_settles_an_open_layout(load, name, content, count):
-    with pytest.raises(ValueError, match="shape="):
+    with pytest.warns(UserWarning, match="shape=") if count == 12 else pytest.raises(ValueError, match="shape="):
         load(name, content)
     expected = IMAGES[:count, 6:22, 6:22] if name == "a.csv" else IMAGES[:count]
     assert np.array_equal(load(name, content, shape=expected.shape[1:]).images, expected)
@@ -254,6 +254,22 @@ def test_labels_from_a_second_file_in_any_format(tmp_path, load, name, content):
 @pytest.mark.parametrize(
     "option", [{"split": "a"}, {"label_column": "last"}, {"encoding": "cp1252"}, {"size": 40}, {"shape": (14, 56)}]
 )
-def test_an_argument_that_does_not_apply_to_an_array_is_refused(load, option):
-    with pytest.raises(ValueError, match=f"{next(iter(option))}=.* does not"):
-        load("a.npy", packed(np.save, IMAGES), **option)
+def test_an_argument_that_does_not_apply_to_an_array_is_named(load, option):
+    with pytest.warns(UserWarning, match=f"{next(iter(option))}= does not apply"):
+        assert_sample(load("a.npy", packed(np.save, IMAGES), **option), labelled=False)
+
+
+@pytest.mark.parametrize("mark", [";", "|", ",", "#", "# ", "a b"])
+def test_a_column_of_labels_may_hold_any_mark(tmp_path, load, mark):
+    (tmp_path / "labels.txt").write_text("\n".join([*"abcde", mark, *"fghijk"]))
+    assert load("images.npy", packed(np.save, IMAGES)).labels[4:7].tolist() == ["e", mark.strip(), "f"]
+
+
+def test_a_short_row_whose_label_is_a_hash_is_no_comment(load):
+    rows = "".join(f"{label} {' '.join('0' * 12 + '1' + '0' * 12)}\n" for label in "a#b")
+    assert load("a.txt", f"# three tiny images\n{rows}").labels.tolist() == ["a", "#", "b"]
+
+
+def test_a_stray_word_among_numbers_is_pointed_out(load):
+    with pytest.warns(UserWarning, match="line 3 has 'two' among labels that are numbers"):
+        assert load("a.csv", CSVS["Kaggle"].replace("\n2,", "\ntwo,")).labels[1] == "two"

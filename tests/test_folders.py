@@ -1,7 +1,8 @@
 import pytest
 import styles
 
-from potnet import load_images
+from potnet import PotentialClassifier, load_images
+from potnet.transcription import answers
 
 
 @pytest.fixture
@@ -17,12 +18,14 @@ def make(tmp_path, digits):
 
 def test_wrapper_folders_are_passed_through_but_a_lone_class_is_not(make):
     folder = make("zip/mine/a/1.png", "zip/mine/b/1.png", "zip/mine/b/2.png")
-    assert load_images(folder).labels.tolist() == ["a", "b", "b"]
+    with pytest.warns(UserWarning, match="zip/mine/ for a wrapper"):
+        assert load_images(folder).labels.tolist() == ["a", "b", "b"]
     assert load_images(make("lone/a/1.png") / "lone").labels.tolist() == ["a"]
 
 
 def test_a_picture_beside_a_wrapper_is_named_and_does_not_make_it_a_class(make):
-    data = load_images(make("cover.png", "mine/a/1.png", "mine/b/1.png"), skip_bad=True)
+    with pytest.warns(UserWarning, match="wrapper"):
+        data = load_images(make("cover.png", "mine/a/1.png", "mine/b/1.png"), skip_bad=True)
     assert (data.labels.tolist(), list(data.skipped)) == (["a", "b"], ["cover.png"])
 
 
@@ -39,7 +42,7 @@ def test_splits_are_asked_about(make):
         load_images(folder)
     assert load_images(folder, split="train").labels.tolist() == ["a", "b"]
     assert load_images(folder, split="test").labels.tolist() == ["c"]
-    with pytest.raises(ValueError, match="split='test' does not apply"):
+    with pytest.warns(UserWarning, match="split= does not apply"):
         load_images(folder / "all/Training", split="test")
 
 
@@ -48,8 +51,9 @@ def test_a_class_folder_that_gave_nothing_is_named(make):
     for name, content in {"tick/scan.pdf": "%PDF", "cross/notes.txt": "", "about.pdf": "%PDF"}.items():
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(content)
-    with pytest.raises(ValueError, match="(?s)cross/.*tick/"):
-        load_images(folder)
+    with pytest.warns(UserWarning, match="passed over") as said:
+        assert load_images(folder).labels.tolist() == ["a"]
+    assert "cross" in str(said[0].message) and "scan.pdf" in str(said[1].message)
     assert list(load_images(folder, skip_bad=True).skipped) == ["cross/", "tick/scan.pdf"]
 
 
@@ -70,6 +74,29 @@ def test_labels_from_a_table_of_file_names(make, text):
     assert list(load_images(make("Img/c.png"), skip_bad=True).skipped) == ["Img/c.png"]
 
 
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("a.png,;\nb.png,x\n", [";", "x"]),
+        ("file,label\na.png,x\nb.png,|\n", ["x", "|"]),
+        ("a.png;,\nb.png;x\n", [",", "x"]),
+        ('a.png,"x;y;z"\nb.png,"|;|"\n', ["x;y;z", "|;|"]),
+        ("# made in May\n# a.png\nx b.png\n", ["#", "x"]),
+        ("# ,a.png\n# a note, on them\nx ,b.png\n", ["#", "x"]),
+    ],
+)
+def test_a_label_may_be_a_mark_that_tables_use(make, text, labels):
+    folder = make("a.png", "b.png")
+    (folder / "list.csv").write_text(text)
+    assert load_images(folder).labels.tolist() == labels
+
+
+def test_an_input_that_the_table_leaves_out_is_still_read(make, digits):
+    (make("a.png", "b.png") / "list.csv").write_text("file,label\na.png,7\n")
+    _, table = answers.read(make(), PotentialClassifier().fit(digits.images[:2], [7, 2]), False, None)
+    assert table[["label", "true_label"]].to_numpy().tolist() == [["7", "7"], ["7", ""]]
+
+
 def test_our_own_answers_are_never_taken_for_labels(make):
     folder = make("a.png")
     (folder / "predictions.csv").write_text("name,label\na.png,7\n")
@@ -80,8 +107,8 @@ def test_our_own_answers_are_never_taken_for_labels(make):
     "option", [{"shape": (28, 28)}, {"transpose": True}, {"encoding": "cp1252"}, {"label_column": "a"}]
 )
 @pytest.mark.parametrize("name", ["", "a/1.png"])
-def test_an_argument_that_does_not_apply_is_refused(make, option, name):
-    with pytest.raises(ValueError, match=f"{next(iter(option))}= does not apply"):
+def test_an_argument_that_does_not_apply_is_named(make, option, name):
+    with pytest.warns(UserWarning, match=f"{next(iter(option))}= does not apply"):
         load_images(make("a/1.png") / name, **option)
 
 

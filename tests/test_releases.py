@@ -2,10 +2,13 @@
 
 import gzip
 import importlib
+import json
 import pickle
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
+import ordinary_calls
 import pandas as pd
 import pytest
 from test_notebooks import run
@@ -14,7 +17,10 @@ import potnet
 from potnet import Field
 
 FROZEN = Path(__file__).parent / "data"
-NAMES = dict(line.split(": ") for line in (FROZEN / "names-v1.txt").read_text().splitlines())
+NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]
+RESULTS = {path.stem[-2:]: json.loads(path.read_text()) for path in sorted(FROZEN.glob("calls-*.json"))}
+SUPERSEDED = {("v1", "a split"), ("v1", "one class in two folders"), ("v1", "a CSV of labels")}  # the later one holds
+QUIET = "utf-16", "comments", "answers"  # refused by mistake, with nothing in doubt
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +28,32 @@ def train():
     return potnet.load_mnist("train")
 
 
-@pytest.mark.parametrize("module", NAMES)
-def test_released_names_import(module):
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", ordinary_calls.CALLS)
+def test_an_ordinary_call_gives_what_each_release_gave(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    then = [
+        results[name] for release, results in RESULTS.items() if name in results and (release, name) not in SUPERSEDED
+    ]
+    assert then and then == [ordinary_calls.result(name)] * len(then)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name in RESULTS["v1"] if name not in RESULTS["v2"] and not name.startswith(QUIET)]
+    + ["one class in two folders"],
+)
+def test_a_doubtful_call_gets_a_warning(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(UserWarning):
+        ordinary_calls.result(name)
+
+
+@pytest.mark.parametrize(("module", "names"), NAMES, ids=[module for module, _ in NAMES])
+def test_released_names_import(module, names):
     imported = importlib.import_module(f"potnet.{module}")
-    assert getattr(potnet, module) is imported
-    assert [name for name in NAMES[module].split() if not hasattr(imported, name)] == []
+    assert attrgetter(module)(potnet) is imported
+    assert [name for name in names.split() if not hasattr(imported, name)] == []
 
 
 def test_an_old_path_is_the_same_module_and_needs_no_import_of_its_own(tmp_path):
@@ -79,3 +106,9 @@ def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
     assert status == 0, log
     table = pd.read_csv(tmp_path / "runs/predictions.csv")
     assert len(table) == 201 and (table.label == table.true_label).mean() > 0.9
+
+
+def test_a_copy_of_the_second_notebook_11_runs(tmp_path):
+    status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v2.ipynb", "out.ipynb", "-p", "shown", 4)
+    assert status == 0, log
+    assert "".join(pd.read_csv(tmp_path / "runs/predictions.csv").best_guess.astype(str)[10:18]) == "27182818"

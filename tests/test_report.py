@@ -36,6 +36,28 @@ def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits
     assert "100.0%, 3 of 3" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(("label", "marked"), [("seven", False), ("七", True)])
+def test_only_text_beyond_ascii_gets_a_byte_order_mark(tmp_path, label, marked):
+    answers.write_csv(pd.DataFrame({"label": [label]}), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf") == marked
+    assert pd.read_csv(tmp_path / "a.csv").label[0] == label
+
+
+@pytest.mark.parametrize("relax", [False, True])
+def test_the_default_cut_turns_speckle_away_and_keeps_digits(digits, relax):
+    model, rng = PotentialClassifier(relax=relax).fit(digits.images[:70], digits.labels[:70]), np.random.default_rng(0)
+    speckle = [rng.random((20, 28, 28)) < share for share in (0.05, 0.15, 0.5)] + [rng.random((20, 28, 28))]
+    assert (model.score_samples(np.concatenate(speckle)) < unknown_cut(model)).all()
+    assert np.mean(model.score_samples(digits.images[100:300]) >= unknown_cut(model)) > 0.9
+
+
+def test_a_model_without_a_cut_that_works_says_so(digits):
+    model = PotentialClassifier.paper().fit(digits.images[:2], [7, 2])
+    with pytest.warns(UserWarning, match='no default cut for "unknown"'):
+        assert unknown_cut(model) == 0
+    assert unknown_cut(model, 0.9) == 0.9
+
+
 def test_a_saved_network_can_be_the_references(tmp_path, digits, x):
     potnet.save(paper.network(), tmp_path / "net.npz")
     model, _ = teaching.learn(tmp_path / "net.npz", PotentialClassifier())

@@ -14,6 +14,7 @@ from .learned import Learned
 
 SHORTLIST = 6  # the most references that bend for one image
 REACH = 0.1  # a reference whose rigid cosine is further behind the best than this almost never catches up
+HAZY = 0.8  # the cosine with an even haze: about 0.72 for digits and letters, and over 0.85 for speckle
 KEPT_SHEETS = 128  # references whose measurements, 0.2 MB each, are kept during a call
 BATCH_VALUES = 2**22  # pixels or scores that are held at once, so that memory does not grow with the inputs
 SHEETS_AT_ONCE = 16  # few enough to stay in the processor's cache
@@ -38,7 +39,16 @@ def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
 def _rigid(learned: Learned, images: np.ndarray, with_likeness: bool) -> Iterator[Standings]:
     for x in plates(learned, images):
         winners, best = learned.network.standings(x)
-        yield Standings(winners, best, _cosines(learned.network, x, winners) if with_likeness else np.empty(0))
+        cosines = _unless_haze(learned, x, _cosines(learned.network, x, winners)) if with_likeness else np.empty(0)
+        yield Standings(winners, best, cosines)
+
+
+def _unless_haze(learned: Learned, x: np.ndarray, cosines: np.ndarray) -> np.ndarray:
+    """Speckle has edges of every direction everywhere, and so resembles any reference. It is more like an even haze."""
+    if not learned.preparation.directions:
+        return cosines
+    haze = Network(np.ones((1, *x.shape[1:])), [0], learned.network.field)
+    return np.where(_cosines(haze, x, np.zeros(len(x), int)) > np.maximum(cosines, HAZY), 0, cosines)
 
 
 def _cosines(net: Network, x: np.ndarray, winners: np.ndarray) -> np.ndarray:
@@ -61,14 +71,15 @@ def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
     def contest(batch: np.ndarray) -> Standings:
         x, inks = preparation.plates_and_inks(batch)
         rigid = net.scores(x).round(9)  # or rounding, which depends on the batch, would settle ties
-        result = Standings(np.empty(len(x), int), net.class_maxima(rigid), np.empty(len(x)))
+        cosines = _unless_haze(learned, x, rigid.max(axis=1) + 0.5)  # a score is a cosine less 1/2
+        result = Standings(np.empty(len(x), int), net.class_maxima(rigid), cosines)
 
         def settle(part: slice) -> None:
             for i, sheet in zip(range(len(x))[part], elastic.sheets(inks[part]), strict=True):
                 listed = _shortlist(rigid[i], sources, class_of)
                 scores, unexplained = elastic.compare(sheet, [measured(sources[k]) for k in listed], degrees[listed])
                 result.winners[i] = listed[np.argmax(scores)]
-                result.likeness[i] = (rigid[i].max() + 0.5) * max(1 - unexplained, 0)  # a score is a cosine less 1/2
+                result.likeness[i] *= max(1 - unexplained, 0)
                 _rescore(result.best[i], class_of[listed], scores)
 
         on_all_cores(settle, len(x), SHEETS_AT_ONCE, "relaxing")

@@ -158,7 +158,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         """(n,): how like its best reference each image is, from 1 for a copy down to 0 for a blank.
 
         It is the cosine between the two in the field's metric. With `relax`, that is multiplied by the share that
-        bending explains, so the values run lower.
+        bending explains, so the values run lower. Speckle, which is more like an even haze than like any reference,
+        gets 0.
         """
         return self._standings(X, with_likeness=True).likeness
 

@@ -68,8 +68,8 @@ def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, 
 
 def show_marks(model: PotentialClassifier, table: pd.DataFrame) -> None:
     """The accuracy of the best guesses and their confusion matrix, where that means anything."""
-    read = table[table.problem == ""]
-    if "true_label" not in read or not len(read):
+    read = table[(table.problem == "") & (table.get("true_label", "") != "")]
+    if not len(read):
         print("The inputs have no labels, so there is nothing to mark.")
     elif len(model.classes_) == 1:
         print("The references have only one class, so every answer is the same. Put each class in a folder of its own.")

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import refuse_arguments
+from ..checks import ignore_arguments
 from ..progress import progress
-from .dataset import Dataset, existing, refuse_if_huge
+from .dataset import Dataset, refuse_if_huge
+from .files.arrays import kind_of
+from .formats import advice
 
 # The second line is what we cannot read, and name rather than pass over.
 PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
@@ -22,6 +24,7 @@ PICTURE_START = re.compile(
 SPLIT_NAME = re.compile(
     r"(.*[ _-])?(train(ing)?|test(ing)?|val(id|idation)?|dev|eval(uation)?)([ _-]?(set|data|images))?", re.I
 )
+UNLISTED = "the table of labels does not list it"
 ROW_OF_SYMBOLS = "it seems to hold a row of symbols, and was read as one: use potnet.load_page to read each"
 
 
@@ -55,28 +58,35 @@ def pictures_in(folder: Path) -> list[str]:
 
 def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labels_file: Any, **table: Any) -> Dataset:
     """`table` holds the label_column and the encoding of a table of file names."""
-    names = pictures_in(folder)
+    found = pictures_in(folder)
+    names = [name for name in found if not name.lower().endswith(".pdf")] or found
     inner = _home(folder, names, split)
+    passed = {name: f"cannot be read: {advice(b'%PDF')}" for name in set(found) - set(names) if name.startswith(inner)}
     above = [name for name in names if not name.startswith(inner) and inner.startswith(name[: name.rfind("/") + 1])]
     parts = {name: name.removeprefix(inner).split("/") for name in names if name.startswith(inner)}
     names = sorted([*above, *parts])
     # macOS spells an accented folder name in two code points, where others use one.
     labels = {name: unicodedata.normalize("NFC", path[0]) for name, path in parts.items() if len(path) > 1}
-    unlabelled = labels_file is not None or len(set(labels.values())) < 2
-    if unlabelled and (listed := _listed(folder, inner, names, labels_file, table)):
-        missing = {name: "the table of labels does not list it" for name in names if name not in listed}
-        return load_pictures(folder, names, size, skip_bad, listed, missing)
-    refuse_arguments(folder, "a folder without a table of labels", **table)
-    loose = "it lies beside the class folders, so it has no class: move it into one"
-    problems = {name: loose for name in (names if labels else above) if name not in labels}
-    filled = {path[0] for path in parts.values()}
-    for home in sorted((folder / inner).iterdir()) if labels else []:
-        if home.is_dir() and _shown(home.name) and home.name not in filled:
-            problems[f"{inner}{home.name}/"] = "this class folder holds no picture"
-    if min(map(len, parts.values())) > 2 and len({tuple(path[:2]) for path in parts.values()}) >= 2 * len(filled):
-        doubt = f"we take {', '.join(sorted(filled)[:3])}... for the classes, though each holds several folders"
-        warnings.warn(f"{folder}: {doubt}. If those are the classes, choose their parent with split=", stacklevel=3)
-    return load_pictures(folder, names, size, skip_bad, labels, problems)
+    listed = _listed(folder, inner, names, labels_file, table) if labels_file or len({*labels.values()}) < 2 else {}
+    problems = {name: UNLISTED for name in names if name not in listed}
+    if listed and problems and not (skip_bad or labels_file):
+        _doubt(folder, f"a table here lists {len(listed)} of {len(names)} pictures, and is not used: see labels_file=")
+    elif listed:
+        labels = listed
+    else:
+        ignore_arguments(folder, "a folder without a table of labels", **table)
+    if labels is not listed:
+        loose = "it lies beside the class folders, so it has no class: move it into one"
+        problems = {name: loose for name in (names if labels else above) if name not in labels}
+        filled = {name.removeprefix(inner).split("/")[0] for name in [*parts, *passed]}
+        homes = [home.name for home in (folder / inner).iterdir() if labels and home.is_dir() and _shown(home.name)]
+        passed |= {f"{inner}{home}/": "this class folder holds no picture" for home in homes if home not in filled}
+        if min(map(len, parts.values())) > 2 and len({tuple(path[:2]) for path in parts.values()}) >= 2 * len(filled):
+            taken = f"we take {', '.join(sorted(filled)[:3])}... for the classes, though each holds several folders"
+            _doubt(folder, f"{taken}. If those are the classes, choose their parent with split=")
+    for name in [] if skip_bad else sorted(passed):
+        _doubt(folder / name, f"passed over: {passed[name]}")
+    return load_pictures(folder, names, size, skip_bad, labels, problems | passed if skip_bad else problems)
 
 
 def load_pictures(
@@ -110,49 +120,60 @@ def _shown(name: str) -> bool:
     return not name.startswith(".") and name not in ("__MACOSX", "@eaDir")
 
 
+def _doubt(source: Path, text: str) -> None:
+    warnings.warn(f"{source}: {text}", stacklevel=4)
+
+
 def _home(folder: Path, names: list[str], split: str | None) -> str:
     """The way down, through wrapper folders and the chosen split, to where the classes are: "" or "a/b/"."""
-    inner = ""
+    inner, wanted = "", split
     while True:
         paths = [name[len(inner) :].split("/") for name in names if name.startswith(inner)]
         below = sorted({path[0] for path in paths if len(path) > 1})
         splits = [name for name in below if SPLIT_NAME.fullmatch(name)]
-        chosen = [split] if split in below else [name for name in splits if split and split.lower() in name.lower()]
+        chosen = [wanted] if wanted in below else [name for name in splits if wanted and wanted.lower() in name.lower()]
         # A lone folder is a class if it holds pictures, and a wrapper if it holds only folders, or several of them.
         wraps = len({path[1] for path in paths if len(path) > 2}) > any(len(path) == 2 for path in paths)
         if len(chosen) == 1:
-            inner, split = f"{inner}{chosen[0]}/", None
-        elif len(splits) >= max(2, len(below) / 2):
-            raise ValueError(
-                f"{folder}: it has the splits {', '.join(splits)}: choose with split=, such as split={splits[0]!r}"
-            )
+            inner, wanted = f"{inner}{chosen[0]}/", None
         elif len(below) == 1 and (splits or wraps):
             inner += f"{below[0]}/"
-        elif split is not None:
-            raise ValueError(f"{folder}: split={split!r} does not apply: it has no such folder, only {below}")
         else:
-            return inner
+            break
+    choose = f"choose with split=, such as split={next(iter(splits), '')!r}"
+    if len(splits) > 1 and splits == below and any(len(path) > 2 for path in paths):
+        raise ValueError(f"{folder}: it has the splits {', '.join(splits)}: {choose}")
+    if len(splits) > 1:
+        _doubt(folder, f"we take {', '.join(splits)} for classes. If they are splits, {choose}")
+    ignore_arguments(folder, f"its folders, {below}", split=wanted)
+    if inner and (wanted or not split):
+        taken = f"we take {inner} for a wrapper, not a class, and look for the classes inside it"
+        _doubt(folder, f"{taken}. If that is right, give its path; if it is a class, put its pictures directly in it")
+    return inner
 
 
 def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> dict[str, Any]:
     """Labels from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
     homes = [folder / step for step in (Path(inner), *Path(inner).parents)]
     found = [path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]"))]
-    found = [path for path in found if not path.name.endswith("predictions.csv")]  # our own answers
+    found = [path for path in found if path.is_file() and not path.name.endswith("predictions.csv")]  # our own answers
     if labels_file is None and not found:
         return {}
     from .files.labels import of_pictures  # pandas is slow to import
 
     if labels_file is not None:
-        path = existing(folder / labels_file if (folder / labels_file).exists() else labels_file)
-        if not (listed := of_pictures(path, folder, names, **table)):
-            raise ValueError(f"{path}: it needs a column that names the pictures in {folder}, and one of labels")
+        path = folder / labels_file if (folder / labels_file).exists() else Path(labels_file).expanduser()
+        listed = of_pictures(path, folder, names, **table) if path.is_file() and kind_of(path) == "text" else {}
+        if not listed:
+            _doubt(path, f"labels_file= is ignored, since this is not a table that names the pictures in {folder}")
         return listed
-    tables = {
-        path.name: listed
-        for path in found
-        if path.stat().st_size and (listed := of_pictures(path, folder, names, **table))
-    }
+    tables = {}
+    for path in found:
+        try:
+            tables[path.name] = of_pictures(path, folder, names, **table) if path.stat().st_size else {}
+        except ValueError as error:  # nobody asked for this file, so it must not stop the pictures from loading
+            _doubt(folder, f"no labels are taken from {error}")
+    tables = {name: listed for name, listed in tables.items() if listed}
     if len(tables) > 1:
-        raise ValueError(f"{folder}: the labels could be in any of {', '.join(tables)}: choose with labels_file=")
-    return next(iter(tables.values()), {})
+        _doubt(folder, f"no labels are taken, since they could be in any of {', '.join(tables)}: see labels_file=")
+    return tables.popitem()[1] if len(tables) == 1 else {}

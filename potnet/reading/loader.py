@@ -2,12 +2,13 @@
 
 import math
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..checks import refuse_arguments, whole_number
+from ..checks import ignore_arguments, whole_number
 from . import folders
 from .dataset import Dataset, checked_size, existing
 from .files import arrays
@@ -30,7 +31,7 @@ def load_images(
     """Read a picture, a folder of pictures, a folder with a subfolder for each class, or a data-set file.
 
     Pictures come out as bright ink on black, centred and scaled as MNIST's are. Data-set files (IDX, CSV, .npy, .npz)
-    keep their pixels. An argument that does not apply to `path` is refused.
+    keep their pixels. An argument that does not apply to `path` gets a warning.
 
     size: the side that pictures get, in pixels; 28 by default.
     skip_bad: list blank or unreadable pictures in `.skipped`, rather than raise a ValueError that names them.
@@ -44,10 +45,10 @@ def load_images(
     path, side = existing(path), MNIST_SIDE if size is None else checked_size(size)
     table = {"label_column": label_column, "encoding": encoding}
     if path.is_dir():
-        refuse_arguments(path, "a folder of pictures", shape=shape, transpose=transpose or None)
+        ignore_arguments(path, "a folder of pictures", shape=shape, transpose=transpose or None)
         return folders.load_folder(path, side, skip_bad, split, labels_file, **table)
     if folders.is_picture(path):
-        refuse_arguments(
+        ignore_arguments(
             path, "a picture", shape=shape, transpose=transpose or None, split=split, labels_file=labels_file, **table
         )
         return folders.load_pictures(path.parent, [path.name], side, skip_bad, {}, {})
@@ -58,7 +59,7 @@ def load_images(
     images, labels = _load_file(path, shape, split, None if labels_file is None else existing(labels_file), **table)
     images = np.ascontiguousarray(images.swapaxes(1, 2) if transpose else images)
     if size != images.shape[1]:
-        refuse_arguments(
+        ignore_arguments(
             path, f"a data-set file, which keeps its {images.shape[1]}x{images.shape[2]} pixels", size=size
         )
     return Dataset(images, labels, [str(index) for index in range(len(images))])
@@ -71,25 +72,29 @@ def _load_file(
 
     kind = arrays.kind_of(path)
     if kind != "npz":
-        refuse_arguments(path, "a file with one set of images", split=split)
+        ignore_arguments(path, "a file with one set of images", split=split)
     if kind == "text":
         # With a second file, the column to choose is that file's, unless the choice is "none".
         own_column = label_column if labels_file is None or label_column == "none" else None
         pixels, found = csv_files.read_csv(path, shape, own_column, encoding)
         label_column = None if own_column else label_column
-        if shape is None and len(pixels) != pixels.shape[1] or own_column or found is not None:
-            shape = shape or (math.isqrt(pixels.shape[1]),) * 2
+        side = math.isqrt(pixels.shape[1])
+        shape = shape or ((side, side) if side**2 == pixels.shape[1] else pixels.shape)
     else:
         pixels, found = stacks.pick_arrays(path, split) if kind == "npz" else (arrays.read_array(path), None)
     with arrays.naming(path):
         images = stacks.grey_levels(stacks.stacked(pixels, shape))
 
-    labels_file = labels_file or (labels.beside(path) if found is None else None)
-    if labels_file is None or arrays.kind_of(labels_file) != "text":
-        refuse_arguments(
-            path, "labels that are not text", label_column=label_column, encoding=None if kind == "text" else encoding
-        )
-    if labels_file is not None:
-        found = labels.from_file(labels_file, len(images), label_column, encoding)
-    source = f"{path} with {labels_file}" if labels_file else str(path)
-    return images, None if found is None else labels.checked(found, len(images), source)
+    second = labels_file or (labels.beside(path) if found is None else None)
+    try:
+        if second is None or arrays.kind_of(second) != "text":
+            unused = {"label_column": label_column, "encoding": None if kind == "text" else encoding}
+            ignore_arguments(path, "labels that are not text", **unused)
+        found = labels.from_file(second, len(images), label_column, encoding) if second else found
+        source = f"{path} with {second}" if second else str(path)
+        return images, None if found is None else labels.checked(found, len(images), source)
+    except ValueError as error:
+        if labels_file or not second or (kind == "array" and second.suffix.lower() not in (".csv", ".txt", ".npz")):
+            raise
+        warnings.warn(f"no labels are taken: {error}", stacklevel=3)  # the name alone is weak evidence of a pair
+        return images, None

@@ -13,7 +13,7 @@ from ..checks import refuse_arguments
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import UNKNOWN, unknown_cut, verdict
 from ..reading.dataset import Dataset, existing
-from ..reading.folders import is_picture
+from ..reading.folders import UNLISTED, is_picture, load_pictures
 from ..reading.loader import load_images
 from .sheets import read as read_sheets
 
@@ -28,11 +28,21 @@ def read(
         data, places = read_sheets(path, side)
     elif existing(path).is_dir() or is_picture(existing(path)):
         options = {"skip_bad": True, "size": side} | options
-        data = load_images(path, **options)
+        data = _with_unlisted(load_images(path, **options), existing(path))
     else:
         data, side = load_images(path, **options), 0
     data = replace(data, images=framed(data.images, model.image_shape_)) if side else data
     return data, answers(model, data, unknown_cut(model, unknown_below)).join(places)
+
+
+def _with_unlisted(data: Dataset, folder: Path) -> Dataset:
+    """An input needs no label, so one that a table of labels leaves out is read all the same."""
+    if not (names := [name for name, reason in data.skipped.items() if reason == UNLISTED]) or data.labels is None:
+        return data
+    more = load_pictures(folder, names, data.images.shape[1], True, {}, {})
+    skipped = {name: reason for name, reason in data.skipped.items() if reason != UNLISTED} | more.skipped
+    images, labels = np.concatenate([data.images, more.images]), np.append(data.labels.astype(str), [""] * len(more))
+    return Dataset(images, labels, data.names + more.names, skipped, data.notes | more.notes)
 
 
 def framed(images: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
@@ -67,12 +77,12 @@ def printable(value: Any) -> Any:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8 with the mark by which Excel knows it, and an apostrophe before text that it would take for a formula."""
+    """UTF-8, with an apostrophe before text that a spreadsheet would take for a formula."""
 
     def as_text(value: Any) -> Any:
         risky = isinstance(value, str) and (value[:1] in ("\t", "\r") or value.lstrip().startswith(tuple("=+-@")))
         return f"'{value}" if risky else value
 
-    table.round(6).map(as_text).astype(table.select_dtypes("Int64").dtypes).to_csv(
-        path, index=False, quoting=csv.QUOTE_NONNUMERIC, encoding="utf-8-sig"
-    )
+    cells = table.round(6).map(as_text).astype(table.select_dtypes("Int64").dtypes)
+    text = cells.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    Path(path).write_text(text, "ascii" if text.isascii() else "utf-8-sig", newline="")  # Excel needs the mark

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import refuse_arguments
+from ..checks import ignore_arguments, refuse_arguments
 from ..classifier import PotentialClassifier, saved_models
 from ..classifier.editing import around
 from ..network import Network
@@ -23,7 +23,7 @@ def learn(
     if sheet_text and not are_sheets:
         raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
     if saved_models.is_model(Path(path).expanduser()):
-        refuse_arguments(path, "a saved model", **options)
+        ignore_arguments(path, "a saved model", **options)
         saved = saved_models.load(path)
         return around(saved) if isinstance(saved, Network) else saved, {}
     if are_sheets:

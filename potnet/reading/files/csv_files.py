@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections import defaultdict
 from contextlib import suppress
 from functools import partial
@@ -17,6 +18,7 @@ from .text_tables import TextTable, number
 
 NARROWEST = 5  # columns: labels and indices lie in the outer two at each end, and there must be pixels between
 BLANK_CORNER, CLEARLY = 0.8, 0.2  # the least share of rows in which a corner is blank, and its lead over a label
+SMALLEST, MOST_CLASSES = 64, 100  # the pixels in an image, and the classes of one image each, that are likely
 NAMES = 0.3  # a column with this share of words is text, and with fewer it has stray cells
 
 
@@ -38,12 +40,13 @@ def read_csv(
             return np.hstack([_numbers(edges[sides[0]]), middle, _numbers(edges[sides[1]])])
 
         label = None
-        if label_column is None and not extras and (shape == (count, width) or (shape is None and count == width)):
-            if shape is None and 0 < width - pixels <= 2:
-                raise ValueError(
-                    f"it could be one image, or one on each row: pass shape=({count}, {count}) or their shape"
-                )
-            return joined(), None
+        if label_column is None and not extras and (shape or (count, count)) == (count, width):
+            either = f"it could be one image, or one on each row: pass shape=({count}, {count}) or their shape"
+            if shape or width - pixels > 2:
+                return joined(), None
+            if pixels < SMALLEST:
+                raise ValueError(either)
+            warnings.warn(f"{path}: {either}. We take the second", stacklevel=4)
         if width - pixels > 2 and label_column in (None, "last") and labels.is_one_hot(joined()[:, pixels:]):
             return joined()[:, :pixels], joined()[:, pixels:].argmax(axis=1)
         if not 0 <= width - pixels <= 2:
@@ -145,13 +148,18 @@ def _roles_by_content(
         raise ValueError(f"two columns are not pixels, and the first does not look like an index: {settle}")
     numbers = edges[[first, last]].map(number).astype(float)
     if spare == 1 and len(edges) > 2 and numbers[0].iloc[0] in (0, 1) and (np.diff(numbers[0]) == 1).all():
-        raise ValueError(f"the first column counts upwards, and could be labels or an index: {settle}")
+        either = f"the first column counts upwards, and could be labels or an index: {settle}"
+        if len(edges) <= MOST_CLASSES:
+            raise ValueError(either)
+        warnings.warn(f"{either}. We take it for an index", stacklevel=5)
+        return None, 0
     # A label is text, or else it is the end that does not look like the blank corner of an image.
     levels, counts = np.unique(middle[:100], return_counts=True)
     paper = levels[counts.argmax()]
     blank = (numbers.astype(np.float32) == paper).mean().mask(numbers.isna().mean() > NAMES, -1)
     label, corner = blank.sort_values().index
-    like_ink = numbers[label].isin([paper, levels[-1]]).all()
-    if like_ink or blank[label] > blank[corner] - CLEARLY or (blank[label] >= 0 and blank[corner] < BLANK_CORNER):
+    if blank[label] > blank[corner] - CLEARLY or (blank[label] >= 0 and blank[corner] < BLANK_CORNER):
         raise ValueError(f"the label could be in the first column or in the last: {settle}")
+    if numbers[label].isin([paper, levels[-1]]).all():
+        warnings.warn(f"we take column {label + 1} for the labels, though it could be ink: {settle}", stacklevel=5)
     return label, index

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ INDEX_NAME = re.compile(
     r"|unnamed: 0|index|idx|row|#|(image|img|row)?[ _]?ids?|(image|img)?[ _]?(file[ _]?(name)?|path)s?", re.I
 )
 FILE_NAME = re.compile(r".+\.(png|jpe?g|bmp|gif|tiff?|webp|avif|pgm)", re.IGNORECASE)
+STRAYS = 0.02  # words in no more than this share of the rows are more likely slips than classes
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,]0*)?|[0-9]([.,][0-9]+)?[eE]\+0[0-9]")  # not 007, which is a name
 _MISSING = re.compile(r"nan|-?inf|n/a|na|null|#\S+", re.IGNORECASE)
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
@@ -38,6 +40,9 @@ def from_cells(cells: pd.Series) -> np.ndarray:
         return cells.map({cell: number(cell) for cell in distinct}).to_numpy(np.int64)
     if len(words) < len(distinct) and all(map(_MISSING.fullmatch, words)):
         raise ValueError(f"line {words.index[0]} has {words.iloc[0]!r} where a label should be")
+    if cells.isin(words).sum() <= max(1, STRAYS * len(cells)) < len(cells) - 1:
+        stray = f"line {words.index[0]} has {words.iloc[0]!r} among labels that are numbers"
+        warnings.warn(f"{stray}: it becomes a class, and all the labels become text", stacklevel=5)
     return np.array([unicodedata.normalize("NFC", cell) for cell in cells])
 
 

@@ -2,11 +2,12 @@
 
 import math
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
 
-from ...checks import finite_array, is_whole
+from ...checks import finite_array, ignore_arguments, is_whole
 from ...progress import chunks
 from .arrays import LABEL_NAME, read_npz
 from .labels import INDEX_NAME, are_file_names
@@ -58,16 +59,14 @@ def stacked(pixels: np.ndarray, shape: tuple[int, int] | None) -> np.ndarray:
         if width in (3, 4) and varied and np.abs(np.corrcoef(varied)).min() > ALIKE:
             return planes[:3].max(axis=0, keepdims=True)
         return planes
-    if shape is None and (
-        count == height != width or (width <= 4 < min(count, height) and math.isqrt(height) ** 2 != height)
-    ):
-        raise ValueError(
-            f"the images of {pixels.shape} could be {count}x{height} or {height}x{width}: pass shape=(height, width)"
-        )
+    either = f"the images of {pixels.shape} could be {count}x{height} or {height}x{width}: pass shape=(height, width)"
+    if shape is None and width <= 4 < min(count, height) and (count == height or math.isqrt(height) ** 2 != height):
+        raise ValueError(either)
     if 1 in (height, width):
         return _from_rows(pixels.reshape(count, -1), shape)
-    if shape is not None:
-        raise ValueError(f"shape={shape} does not fit its array of {pixels.shape}")
+    if shape is None and count == height != width:
+        warnings.warn(f"{either}. We take the second", stacklevel=4)
+    ignore_arguments("the file", f"its array of {pixels.shape}", shape=shape)
     return pixels
 
 
@@ -89,8 +88,10 @@ def grey_levels(images: np.ndarray) -> np.ndarray:
         return images
     if high <= 1 + OVERSHOOT and low >= -1 - OVERSHOOT:
         black, white = 0 if low >= -OVERSHOOT else -1, 1
-    elif low >= 0 and high <= 255 and (high >= FEWEST_LEVELS or is_whole(images)):
+    elif low >= 0 and high <= 255:
         black, white = 0, 255
+        if high < FEWEST_LEVELS and not is_whole(images):
+            warnings.warn(f"pixels reach only {high:g} of 255, and lose their fractions: rescale them", stacklevel=4)
     else:
         raise ValueError(f"pixels must be in -1 to 1, 0-1 or 0-255, got {low:g} to {high:g}: rescale them")
     levels = np.empty(images.shape, np.uint8)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from . import arrays
 
 LONGEST_LINE = 2**24
 SAMPLE = 20  # lines from which the layout is judged
+LONGEST_COMMENT = 200  # characters: a longer line is a header
+ONE_COLUMN = "\x1f"  # a delimiter that no text holds
 Row = tuple[int, list[str]]  # the line number, and the cells
 
 
@@ -27,14 +30,12 @@ class TextTable:
                 arrays.refuse_over(len(raw) + len(piece), arrays.MAX_BYTES)
                 raw += piece
             self.text = as_utf8(bytes(raw), encoding)
-            if b"#" in self.text:  # comments, but not a long header
-                self.text = re.sub(rb"(?m)^# [^\n]{0,200}$", b"", self.text)
-            lines = list(islice((line for line in self._lines() if line[1].strip(" \t\r\n,;|")), SAMPLE))
-            # A semicolon or a tab outranks a comma, which may be a decimal one. Names may hold spaces.
-            counts = {mark: max((line.count(mark) for _, line in lines), default=0) for mark in ";\t|, "}
-            counts[" "] *= counts[" "] > SAMPLE or not any(counts[mark] for mark in ";\t|,")
-            self.delimiter = next(mark for mark, count in counts.items() if count >= max(counts.values()) / 3)
-            self.first = [(number, self._cells(line)) for number, line in lines]
+            lines = self._sample("#") or self._sample()
+            self.delimiter = _delimiter([line for _, line in lines])
+            self.width = max((len(self._cells(line)) for _, line in lines), default=0)
+            if b"#" in self.text:
+                self.text = re.sub(rb"(?m)^#[^\n]{0,%d}$" % LONGEST_COMMENT, self._unless_comment, self.text)
+            self.first = [(number, self._cells(line)) for number, line in self._sample()]
         self.width = max((len(cells) for _, cells in self.first), default=0)
         while self.first and len(self.first[0][1]) <= self.width / 2 and None in map(number, self.first[0][1]):
             self.first.pop(0)
@@ -56,6 +57,16 @@ class TextTable:
             raise ValueError(f"line {table.index[beyond][0]} has more than {self.width} values")
         return table.iloc[~empty.all(axis=1), : self.width]
 
+    def _sample(self, *without: str) -> list[tuple[int, str]]:
+        filled = (line for line in self._lines() if line[1].strip(" \t\r\n,;|") and not line[1].startswith(without))
+        return list(islice(filled, SAMPLE))
+
+    def _unless_comment(self, line: re.Match) -> bytes:
+        """A line that starts with # is a row if it has a row's shape, since # may be a label."""
+        cells = self._cells(line[0].decode(errors="replace"))
+        is_row = cells[0] == "#" and len(cells) == self.width if line[0][1:2] == b" " else len(cells) >= self.width / 2
+        return line[0] if is_row else b""
+
     def _lines(self) -> Any:
         stream = io.BytesIO(self.text)
         for place, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE), b""), start=1):
@@ -73,6 +84,20 @@ class TextTable:
         return cells
 
 
+def _delimiter(lines: list[str]) -> str:
+    """The mark that most lines have equally often. Among equals, a comma comes late, since it may be a decimal one."""
+    counts = {mark: [re.sub('"[^"]*"', "", line.strip("\r\n")).count(mark) for line in lines] for mark in ";\t|, "}
+    shared = {mark: Counter(filter(None, row)).most_common(1)[0] for mark, row in counts.items() if any(row)}
+    shared = {
+        mark: (count, rows) for mark, (count, rows) in shared.items() if 2 * sum(map(bool, counts[mark])) >= len(lines)
+    }
+    if len(shared) > 1 and shared.get(" ", (0,))[0] <= SAMPLE:  # names may hold spaces
+        shared.pop(" ", None)
+    widest = max((count for count, _ in shared.values()), default=0)
+    marks = [mark for mark, (count, _) in shared.items() if count >= widest / 3 or widest <= SAMPLE]
+    return max(marks, key=lambda mark: shared[mark][1], default=ONE_COLUMN)
+
+
 def number(cell: str) -> float | None:
     try:
         return float(cell.replace(",", "."))
@@ -85,8 +110,11 @@ def as_utf8(raw: bytes, encoding: str | None) -> bytes:
         encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
-    elif not encoding and raw[:200].count(0) > len(raw[:200]) / 4:  # a stray NUL does not make it UTF-16
-        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
+    elif not encoding and b"\0" in (start := raw[: 2**16]):
+        # In UTF-16 every digit, comma and line end has a NUL on the same side, whatever the script.
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > max(3 * min(even, odd), 1, len(start) / 50):
+            encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         text = raw.decode(encoding, "replace").encode() if encoding else raw
     except LookupError:

@@ -1,0 +1,142 @@
+"""Calls that users make, and what each gives. `python tests/ordinary_calls.py FILE` freezes a release's results.
+
+It uses only names that the first release had, so that it runs against any of them.
+"""
+
+import csv
+import io
+import json
+import os
+import sys
+import tempfile
+import warnings
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+import potnet
+from potnet import PotentialClassifier, report
+
+DIGITS = potnet.load_mnist("train")
+IMAGES, LABELS = DIGITS.images[:12], DIGITS.labels[:12]
+TABLE = pd.DataFrame(IMAGES.reshape(12, -1)).add_prefix("pixel")
+LABELLED = TABLE.assign(label=LABELS).to_csv(index=False)
+READER = PotentialClassifier().fit(IMAGES, range(12))
+FLAT, CLASSES = ["a.png", "b.png"], ["five/a.png", "zero/b.png"]
+
+
+def packed(save, *arrays):
+    stream = io.BytesIO()
+    save(stream, *arrays)
+    return stream.getvalue()
+
+
+def folder(pictures, others=(), path=".", **options):
+    def call():
+        for name, content in [*zip(pictures, IMAGES, strict=False), *dict(others).items()]:
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            if isinstance(content, np.ndarray):
+                Image.fromarray(255 - content).resize((84, 84)).save(name)
+            else:
+                Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        data = potnet.load_images(path, **options)
+        # A picture's pixels may change a little, if it is still the same digit. A data-set file's may not.
+        seen = READER.predict(data.images).tolist() if pictures else zlib.crc32(data.images.tobytes())
+        return [
+            data.images.shape,
+            seen,
+            data.names[:12],
+            data.labels is not None and data.labels.tolist(),
+            [*data.skipped],
+        ]
+
+    return call
+
+
+def file(name, content, others=(), **options):
+    return folder([], {name: content, **dict(others)}, name, **options)
+
+
+def saved_model_with_options():
+    potnet.save(READER, "model.npz")
+    return report.learn("model.npz", PotentialClassifier(), split="train")[0].predict(IMAGES).tolist()
+
+
+def answers_by_dict_reader():
+    report.write_csv(report.answers(READER, potnet.Dataset(IMAGES[:2], None, FLAT)), Path("answers.csv"))
+    with open("answers.csv", encoding="utf-8", newline="") as stream:
+        return [[row["name"], row["label"]] for row in csv.DictReader(stream)]
+
+
+def classifier(**settings):
+    def call():
+        match = PotentialClassifier(**settings).fit(IMAGES, LABELS).match(DIGITS.images[12:30])
+        return [match.label.tolist(), match.reference.tolist(), match.margin.round(3).tolist()]
+
+    return call
+
+
+OPTIONS = {"encoding": "cp1252", "shape": (28, 28), "split": "train", "transpose": True, "label_column": "last"}
+NPY, CYRILLIC = packed(np.save, IMAGES), LABELLED.replace("pixel", "пиксель").replace("label", "метка")
+CALLS = {
+    "a flat folder": folder(FLAT),
+    "class folders": folder([*CLASSES, "zero/more/c.png"]),
+    "a bad picture, skipped": folder(CLASSES, {"zero/bad.jpg": "?"}, skip_bad=True),
+    "a subfolder without pictures": folder(CLASSES, {"notes/read me.txt": "hello"}),
+    "a PDF among pictures": folder(FLAT, {"scan.pdf": "%PDF"}),
+    "a PDF in a class": folder(CLASSES, {"five/scan.pdf": "%PDF"}),
+    "a folder of PDFs beside pictures": folder(FLAT, {"papers/scan.pdf": "%PDF"}),
+    "classes named like splits": folder(["car/a.png", "test/b.png", "train/c.png"]),
+    "the same, with folders inside": folder(["car/x/a.png", "test/x/b.png", "train/y/c.png"]),
+    "a split": folder(["train/five/a.png", "train/zero/b.png", "test/four/c.png"], split="train"),
+    "one class in two folders": folder(["seven/mon/a.png", "seven/tue/b.png"]),
+    "an unrelated CSV": folder(FLAT, {"costs.csv": "item,price\npen,2\n"}),
+    "a blank CSV": folder(FLAT, {"costs.csv": "\n\n"}),
+    "a ragged CSV": folder(FLAT, {"costs.csv": "a,b\n" * 30 + "1,2,3,4\n"}),
+    "a CSV of sizes": folder(FLAT, {"sizes.csv": "file,width,height\na.png,84,84\nb.png,84,84\n"}),
+    "a CSV of some pictures": folder(FLAT, {"some.csv": "file,label\na.png,five\n"}),
+    "two CSVs of labels": folder(FLAT, {"mine.csv": "a.png,x\nb.png,y\n", "yours.csv": "a.png,y\nb.png,x\n"}),
+    "a CSV of labels": folder(FLAT, {"all.csv": "file,label\na.png,five\nb.png,zero\n"}),
+    "labels_file= on class folders": folder(CLASSES, {"y.npy": packed(np.save, LABELS)}, labels_file="y.npy"),
+    **{f"{key}= on a folder": folder(CLASSES, **{key: value}) for key, value in OPTIONS.items()},
+    **{f"{key}= on a picture": folder(FLAT, path="a.png", **{key: value}) for key, value in OPTIONS.items()},
+    **{f"{key}= on an array": file("a.npy", NPY, **{key: value}) for key, value in OPTIONS.items()},
+    **{f"{key}= on a CSV": file("a.csv", LABELLED, **{key: value}) for key, value in OPTIONS.items()},
+    "size= on an array": file("a.npy", NPY, size=40),
+    "a shape that does not fit": file("a.npy", NPY, shape=(14, 56)),
+    "as many images as rows": file("a.npy", packed(np.save, DIGITS.images[:28, :, 4:24])),
+    "faint fractions": file("a.npy", packed(np.save, IMAGES / 20)),
+    "an archive": file("a.npz", packed(np.savez, IMAGES, LABELS)),
+    "a pair of arrays": file("x_train.npy", NPY, {"y_train.npy": packed(np.save, LABELS)}),
+    "a key to the labels beside an array": file("images.npy", NPY, {"labels.txt": "cat\ndog\n"}),
+    "as many rows as columns": file("a.csv", packed(np.savetxt, DIGITS.images[:784].reshape(784, -1), "%d", ",")),
+    "a long index": file("a.csv", pd.concat([TABLE] * 9, ignore_index=True).to_csv(header=False)),
+    "comments": file("a.csv", f"# mine\n{LABELLED}#end\n"),
+    **{name: file("a.csv", CYRILLIC.encode(name)) for name in ("utf-8", "utf-16", "utf-16-le", "utf-16-be")},
+    "a saved model with options": saved_model_with_options,
+    "answers by DictReader": answers_by_dict_reader,
+    "the rigid recipe": classifier(),
+    "mean plates": classifier(superpose=1),
+    "elastic plates": classifier(relax=True),
+}
+
+
+def result(name):
+    """In the working folder, which must be empty."""
+    return json.loads(json.dumps(CALLS[name]()))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    target, results = Path(sys.argv[1]).resolve(), {}
+    for name in CALLS:
+        with tempfile.TemporaryDirectory() as scratch:
+            os.chdir(scratch)
+            try:
+                results[name] = result(name)
+            except (ValueError, TypeError, KeyError) as error:
+                print(f"refused: {name}: {error}")
+    target.write_text("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in results.items()) + "\n}\n")
