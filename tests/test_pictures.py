@@ -315,6 +315,10 @@ def test_small_blurred_crops_of_a_photo_keep_their_ink(digits, model):
     assert model.score([read_picture(io.BytesIO(photo)) for photo in photos], digits.labels[:20]) >= 0.85
 
 
+def test_a_broad_stroke_in_a_darker_box_is_no_shadow(model):
+    assert model.predict([styles.seen(load_mnist("train").images[382], "in a box")]) == [1]
+
+
 def test_a_solid_square_on_a_sheet_on_a_dark_table_stays_solid():
     sheet = ImageOps.expand(styles.painted(np.pad(np.ones((80, 80)), 50), (30,) * 3, (225,) * 3), 30, (45,) * 3)
     assert (read_picture(io.BytesIO(styles.saved(sheet))) > 200).sum() > 350

@@ -94,7 +94,10 @@ def grey_levels(images: np.ndarray) -> np.ndarray:
             warnings.warn(f"pixels reach only {high:g} of 255, and lose their fractions: rescale them", stacklevel=4)
     else:
         raise ValueError(f"pixels must be in -1 to 1, 0-1 or 0-255, got {low:g} to {high:g}: rescale them")
-    levels = np.empty(images.shape, np.uint8)
+    levels = np.empty_like(images, np.uint8)
     for part in chunks(len(images), 2**20 // images[0].size, "converting"):
-        levels[part] = np.rint((images[part] - np.float32(black)) * (255 / (white - black))).clip(0, 255)
+        scaled = (
+            images[part] if white == 255 else ((images[part] - np.float32(black)) * (255 / (1 - black))).clip(0, 255)
+        )
+        levels[part] = np.rint(scaled)
     return levels

@@ -25,11 +25,11 @@ class TextTable:
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         with arrays.opened(path) as stream:
-            raw = bytearray()
+            pieces = [stream.read(min(path.stat().st_size, arrays.MAX_BYTES))]  # all of it, unless it is compressed
             while piece := stream.read(2**22):
-                arrays.refuse_over(len(raw) + len(piece), arrays.MAX_BYTES)
-                raw += piece
-            self.text = as_utf8(bytes(raw), encoding)
+                pieces.append(piece)
+                arrays.refuse_over(sum(map(len, pieces)), arrays.MAX_BYTES)
+            self.text = as_utf8(b"".join(pieces), encoding)
             lines = self._sample("#") or self._sample()
             self.delimiter = _delimiter([line for _, line in lines])
             self.width = max((len(self._cells(line)) for _, line in lines), default=0)

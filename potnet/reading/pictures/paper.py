@@ -8,7 +8,7 @@ from .marks import Marks, border, pen_width
 from .morphology import dilation, padded
 
 EVEN, INKED, PENCIL = 0.12, 0.35, 0.75  # of the contrast: paper stays within the first, and ink passes the others
-STRAYS = 0.01  # the share of pixels that may be neither
+SOLID, STRAYS = 0.6, 0.01  # the inside of a stroke passes the first too; this share of pixels may be neither
 SOFT_EDGE, FEW_PIXELS = 6, 56  # pixels: a sharp stroke fades within the first; a picture this narrow holds no shadow
 BROAD, FINE = 0.4, 0.4  # a stroke is narrower than this share of the frame, and of the table around it
 PURE = 251  # paper this white was drawn on a screen, or cleaned by a scanner
@@ -28,7 +28,7 @@ def even_paper(tone: np.ndarray) -> Paper | None:
     if min(tone.shape) <= FEW_PIXELS and _is_one_mark(shade):
         return Paper(paper, True)
     edges = dilation(inked, reach) & dilation(~padded(inked, 1), reach)[1:-1, 1:-1]
-    if shade.min() < -2 * EVEN or np.mean((np.abs(shade) > EVEN) & (shade < PENCIL) & ~edges) > STRAYS:
+    if shade.min() < -2 * EVEN or np.mean((np.abs(shade) > EVEN) & (shade < SOLID) & ~edges) > STRAYS:
         return None
     if border(inked).any():
         marks = Marks(inked, shade)

@@ -106,11 +106,11 @@ def _rules(lines: Marks, sure: Writing | None, dark: Darkness, level: float, pag
     at_frame = lines.mostly_on(joined.mask(joined.at_frame(TINY * shape)))
     if sure is None:  # there is nothing else: a symbol of straight strokes, or an empty box
         solid = ndimage.binary_fill_holes(dark.whole > CORE * dark.whole.max())
-        in_a_box = solid.mean() > RULE_SPAN**2 and rectangularity(solid) > PRINTED
-        in_rim = lines.at_frame(RIM * shape, RIM * shape) & (shape.max() < OBLONG * shape.min())
-        bold = (widths >= np.where(in_rim, HEAVY, BOLD) * shape.min()) & (lines.peaks >= BLACK)
-        bold &= lines.mostly_on(dark.inner > 0)
-        return (at_frame | in_a_box) & (widths < SAME_PEN * widths.min(where=bold, initial=np.inf)) & (not dark.bare)
+        in_rim = lines.at_frame(RIM * shape, RIM * shape)
+        foreign = at_frame | in_rim & (solid.mean() > RULE_SPAN**2 and rectangularity(solid) > PRINTED)
+        least = np.where(in_rim & (shape.max() < OBLONG * shape.min()), HEAVY, BOLD) * shape.min()
+        bold = (widths >= least) & (lines.peaks >= BLACK) & lines.mostly_on(dark.inner > 0)
+        return foreign & (widths < SAME_PEN * widths.min(where=bold, initial=np.inf)) & (not dark.bare)
     size, finer = sure.marks.size(sure.chosen), widths < SAME_PEN * sure.width
     if page:
         return finer | (lines.extents >= LONGEST_STROKE * size)
