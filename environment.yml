@@ -9,7 +9,6 @@ dependencies:
   - pandas>=2.2.2
   - pillow>=11.0
   - scikit-learn>=1.6
-  - scikit-image>=0.24
   - numba>=0.60
   - threadpoolctl>=3.5
   - tqdm>=4.66
@@ -17,6 +16,7 @@ dependencies:
   - ipywidgets>=8.1
   - anywidget>=0.9
   - pyyaml>=6.0
+  - regex>=2024.5
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - papermill>=2.6

@@ -13,12 +13,14 @@ from .reading.loader import load_images
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
     from .classifier.saved_models import load, save
+    from .classifier.together import Pile, worth_naming
     from .reading.pictures.pages import load_page
 
 __all__ = [
     "Dataset",
     "Field",
     "Network",
+    "Pile",
     "PotentialClassifier",
     "binarize",
     "load",
@@ -26,10 +28,13 @@ __all__ = [
     "load_mnist",
     "load_page",
     "save",
+    "worth_naming",
 ]
 
 # These bring in SciPy or scikit-learn, which take a second and 100 MB, so they load on first use.
 _LAZY = {
+    "Pile": "classifier.together",
+    "worth_naming": "classifier.together",
     "load_page": "reading.pictures.pages",
     "PotentialClassifier": "classifier",
     "load": "classifier.saved_models",

@@ -87,6 +87,10 @@ class Field:
             raise ValueError(f"G is limited to {MATRIX_PIXELS} pixels, got {height}x{width} ({size:.2f} GB)")
         return _matrix(self, height, width)
 
+    def root(self, height: int, width: int) -> np.ndarray:
+        """The square root of G. Flat charges times this have the field's metric as their plain one."""
+        return _root(self, height, width)
+
     def potential(self, charges: ArrayLike) -> np.ndarray:
         """Charges (..., h, w), in units of q, to volts (..., h, w). A grey charge scales the volts of a whole one."""
         charges = finite_array(charges, "charges")
@@ -110,6 +114,12 @@ def _matrix(field: Field, height: int, width: int) -> np.ndarray:
     matrix = np.ascontiguousarray(windows[::-1, ::-1].reshape(height * width, height * width))
     matrix.flags.writeable = False
     return matrix
+
+
+@lru_cache(maxsize=2)
+def _root(field: Field, height: int, width: int) -> np.ndarray:
+    values, vectors = np.linalg.eigh(field.matrix(height, width))
+    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T  # truncation can leave G slightly indefinite
 
 
 def _convolve(plates: np.ndarray, kernel: np.ndarray, whole: bool) -> np.ndarray:

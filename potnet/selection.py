@@ -61,8 +61,7 @@ def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> t
 
     if len(charges) <= count:
         return charges.astype(float), np.arange(len(charges))
-    values, vectors = np.linalg.eigh(field.matrix(*charges.shape[-2:]))
-    root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T  # truncation can leave G slightly indefinite
+    root = field.root(*charges.shape[-2:])
     points = (charges.reshape(-1, len(root)) @ root).reshape(len(charges), -1)
     distances = KMeans(count, n_init=1, random_state=seed).fit_transform(points)
     nearest = distances.argmin(axis=1)

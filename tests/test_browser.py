@@ -50,6 +50,17 @@ def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
         panel.screenshot(path=tmp_path / "sliders.png")
 
 
+def test_the_leak_spreads_the_potential(tmp_path):
+    with lab.running("15_reading_together.ipynb", tmp_path, without="## The trap") as page:
+        panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
+        expect(panel).to_contain_text("of the current")
+        source, text = panel.locator("img").get_attribute("src"), panel.locator(".widget-html-content").text_content()
+        panel.locator(".noUi-handle").press("ArrowLeft")
+        expect(panel.locator("img")).not_to_have_attribute("src", source)
+        expect(panel.locator(".widget-html-content")).not_to_have_text(text)
+        panel.screenshot(path=tmp_path / "leak.png")
+
+
 def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
     with lab.running("11_your_images.ipynb", tmp_path) as page:
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))

@@ -16,7 +16,7 @@ from potnet.transcription import example
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
-READING_ORDER = [*NOTEBOOKS[:9], NOTEBOOKS[14], *NOTEBOOKS[9:14]]
+READING_ORDER = [*NOTEBOOKS[:9], *NOTEBOOKS[14:], *NOTEBOOKS[9:14]]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 TO_A_FILE = """import contextlib
 with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
@@ -109,10 +109,10 @@ def test_the_map_is_in_reading_order():
     assert listed == [path.name for path in READING_ORDER[1:]]
 
 
-@pytest.mark.parametrize("number", [2, 14])
+@pytest.mark.parametrize("number", [2, 14, 15])
 def test_no_long_cell_keeps_the_sliders_waiting(number):
     *_, last = (cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code")
-    assert "sliders(" in last.source
+    assert "slider" in last.source
 
 
 def test_parameters_change_the_readers_table_only(tmp_path, x, digits):

@@ -27,7 +27,8 @@ class Standings(NamedTuple):
 
 
 def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False) -> Standings:
-    batches = _relaxed(learned, images) if learned.preparation.relax else _rigid(learned, images, with_likeness)
+    rigid = (rigid_standings(learned, x, with_likeness) for x in plates(learned, images))
+    batches = _relaxed(learned, images) if learned.preparation.relax else rigid
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
 
 
@@ -36,11 +37,10 @@ def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
         yield learned.preparation.plates(images[batch])
 
 
-def _rigid(learned: Learned, images: np.ndarray, with_likeness: bool) -> Iterator[Standings]:
-    for x in plates(learned, images):
-        winners, best = learned.network.standings(x)
-        cosines = _unless_haze(learned, x, _cosines(learned.network, x, winners)) if with_likeness else np.empty(0)
-        yield Standings(winners, best, cosines)
+def rigid_standings(learned: Learned, x: np.ndarray, with_likeness: bool) -> Standings:
+    winners, best = learned.network.standings(x)
+    cosines = _unless_haze(learned, x, _cosines(learned.network, x, winners)) if with_likeness else np.empty(0)
+    return Standings(winners, best, cosines)
 
 
 def _unless_haze(learned: Learned, x: np.ndarray, cosines: np.ndarray) -> np.ndarray:

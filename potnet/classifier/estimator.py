@@ -132,6 +132,18 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
             return self.network_.labels[contest.standings(self._learned(), images).winners]
         return np.concatenate([self.network_.predict(x) for x in contest.plates(self._learned(), images)])
 
+    def predict_together(self, X: ArrayLike, unknown_below: float = 0) -> np.ndarray:
+        """(n,) labels, where the images help each other. `potnet.Pile` also gives margins, and takes more names.
+
+        With `unknown_below`, labels are objects, and an image whose own likeness is lower gets "unknown".
+        """
+        from .together import Pile  # which builds on this class
+        from .unknown import UNKNOWN, unknown_cut
+
+        check_is_fitted(self)
+        cut, (labels, _, likeness) = unknown_cut(self, unknown_below), Pile(X, self).read()
+        return np.where(likeness < cut, UNKNOWN, labels.astype(object)) if cut else labels
+
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """(n, classes): each class's best score. With two classes, (n,): the second's minus the first's.
 

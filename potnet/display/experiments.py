@@ -10,10 +10,13 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
+from sklearn.semi_supervised import LabelSpreading
 from sklearn.svm import SVC
 
 from ..classifier import PotentialClassifier
-from ..progress import progress
+from ..classifier.editing import knowledge
+from ..classifier.resistors import points
+from ..progress import progress, slices
 from ..reading.loader import load_images
 from ..scores import mean_and_spread, percent
 from ..selection import random_picks
@@ -22,6 +25,12 @@ from .tables import show
 Labelled = tuple[np.ndarray, np.ndarray]  # images and their labels
 Task = tuple[Labelled, Labelled]  # what to learn from, and what to read
 EPISODE_LETTERS = 20  # as in Lake, Salakhutdinov and Tenenbaum's task
+SPREADING: dict = {
+    "kernel": "knn",
+    "n_neighbors": 100,
+    "alpha": 0.6,
+    "max_iter": 100,
+}  # its best on 2,500 training images
 SIZE, CORRECT = "references per class", "correct (%)"
 
 
@@ -60,6 +69,15 @@ def baselines(prepared_by: PotentialClassifier | None = None) -> dict[str, Basel
         return {f"{name}, pixels": Baseline(classifier) for name, classifier in plain.items()}
     tuned = {"logistic": LogisticRegression(C=1000, solver="newton-cg", tol=1e-8), "SVC": SVC()}
     return {f"{name}, prepared": Baseline(classifier, prepared_by) for name, classifier in tuned.items()}
+
+
+def label_spreading(model: PotentialClassifier, images: np.ndarray) -> np.ndarray:
+    """scikit-learn's way to read a pile together, on the same charges and in the same metric."""
+    net, labels = model.network_, knowledge(model).labels
+    parts = [model.images_, *(images[part] for part in slices(len(images), 5000))]
+    rows = np.concatenate([points(model.charges(part), net.field) for part in parts])
+    rival = LabelSpreading(**SPREADING | {"n_neighbors": min(SPREADING["n_neighbors"], max(3, len(rows) // 10))})
+    return rival.fit(rows, np.append(labels, np.full(len(images), -1))).transduction_[len(labels) :]
 
 
 def drawn(pool: Labelled, per_class: int, seeds: Iterable[int]) -> list[Labelled]:
