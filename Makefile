@@ -31,5 +31,5 @@ lock: .venv/installed  # renew the locked versions; KEEP=1 changes only what pyp
 	touch $@
 
 .venv/extras: .venv/installed
-	$(BIN)/python -m pip install --quiet -c $(LOCK) -e ".[test,faiss,dask]"
+	$(BIN)/python -m pip install --quiet -c $(LOCK) -e ".[test,dask]"
 	touch $@
