@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from .classifier.saved_models import load, save
     from .classifier.together import Pile, worth_naming
     from .reading.pictures.pages import load_page
+    from .transcription.ready import digits
+    from .transcription.teaching import teach
+    from .transcription.transcripts import transcribe
 
 __all__ = [
     "Dataset",
@@ -23,16 +26,22 @@ __all__ = [
     "Pile",
     "PotentialClassifier",
     "binarize",
+    "digits",
     "load",
     "load_images",
     "load_mnist",
     "load_page",
     "save",
+    "teach",
+    "transcribe",
     "worth_naming",
 ]
 
 # These bring in SciPy or scikit-learn, which take a second and 100 MB, so they load on first use.
 _LAZY = {
+    "digits": "transcription.ready",
+    "teach": "transcription.teaching",
+    "transcribe": "transcription.transcripts",
     "Pile": "classifier.together",
     "worth_naming": "classifier.together",
     "load_page": "reading.pictures.pages",

@@ -146,7 +146,7 @@ def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
 def test_a_page_of_specks_is_refused_before_any_is_cut_out(tmp_path, monkeypatch):
     specks = np.pad(np.ones((3, 3)), 3)
     styles.painted(np.tile(specks, (50, 50))).save(tmp_path / "page.png")
-    monkeypatch.setattr(pages, "arrange", None)
+    monkeypatch.setattr(pages.layout, "rows_of", None)
     with pytest.raises(ValueError, match="2,500 specks .* limit of 2,000"):
         load_page(tmp_path / "page.png")
 

@@ -94,6 +94,13 @@ def test_a_version_2_file_loads_and_answers_as_it_did(train):
     np.testing.assert_allclose(model.score_samples(images), [0.91405, 0.60526, 0.53691], atol=1e-4)
 
 
+def test_a_version_3_file_loads_with_its_places(train):
+    model = potnet.load(FROZEN / "places-v3.npz")
+    assert model.predict(train.images[[21, 9]]).tolist() == [0, 4]
+    np.testing.assert_array_equal(model.places_, [[np.nan] * 3, [1, 0.5, 0], [0.3, np.nan, -0.4]])
+    assert np.isnan(potnet.load(FROZEN / "elastic-v2.npz").places_).all()
+
+
 def test_a_version_1_file_whose_arguments_changed_after_fit_loads(train):
     model = potnet.load(FROZEN / "changed-after-fit-v1.npz")
     fresh = potnet.PotentialClassifier().fit(train.images[:4], train.labels[:4])

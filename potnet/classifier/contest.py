@@ -26,9 +26,9 @@ class Standings(NamedTuple):
     likeness: np.ndarray  # (n,) how like the winner the image is, at most 1; may be empty unless asked for
 
 
-def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False) -> Standings:
-    rigid = (rigid_standings(learned, x, with_likeness) for x in plates(learned, images))
-    batches = _relaxed(learned, images) if learned.preparation.relax else rigid
+def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False, rigid: bool = False) -> Standings:
+    unbent = (rigid_standings(learned, x, with_likeness) for x in plates(learned, images))
+    batches = _relaxed(learned, images) if learned.preparation.relax and not rigid else unbent
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
 
 

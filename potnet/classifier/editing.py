@@ -30,3 +30,8 @@ def around(net: Network) -> PotentialClassifier:
         raise ValueError("this Network's charges are not binary, so its preparation is unknown: save the classifier")
     model = PotentialClassifier.paper(**asdict(net.field)).fit(net.references, net.labels.astype(str))
     return with_text_labels(model._adopt(replace(model._learned(), network=net, classes=net.classes)))
+
+
+def with_places(model: PotentialClassifier, places: np.ndarray) -> PotentialClassifier:
+    """Say where the newest references stood in their rows, in place."""
+    return model._adopt(replace(model._learned(), places=np.concatenate([model.places_[: -len(places)], places])))

@@ -18,7 +18,7 @@ from ..checks import finite_array, whole_number
 from ..network import Network
 from ..potentials import Field
 from . import contest
-from .learned import Learned
+from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation, has_unit_scale
 
 LONGEST_STRIP = 30  # flat rows this short that are not square are read as one row of pixels
@@ -67,6 +67,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     sources_: np.ndarray
     n_samples_seen_: int
     inks_: np.ndarray
+    places_: np.ndarray
     _apparatus: type[Field] = Field
 
     def __init__(
@@ -191,8 +192,8 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"relax": False, "stiffness": 1.0} | state)
-        if "network_" in state and "inks_" not in state:
-            self.inks_ = NO_INKS
+        if "network_" in state:
+            self.inks_, self.places_ = state.get("inks_", NO_INKS), state.get("places_", no_places(len(self.images_)))
         if "network_" in state and "preparation_" not in state:  # pickled by the first release
             self.preparation_ = self._recovered_preparation(self.network_, self.image_shape_)
 

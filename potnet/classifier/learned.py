@@ -22,6 +22,7 @@ class Learned:
     sources: np.ndarray
     n_samples_seen: int
     inks: np.ndarray  # the references as they bend; empty without `relax`
+    places: np.ndarray  # (R, 3): each reference's height, width and drop in its row, in symbols' sizes; NaN if unknown
 
     @classmethod
     def of(
@@ -45,7 +46,7 @@ class Learned:
         for trained in training.train(net, x, labels, epochs, seed=seed) if epochs else ():
             net = trained
         thumbnails = preparation.thumbnails(images[kept])
-        return cls(preparation, net, net.classes, thumbnails, names[kept], sources, len(x), inks)
+        return cls(preparation, net, net.classes, thumbnails, names[kept], sources, len(x), inks, no_places(len(kept)))
 
     @property
     def labels(self) -> np.ndarray:
@@ -64,6 +65,7 @@ class Learned:
             sources=np.concatenate([self.sources, more.sources + len(self.images)]),
             n_samples_seen=self.n_samples_seen + more.n_samples_seen,
             inks=np.concatenate([self.inks, more.inks]),
+            places=np.concatenate([self.places, more.places]),
         ).announcing(self.classes)
 
     def without(self, references: list[int]) -> Self:
@@ -71,7 +73,8 @@ class Learned:
         plates = np.flatnonzero(np.isin(self.sources, kept))
         net, inks = self.network.take(plates), self.inks[kept] if len(self.inks) else self.inks
         sources = np.searchsorted(kept, self.sources[plates])
-        return replace(self, network=net, images=self.images[kept], names=self.names[kept], sources=sources, inks=inks)
+        each = {part: getattr(self, part)[kept] for part in ("images", "names", "places")}
+        return replace(self, network=net, sources=sources, inks=inks, **each)
 
     def announcing(self, classes: np.ndarray) -> Self:
         """The same, with an output for each of these classes too."""
@@ -82,3 +85,7 @@ class Learned:
         net = self.network
         net = Network.assembled(net.references, net.labels.astype(str), net.field, net.potentials, net.biases)
         return replace(self, network=net, classes=np.unique(self.classes.astype(str)))
+
+
+def no_places(count: int) -> np.ndarray:
+    return np.full((count, 3), np.nan)

@@ -18,10 +18,10 @@ from ..potentials import Field
 from ..reading.dataset import existing
 from ..reading.files.arrays import read_npz
 from .estimator import PotentialClassifier
-from .learned import Learned
+from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation
 
-FORMAT = 2
+FORMAT = 3
 Model = Network | PotentialClassifier
 
 
@@ -82,6 +82,7 @@ def _arrays(model: Model) -> dict[str, Any]:
         }
         settings["classifier"]["classes"] = model.classes_
         arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_, "inks": model.inks_}
+        arrays["places"] = model.places_
     net = model if isinstance(model, Network) else model.network_
     if type(net.field) is not Field:
         raise ValueError(f"only a model in a Field can be saved, got one in a {type(net.field).__name__}")
@@ -119,9 +120,14 @@ def _model(arrays: dict[str, np.ndarray]) -> Model:
         preparation = Preparation(_pair(images.shape[1:]), net.field, **saved["preparation"])
     net.predict(preparation.plates(images[:1]))  # fails now, and not later, if the settings do not fit the plates
     inks = arrays.get("inks", NO_INKS)
-    if inks.shape != (len(images) * preparation.relax, *NO_INKS.shape[1:]) or inks.dtype != np.uint8:
+    places = arrays.get("places", no_places(len(images))).astype(float)
+    if (
+        places.shape != (len(images), 3)
+        or inks.shape != (len(images) * preparation.relax, *NO_INKS.shape[1:])
+        or inks.dtype != np.uint8
+    ):
         raise ValueError("its arrays do not fit together")
-    learned = Learned(preparation, net, net.classes, images, names, sources, saved["samples_seen"], inks)
+    learned = Learned(preparation, net, net.classes, images, names, sources, saved["samples_seen"], inks, places)
     return model._adopt(learned.announcing(np.array(saved.get("classes", []))), saved["feature_names"])
 
 

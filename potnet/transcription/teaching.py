@@ -1,6 +1,8 @@
 """From a user's references, in any form, to a model."""
 
+import copy
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +10,28 @@ import numpy as np
 
 from ..checks import ignore_arguments, refuse_arguments
 from ..classifier import PotentialClassifier, saved_models
-from ..classifier.editing import around
+from ..classifier.editing import around, with_places, with_text_labels
 from ..network import Network
 from ..reading.loader import MNIST_SIDE, load_images
 from . import sheets
-from .answers import printable
+from .answers import framed, printable
+
+
+def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier | None = None) -> PotentialClassifier:
+    """A model of the symbols on a sheet, or a folder of sheets. Its labels are text.
+
+    text: what each row says, a line for each; by default from the .txt file beside the sheet.
+    model: what the new model knows as well. This one is not changed.
+
+    A row that cannot be lined up with its text is left out, with a warning.
+    """
+    new = PotentialClassifier(relax=True) if model is None else with_text_labels(copy.copy(model))
+    shape = getattr(new, "image_shape_", (MNIST_SIDE, MNIST_SIDE))
+    data, places = sheets.taught_with_places(path, text, min(shape), skip_bad=True)
+    for where, note in data.notes.items():
+        warnings.warn(f"{where}: {note}", stacklevel=2)
+    new.partial_fit(framed(data.images, shape), np.asarray(data.labels), names=data.names)
+    return new if new.preparation_.superpose else with_places(new, places)
 
 
 def learn(

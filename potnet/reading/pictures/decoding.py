@@ -17,7 +17,7 @@ _OUR_LIMIT = threading.Lock()  # Pillow's is a global
 _TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
 
 
-def decode(source: Path | IO[bytes], side: int = MAX_PIXELS) -> Image.Image:
+def decode(source: Path | IO[bytes], side: int = MAX_PIXELS, page: int = 0) -> Image.Image:
     """The upright picture, in mode L, RGB, RGBA or F. A JPEG far larger than `side` comes as a smaller draft."""
     if isinstance(source, Path) and not source.is_file():
         raise ValueError("cannot be read: it is not a file, or is a broken link")
@@ -29,7 +29,7 @@ def decode(source: Path | IO[bytes], side: int = MAX_PIXELS) -> Image.Image:
             stream.seek(0)
             usual, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, MAX_PIXELS**2  # or Pillow warns within our limit
             try:
-                return _upright(Image.open(stream, formats=FORMATS), side)
+                return _upright(Image.open(stream, formats=FORMATS), side, page)
             finally:
                 Image.MAX_IMAGE_PIXELS = usual
     except Image.DecompressionBombError:
@@ -41,13 +41,15 @@ def decode(source: Path | IO[bytes], side: int = MAX_PIXELS) -> Image.Image:
         raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _upright(picture: Image.Image, side: int) -> Image.Image:
+def _upright(picture: Image.Image, side: int, page: int) -> Image.Image:
+    pages = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1  # other frames are previews or films
+    picture.seek(page)
     if picture.width * picture.height > MAX_PIXELS:
         raise Image.DecompressionBombError
     width, shrink = picture.width, max(1, _factor(picture, side) // 2)
     picture.draft(None, (width // shrink, picture.height // shrink))
     picture.load()
-    picture.info["shrunk"] = round(width / picture.width)
+    info: dict = {"shrunk": round(width / picture.width), "pages": pages}
     turn = None
     with suppress(Exception):  # only the orientation matters. ImageOps would rewrite every tag, and fail on a bad one
         turn = _TURNS.get(picture.getexif().get(ExifTags.Base.Orientation, 1))
@@ -55,9 +57,11 @@ def _upright(picture: Image.Image, side: int) -> Image.Image:
     if picture.mode.startswith(("I", "F")):
         levels = np.nan_to_num(np.asarray(picture, float), posinf=0, neginf=0)
         levels -= min(levels.min(), 0)
-        return Image.fromarray((levels * 255 / (levels.max() or 1)).astype(np.float32))
-    mode = "RGBA" if picture.has_transparency_data else "L" if picture.mode in ("1", "L") else "RGB"
-    return picture if picture.mode == mode else picture.convert(mode)
+        picture = Image.fromarray((levels * 255 / (levels.max() or 1)).astype(np.float32))
+    mode = "RGBA" if picture.has_transparency_data else {"1": "L", "L": "L", "F": "F"}.get(picture.mode, "RGB")
+    picture = picture if picture.mode == mode else picture.convert(mode)
+    picture.info |= info
+    return picture
 
 
 def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:

@@ -11,6 +11,7 @@ TOUCHING = np.ones((3, 3))
 EDGE, CORE = 0.25, 0.45  # of the pen's darkness: where a mark ends, and what it must reach somewhere
 MOSTLY, LARGER = 0.75, 0.6  # shares of a mark's area, and of all the ink
 RECTANGLE = 0.86  # the least rectangularity of a sheet in a photo; a disc has 0.79
+CHAIN, LONGEST_CHAIN = 1.2, 8  # a mark that is between so many times as wide as tall, and no solid bar
 TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
 
 
@@ -31,10 +32,12 @@ class Marks:
         np.maximum.at(self.peaks, numbers, values)
 
     def size(self, chosen: np.ndarray) -> float:
-        """The extent of the marks that hold most of the ink."""
-        order = np.arange(len(self.areas))[chosen][self.extents[chosen].argsort()]
-        ink = self.areas[order].cumsum()
-        return float(self.extents[order[ink.searchsorted(LARGER * ink[-1])]])
+        """The extent of the marks that hold most of the ink. Of a chain of symbols that touch, the height counts."""
+        (heights, widths), areas = (self.high - self.low)[chosen].T, self.areas[chosen]
+        chained = (widths > CHAIN * heights) & (areas < MOSTLY * heights * widths) & (heights > widths / LONGEST_CHAIN)
+        extents = np.where(chained, heights, np.maximum(heights, widths))
+        ink = areas[order := extents.argsort()].cumsum()
+        return float(extents[order[ink.searchsorted(LARGER * ink[-1])]])
 
     def corners(self, chosen: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
         return self.low[chosen].reshape(-1, 2).min(axis=0), self.high[chosen].reshape(-1, 2).max(axis=0)

@@ -1,83 +1,73 @@
 """load_page: from one picture of many symbols to a Dataset."""
 
 import os
-import unicodedata
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...checks import label_array
 from ..dataset import Page, checked_size, existing, refuse_if_huge
-from .darkness import darkness
-from .decoding import decode, shrunk
-from .layout import arrange
-from .symbols import as_in_mnist, cut_out
-from .table import Ground
-from .writing import ROUND, find_writing
+from . import layout
+from .lining_up import lined_up, readings
+from .scans import PAGE_SIDE, Scan, scan
 
-PAGE_SIDE, BLUR = 1100, 0.7  # pixels: larger pictures are shrunk to about the first, and smoothed over the second
-MOST_DOTS = 2000
+__all__ = ["PAGE_SIDE", "load_page"]
+Row = tuple[
+    Scan, int, list[np.ndarray], list[Any]
+]  # its page, its place among the page's rows, its symbols, their names
 
 
 def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] | None = None) -> Page:
-    """The separate symbols on one picture, row by row from the top left. Joined-up writing is not split.
+    """The separate symbols on one picture, row by row from the top left. `transcribe` also parts those that touch.
 
     size: the side of each image, in pixels.
     labels: what each row says: a string with one character for each symbol, spaces aside, or a list of names.
     """
-    path, size, said = existing(path), checked_size(size), None if labels is None else _rows_of(labels)
+    path, size = existing(path), checked_size(size)
+    if labels is not None and (
+        isinstance(labels, str) or not np.iterable(labels) or not all(map(np.iterable, labels := list(labels)))
+    ):
+        wanted = 'a list with a string or a list for each row, such as ["012", ["tick"]]'
+        raise ValueError(f"labels must be {wanted}, got {labels!r}")
+    rows, notes = rows_of(path, labels)
+    counts = [len(groups) for _, _, groups, _ in rows]
+    refuse_if_huge(sum(counts), size)
+    images = np.array([page.image(group, size) for page, _, groups, _ in rows for group in groups])
+    boxes = np.array([page.box(group) for page, _, groups, _ in rows for group in groups])
+    names = [f"{path.name}, row {row}, place {place}" for row, count in enumerate(counts) for place in range(count)]
+    flat = None if labels is None else label_array([name for *_, said in rows for name in said], len(names))
+    for where, note in notes.items():
+        warnings.warn(f"{where}: {note}", stacklevel=2)
+    return Page(images, flat, names, notes=notes, rows=np.repeat(range(len(rows)), counts), boxes=boxes)
+
+
+def rows_of(path: Path, lines: Sequence[Any] | None, skip_bad: bool = False) -> tuple[list[Row], dict[str, str]]:
+    """A page's rows, lined up with `lines`, and notes. With `skip_bad`, a row that does not fit gets no symbols."""
     try:
-        picture = decode(path, PAGE_SIDE)
-        levels, factor = shrunk(picture, PAGE_SIDE)
-        dark = darkness(levels, BLUR)
-        found = find_writing(dark, Ground(255 - levels if dark.light_ink else levels))
-        if len(found.chosen) > MOST_DOTS and found.marks.size(found.chosen) < ROUND * found.width:
-            raise ValueError(f"it is {len(found.chosen):,} specks and little else, over the limit of {MOST_DOTS:,}")
+        page = scan(path)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    rows = arrange(found.marks, found.chosen)
-    counts = [len(row) for row in rows]
-    if said is not None:
-        _compare(counts, said, str(path))
-    refuse_if_huge(sum(counts), size)
-
-    groups = [group for row in rows for group in row]
-    images = [as_in_mnist(cut_out(found, group)[0], size) for group in groups]
-    boxes = factor * np.array([np.ravel(np.fliplr(found.marks.corners(group))) for group in groups])
-    boxes = np.minimum(boxes, picture.info["shrunk"] * np.array(picture.size * 2))
-    names = [f"{path.name}, row {row}, place {place}" for row, count in enumerate(counts) for place in range(count)]
-    flat = None if said is None else label_array([label for row in said for label in row], len(names))
-    return Page(np.array(images), flat, names, rows=np.repeat(range(len(rows)), counts), boxes=boxes)
-
-
-def _rows_of(labels: Any) -> list[list[Any]]:
-    if isinstance(labels, str) or not np.iterable(labels) or not all(map(np.iterable, labels := list(labels))):
+    arranged = layout.symbols(page.rows, *page.slots)
+    rows: list[Row] = [(page, place, groups, []) for place, groups in enumerate(arranged) if groups]
+    notes = {path.name: f"only the first of its {page.pages} pages is read"} if page.pages > 1 else {}
+    marks, lost = page.writing.marks, np.setdiff1d(page.writing.chosen, np.concatenate(page.rows))
+    if count := np.sum(marks.extents[lost] >= layout.LARGE * page.size):
+        notes[f"{path.name}, outside its boxes"] = f"{count} marks are taken for a title, and passed over"
+    if lines is not None and len(rows) != len(lines):
         raise ValueError(
-            f'labels must be a list with a string or a list for each row, such as ["012", ["tick"]], got {labels!r}'
+            f"{path}: it has {len(rows)} rows, of {[len(row[2]) for row in rows]} symbols, but labels has "
+            f"{len(lines)}, which we split as {[readings(line)[0] for line in lines]}. Is the sheet upright?"
         )
-    return [_characters(row) if isinstance(row, str) else list(row) for row in labels]
-
-
-def _characters(text: str) -> list[str]:
-    """An accent or a vowel sign stays with its letter."""
-    characters: list[str] = []
-    for character in "".join(unicodedata.normalize("NFC", text).split()):
-        joins = characters and unicodedata.category(character).startswith("M")
-        characters.append(characters.pop() + character if joins else character)
-    return characters
-
-
-def _compare(counts: list[int], said: list[list[Any]], source: str) -> None:
-    advice = (
-        "Symbols must stand apart, since joined-up writing is not split. Call load_page without labels to see the boxes"
-    )
-    if len(counts) != len(said):
-        raise ValueError(
-            f"{source}: it has {len(counts)} rows, of {counts} symbols, but labels has {len(said)}. {advice}"
-        )
-    for row, (count, names) in enumerate(zip(counts, said, strict=True)):
-        if count != len(names):
-            raise ValueError(
-                f"{source}: row {row} (counted from 0) has {count} symbols but {len(names)} labels. {advice}"
-            )
+    for number, ((_, place, groups, _), line) in enumerate(zip(rows, lines or [], strict=False)):
+        try:
+            parted, groups, names, note = lined_up(page, place, groups, line)
+        except ValueError as error:
+            if not skip_bad:
+                raise ValueError(f"{path}: {error}") from None
+            parted, groups, names, note = page, [], [], f"left out: {error}"
+        rows[number] = parted, place, groups, names
+        notes |= {f"{path.name}, row {number}": note} if note else {}
+    return rows, notes

@@ -24,7 +24,7 @@ class Ruling:
 
     def __init__(self, dark: Darkness, lengths: tuple[float, float]) -> None:
         self.dark, quick = dark, dark.plain
-        self.layers = [_runs(dark.whole, lengths[0], quick), _runs(dark.whole.T, lengths[1], quick).T]
+        self.layers = [runs(dark.whole, lengths[0], quick), runs(dark.whole.T, lengths[1], quick).T]
         cut = np.maximum(np.minimum(dark.inner, BOOST * (dark.whole - UNEVEN * np.add(*self.layers))), 0)
         self.rest, self.darkest = cut, float(np.max(self.layers))
         for axis, layer in enumerate(self.layers):
@@ -53,7 +53,7 @@ class Ruling:
         return crumbs if kept is None else crumbs & ~marks.mostly_on(kept, 0)
 
 
-def _runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
+def runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
     """The darkness that each pixel shares with a nearly level run of this length."""
     height, width = dark.shape
     band = int(STEEPEST * length) + 2 | 1
