@@ -4,7 +4,7 @@ from PIL import Image, ImageDraw
 from written import edit_distance, sheet
 
 import potnet
-from potnet import digits, load_page, teach, transcribe
+from potnet import PotentialClassifier, digits, load_page, teach, transcribe
 from potnet.transcription.transcripts import COLUMNS
 
 TRAIN = potnet.load_mnist("train")
@@ -80,6 +80,17 @@ def test_every_page_of_a_tiff_is_read_and_a_bad_page_is_named(tmp_path):
         transcribe(tmp_path / "b.jpg")
     with pytest.warns(UserWarning, match="first of its 2 pages"):
         load_page(tmp_path / "a.tif")
+
+
+def test_a_point_beside_only_one_digit_is_not_lost(write):
+    assert transcribe(write(".25 36")).text == "?25 36"
+
+
+@pytest.mark.parametrize("model", [PotentialClassifier(), PotentialClassifier.paper()], ids=["rigid", "paper"])
+def test_any_kind_of_model_reads_a_lone_symbol(write, model):
+    path = write("4")
+    model.fit([load_page(path).images[0], INK.images[INK.labels == 0][0]], [4, 0])
+    assert transcribe(path, model, unknown_below=0).text == "4"
 
 
 def test_no_ink_vanishes(write):

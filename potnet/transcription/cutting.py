@@ -14,6 +14,7 @@ from ..reading.pictures.scans import Scan
 from .judging import judged
 
 STEP, NARROW = 1 / 7, 0.6  # between cuts; a narrower mark is never cut, nor is a flat one
+FINEST_STEP, LONGEST = 3, 20  # in pixels, since a cut takes one; a longer mark gets no more cuts than this length
 CLEAR = 0.93  # nor is one with this quick likeness, unless it is wider than a symbol
 WIDEST, WIDEST_GAP = 1.8, 0.4  # of a symbol, and inside one
 TO_BE, TO_CUT, TO_PART = 0.02, 0.04, 0.2  # what it costs: to be a symbol, to cut through ink, and to part stacked marks
@@ -43,13 +44,14 @@ def symbols(scan: Scan, model: PotentialClassifier) -> tuple[Scan, list[list[np.
         return np.split(judged(model, images, places, quick).likeness, np.cumsum([len(row) for row in groups])[:-1])
 
     stacks, columns = [layout.stacks(row, low, high) for row in scan.rows], []
+    step = max(STEP, FINEST_STEP / scan.size)
     inks = [marks.areas[stack].sum() for row in stacks for stack in row]
     average = float(np.average(inks, weights=np.sqrt(inks)))
     for stack, alike in zip(sum(stacks, []), np.concatenate(likeness(scan, stacks, quick=True)), strict=True):
         for mark in stack[np.isnan(scan.cells[stack, 0])]:
             height, width = high[mark] - low[mark]
             if height > SMALL and width > (1 if alike > CLEAR else NARROW):
-                inner = np.linspace(marks.low[mark, 1], marks.high[mark, 1], round(min(width, 20) / STEP) + 1)[1:-1]
+                inner = np.linspace(marks.low[mark, 1], marks.high[mark, 1], round(min(width, LONGEST) / step) + 1)[1:-1]
                 columns += [(mark, int(column)) for column in inner]
     page, parents = scan.cut(columns)
     rows = [list(_candidates(page, row, parents, columns, average)) for row in page.rows]

@@ -64,17 +64,17 @@ def transcribe(
             name = printable(f"{file}, page {number + 1}" if pages > 1 else file)
             try:
                 page = _upright(sheet, number, model)
+                symbols += [{"sheet": name} | symbol for symbol in _symbols(page, model)]
             except ValueError as error:
                 skipped[name] = str(error)
                 continue
             notes |= {name: f"it was turned {90 * page.turns} degrees anticlockwise to be read"} if page.turns else {}
             lost = np.setdiff1d(page.writing.chosen, np.concatenate(page.rows))
             strays += [(name, *page.box(mark)) for mark in lost[:, None]]
-            symbols += [{"sheet": name} | symbol for symbol in _symbols(page, model)]
     if not symbols:
         raise ValueError("\n".join(f"{name}: {reason}" for name, reason in skipped.items()))
     table = _answered(pd.DataFrame(symbols), model, cut)
-    dirt = (table.label != table.best_guess) & (table.longest < layout.SPECK) & ~table.between_digits
+    dirt = (table.label != table.best_guess) & (table.longest < layout.SPECK) & ~table.beside_a_digit
     passed = pd.DataFrame(
         [*strays, *table.loc[dirt, ["sheet", *PLACES[3:]]].to_numpy()], columns=["sheet", *PLACES[3:]]
     )
@@ -166,13 +166,10 @@ def _answered(table: pd.DataFrame, model: PotentialClassifier, cut: float) -> pd
     digit, rows = (solid.best_guess.str.isdecimal() & ~point[solid.index]), [solid.sheet, solid.row]
     after = digit.groupby(rows).shift(1, fill_value=False) & (solid.start - solid.stop.shift(1) < 1)
     before = digit.groupby(rows).shift(-1, fill_value=False) & (solid.start.shift(-1) - solid.stop < 1)
-    table["between_digits"] = point & (after & before).reindex(each, fill_value=False)
+    after, before = (point & side.reindex(each, fill_value=False) for side in (after, before))
     table.loc[point, "label"] = UNKNOWN
-    table.loc[table.between_digits & (table.height < COMMA * table.width), ["label", "best_guess", "reference"]] = (
-        ".",
-        ".",
-        "",
-    )
+    table = table.assign(beside_a_digit=after | before, decimal=after & before & (table.height < COMMA * table.width))
+    table.loc[table.decimal, ["label", "best_guess", "reference"]] = ".", ".", ""
     return table
 
 
@@ -181,9 +178,7 @@ def _text(page: pd.DataFrame) -> str:
     close = gaps.groupby(page.row).transform(lambda row: (row if row.count() > 2 else gaps).quantile(CLOSE / 100))
     said = page.label.where(page.label == page.best_guess, "?")
     spaced = gaps > np.maximum(close + SPACE, SPACE_RATIO * close)
-    spaced &= (said != ".") & (said.shift(1) != ".") | ~(
-        page.between_digits | page.between_digits.shift(1, fill_value=False)
-    )
+    spaced &= ~(page.decimal | page.decimal.shift(1, fill_value=False))
     long = said.map(lambda name: len(regex.findall(r"\X", name)) > 1)
     apart = gaps.notna() & (spaced | long | long.shift(1, fill_value=False))
     return "\n".join((np.where(apart, " ", "") + said).groupby(page.row).agg("".join))
