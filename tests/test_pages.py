@@ -136,6 +136,15 @@ def test_a_small_piece_beside_a_symbol_belongs_to_it_even_in_a_crowded_row(tmp_p
     np.testing.assert_allclose(boxes[:, 2] - boxes[:, 0], [36, 36, 36, 62, 36, 36, 36], atol=3)
 
 
+def test_a_long_stroke_that_the_pen_drew_faintly_is_no_rule(tmp_path):
+    cover = np.zeros((300, 600))
+    for left in (200, 320, 440):
+        cover[110:190, left : left + 6] = cover[110:116, left : left + 50] = 1
+    cover[80:220, 100:106] = 0.53
+    styles.painted(cover).save(tmp_path / "page.png")
+    np.testing.assert_allclose(load_page(tmp_path / "page.png").boxes[0], [100, 80, 106, 220], atol=2)
+
+
 def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
     example.photograph(rows[:1], 0).save(tmp_path / "sheet.jpg")
     (tmp_path / "sheet.txt").write_bytes(b"7 2 1 0 4 1 4\0")

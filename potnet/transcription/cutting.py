@@ -51,8 +51,8 @@ def symbols(scan: Scan, model: PotentialClassifier) -> tuple[Scan, list[list[np.
         for mark in stack[np.isnan(scan.cells[stack, 0])]:
             height, width = high[mark] - low[mark]
             if height > SMALL and width > (1 if alike > CLEAR else NARROW):
-                inner = np.linspace(marks.low[mark, 1], marks.high[mark, 1], round(min(width, LONGEST) / step) + 1)[1:-1]
-                columns += [(mark, int(column)) for column in inner]
+                edges = np.linspace(marks.low[mark, 1], marks.high[mark, 1], round(min(width, LONGEST) / step) + 1)
+                columns += [(mark, int(column)) for column in edges[1:-1]]
     page, parents = scan.cut(columns)
     rows = [list(_candidates(page, row, parents, columns, average)) for row in page.rows]
     for quick in (True, False):

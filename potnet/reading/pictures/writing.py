@@ -50,7 +50,8 @@ def find_writing(dark: Darkness, ground: Ground | None = None) -> Writing:
         raise ValueError(BLANK)
     sure = _chosen(ruling.rest, ruling, ground, faintest)
     cropped = not ground and _is_cropped(sure, dark)
-    level = max(faintest, SAME_PEN * (sure.pen if sure else pen_darkness(dark.whole)))
+    # On a page, length tells a rule from a stroke, so even a paler line gets its hearing.
+    level = max(faintest, (CORE if ground else SAME_PEN) * (sure.pen if sure else pen_darkness(dark.whole)))
     ink, kept = ruling.ink(level, lambda lines: _rules(lines, sure, dark, level, bool(ground), cropped))
     scraps = len(sure.chosen) < len(sure.marks.areas) if sure else dark.bare or not ruling.darkest
     if kept.any() or (cropped and scraps and dark.plain):
