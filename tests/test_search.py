@@ -17,7 +17,7 @@ def assert_same_as_float64(net, inputs):
     assert np.array_equal(net.outputs(inputs), np.concatenate([net.outputs(part) for part in parts]))
     best = np.concatenate([net.class_scores(part) for part in parts])
     np.testing.assert_allclose(net.class_scores(inputs), best, rtol=1e-9, atol=1e-12 * np.abs(best).max())
-    assert np.array_equal(net._standings(inputs)[0], net.winners(inputs))
+    assert np.array_equal(net.standings(inputs)[0], net.winners(inputs))
 
 
 @pytest.mark.parametrize("count", [1, 40, 700])
