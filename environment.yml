@@ -17,6 +17,7 @@ dependencies:
   - anywidget>=0.9
   - pyyaml>=6.0
   - regex>=2024.5
+  - rapidfuzz>=3.9
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - papermill>=2.6

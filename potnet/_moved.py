@@ -22,7 +22,7 @@ MOVED = {
     "pictures": ["reading.pictures"],
     "report": _REPORTS,
     "display.reports": [*_REPORTS, "display.results"],
-    "display.sheet_reports": ["transcription.sheets", "display.results"],
+    "display.sheet_reports": ["transcription.sheets", "display.sheet_pictures", "display.results"],
     "display.lessons": ["transcription.lessons"],
     "display.example": ["transcription.example"],
     "example": ["transcription.example"],

@@ -151,7 +151,7 @@ def test_a_picture_is_not_taught_while_the_next_arrives(tmp_path, digits):
     )
     for size in (2**40, len(picture)):
         pad.look_at(picture)
-        pad._receive(pad.canvas, {"size": size}, [])
+        pad._receive(pad.canvas, {"size": size, "name": "a.png"}, [])
         pad._receive(pad.canvas, {}, [picture[:99]])
         pad.name.value = "stale"
         pad.teach.click()

@@ -11,6 +11,7 @@ from ..network import Network
 from ..progress import chunks
 from ..threads import on_all_cores
 from .learned import Learned
+from .memory import remembered
 
 SHORTLIST = 6  # the most references that bend for one image
 REACH = 0.1  # a reference whose rigid cosine is further behind the best than this almost never catches up
@@ -30,6 +31,11 @@ def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False,
     unbent = (rigid_standings(learned, x, with_likeness) for x in plates(learned, images))
     batches = _relaxed(learned, images) if learned.preparation.relax and not rigid else unbent
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def recalled(learned: Learned, images: np.ndarray, memory: dict | None) -> Standings:
+    """`standings`, with the likeness, of pictures that `memory` may have seen."""
+    return Standings(*remembered(memory, "standings", images, lambda new: standings(learned, images[new], True)))
 
 
 def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:

@@ -33,5 +33,8 @@ def around(net: Network) -> PotentialClassifier:
 
 
 def with_places(model: PotentialClassifier, places: np.ndarray) -> PotentialClassifier:
-    """Say where the newest references stood in their rows, in place."""
-    return model._adopt(replace(model._learned(), places=np.concatenate([model.places_[: -len(places)], places])))
+    """Say where the newest references stood in their rows, in place. A mean plate stood nowhere."""
+    if model.preparation_.superpose:
+        return model
+    earlier = model.places_[: len(model.places_) - len(places)]
+    return model._adopt(replace(model._learned(), places=np.concatenate([earlier, places])))

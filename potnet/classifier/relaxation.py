@@ -13,7 +13,10 @@ from scipy.fft import dct
 
 from .. import charges
 from ..potentials import Field
+from ..progress import chunks
+from ..threads import on_all_cores
 from . import bending
+from .contest import SHEETS_AT_ONCE
 
 MARGIN = 4  # pixels of empty plate around a picture, for strokes to move into
 FRAME = charges.SIDE + 2 * MARGIN
@@ -124,6 +127,19 @@ class Elastic:
         path[0] = degrees * _ONE_DEGREE
         cosine, cost, misses = bending.settle(sheet[1:], other.tables, POINTS, MODES, self.springs, path)
         return Bend(cosine, cost, misses, path)
+
+    def pair_scores(self, inks: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """For each of the `pairs` (n, 2) of indices into `inks`: the mean score when each of the two bends in turn."""
+        needed, scores = np.unique(pairs), np.empty(len(pairs))
+        parts = chunks(len(needed), SHEETS_AT_ONCE, "measuring")
+        sheets = dict(zip(needed, (sheet for part in parts for sheet in self.sheets(inks[needed[part]])), strict=True))
+
+        def fill(part: slice) -> None:
+            ends = [(sheets[a], sheets[b]) for a, b in pairs[part]]
+            scores[part] = [(self.bend(a, b).score + self.bend(b, a).score) / 2 for a, b in ends]
+
+        on_all_cores(fill, len(pairs), SHEETS_AT_ONCE**2, "bending look-alikes")
+        return scores
 
     def compare(self, sheet: Sheet, references: list[Sheet], degrees: np.ndarray) -> tuple[np.ndarray, float]:
         """A score for each reference, at most 1, and how much stays unexplained with the best of them.

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.sparse.linalg import LinearOperator, SuperLU, cg, splu
 from sklearn.neighbors import NearestNeighbors
 
 from ..potentials import Field
 from ..progress import chunks
-from ..threads import on_all_cores
 
 NEIGHBOURS, FALL = 7, 4  # resistors from each picture; the conductance of its last is exp(-FALL)
 BENT_NEIGHBOURS = 12  # how many bend, for the best NEIGHBOURS of them to be kept
 EXACT_UP_TO = 5000  # pictures: beyond this, comparing every pair takes longer than all the rest
 ROUGH_DIMENSIONS, CELLS_SEARCHED, RECHECKED = 64, 10, 3  # the quick search, and how many times too many it passes on
+TRAINED_PER_CELL = 50  # pictures from which the quick search learns where each of its cells lies
+KEPT_FACTORS = 4  # one reading uses no more leaks than this
 PRECISION = 1e-3  # of the currents, when a solution is good enough
 COINCIDENT = 1e-6  # a distance that float32 cannot tell from none
 
@@ -39,7 +41,7 @@ def nearest(rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
 
     cells = math.isqrt(len(rows))
     index: Any = faiss.index_factory(rows.shape[1], f"PCA{ROUGH_DIMENSIONS},IVF{cells},Flat,RFlat")
-    index.train(rows[:: max(1, cells // 50)])
+    index.train(rows[:: max(1, cells // TRAINED_PER_CELL)])
     index.add(rows)
     index.k_factor, faiss.extract_index_ivf(index.base_index).nprobe = RECHECKED, CELLS_SEARCHED
     found = [index.search(rows[part], count + 1) for part in chunks(len(rows), EXACT_UP_TO, "finding look-alikes")]
@@ -47,18 +49,11 @@ def nearest(rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     return others.clip(0), squares.clip(max=4) / 2
 
 
-def rescored(others: np.ndarray, score: Callable[[int, int], float]) -> tuple[np.ndarray, np.ndarray]:
-    """As `nearest`, from a better and slower `score` of each pair, which is at most 1 and the same both ways."""
-    pairs, places = np.unique(
-        np.sort([np.indices(others.shape)[0].ravel(), others.ravel()], 0), axis=1, return_inverse=True
-    )
-    scores = np.empty(pairs.shape[1])
-
-    def fill(part: slice) -> None:
-        scores[part] = [score(a, b) for a, b in pairs[:, part].T.tolist()]
-
-    on_all_cores(fill, len(scores), 256, "bending look-alikes")
-    distances = 1 - scores[places].reshape(others.shape)
+def rescored(others: np.ndarray, scores: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """As `nearest`, from better and slower `scores` of pairs (n, 2), which are at most 1 and the same both ways."""
+    ends = np.sort([np.indices(others.shape)[0].ravel(), others.ravel()], axis=0)
+    pairs, places = np.unique(ends.T, axis=0, return_inverse=True)
+    distances = 1 - scores(pairs)[places].reshape(others.shape)
     best = distances.argsort(axis=1, kind="stable")[:, :NEIGHBOURS]
     return np.take_along_axis(others, best, 1), np.take_along_axis(distances, best, 1)
 
@@ -80,6 +75,8 @@ class Resistors:
 
     def potentials(self, currents: np.ndarray, leak: float) -> np.ndarray:
         """Solve Kirchhoff's law for `currents` (nodes, k). A node leaks `leak` times its total to the ground."""
+        if len(currents) <= EXACT_UP_TO:
+            return _factored(self, leak).solve(np.asarray(currents * self._scale, float)).clip(0) * self._scale
 
         def outflow(flat: np.ndarray) -> np.ndarray:
             return (1 + leak) * flat - (self._coupling @ flat.reshape(currents.shape)).ravel()
@@ -92,3 +89,10 @@ class Resistors:
         """The share of the conductance among the last nodes that joins two different `classes`."""
         joins = self.conductances[-len(classes) :, -len(classes) :].tocoo()
         return float(joins.data[classes[joins.row] != classes[joins.col]].sum() / joins.data.sum())
+
+
+@lru_cache(KEPT_FACTORS)
+def _factored(network: Resistors, leak: float) -> SuperLU:
+    """A small network's law is solved once for each leak, and then answers any currents at once."""
+    law = (1 + leak) * sparse.eye_array(len(network.totals)) - network._coupling
+    return splu(law.tocsc(), "MMD_AT_PLUS_A", options={"SymmetricMode": True})

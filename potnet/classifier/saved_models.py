@@ -2,8 +2,6 @@
 
 import json
 import os
-import shutil
-import uuid
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
@@ -16,7 +14,7 @@ from ..checks import finite_array, label_array
 from ..network import Network
 from ..potentials import Field
 from ..reading.dataset import existing
-from ..reading.files.arrays import read_npz
+from ..reading.files.arrays import read_npz, replacing
 from .estimator import PotentialClassifier
 from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation
@@ -32,17 +30,8 @@ def save(model: Model, path: str | os.PathLike) -> None:
     arrays, target = _arrays(model), Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot save {path}: there is no folder {target.parent}")
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            np.savez(stream, **arrays)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(target) as stream:
+        np.savez(stream, **arrays)
 
 
 def load(path: str | os.PathLike) -> Any:

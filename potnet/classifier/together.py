@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from ..checks import label_array, positive, whole_number
 from ..progress import chunks
 from . import contest, resistors
 from .estimator import PotentialClassifier
+from .memory import remembered
 from .poisson import LEAK, Poisson
 from .unknown import ELASTIC_CUT, RIGID_CUT
 
@@ -28,7 +30,8 @@ class Reading(NamedTuple):
 class Pile:
     """Pictures (n, h, w) that are read together, from the references of a fitted `model`, from names, or from both.
 
-    The network is built once. `names` maps the index of each picture that was named to its label.
+    The network is built once. `names` maps the index of each picture that was named to its label. A model that is not
+    fitted gives only its settings. Piles of one model that share a dict as their `memory` measure each picture once.
 
     >>> bar = np.pad(np.ones((1, 7)), ((4, 4), (1, 1)))
     >>> pile = Pile([bar, bar.T, np.roll(bar, 2, axis=0)]).name(0, "dash").name(1, "pipe")
@@ -36,25 +39,34 @@ class Pile:
     ['dash', 'pipe', 'dash']
     """
 
-    def __init__(self, images: Any, model: PotentialClassifier | None = None) -> None:
+    _memory: dict | None = None
+
+    def __init__(self, images: Any, model: PotentialClassifier | None = None, *, memory: dict | None = None) -> None:
         self.names: dict[int, Any] = {}
-        self._has_model = model is not None
-        model = PotentialClassifier().fit(images[:1], [0]) if model is None else model
+        self._has_model, self._memory = hasattr(model, "network_"), memory
+        if model is None or not self._has_model:
+            model = clone(model or PotentialClassifier()).fit(images[:1], [0])
         learned = self._learned = model._learned()
         self._labels = learned.labels if self._has_model else learned.labels[:0]
         _refuse_if_huge(len(images) + len(self._labels), len(learned.classes))
         images = model._inputs(images)
         # Each distinct picture once, in an order of our own, so that neither copies nor the pile's order matter.
         keys = np.ascontiguousarray(images).reshape(len(images), -1).view(f"V{images[0].nbytes}").ravel()
-        _, self._firsts, self._distinct = np.unique(keys, return_index=True, return_inverse=True)
-        self._images, net, parts = images[self._firsts], learned.network, []
-        for x in contest.plates(learned, self._images):
-            _, best, likeness = contest.rigid_standings(learned, x, with_likeness=True)
-            parts.append((resistors.points(x, net.field), best, likeness))
-        self._points, best, cosines = map(np.concatenate, zip(*parts, strict=True))
+        _, firsts, self._distinct = np.unique(keys, return_index=True, return_inverse=True)
+        self._images = images = images[firsts]
+        net = learned.network
+
+        def measure(new: np.ndarray) -> tuple[np.ndarray, ...]:
+            parts = (
+                (resistors.points(x, net.field), *contest.rigid_standings(learned, x, with_likeness=True)[1:])
+                for x in contest.plates(learned, images[new])
+            )
+            return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+        self._points, best, cosines = remembered(memory, "points", images, measure)
         self._inked, self._likeness = np.flatnonzero(self._points.any(axis=1)), cosines * self._has_model
-        if learned.preparation.relax:
-            _, best, self._likeness = contest.standings(learned, self._images)
+        if learned.preparation.relax and self._has_model:
+            _, best, self._likeness = contest.recalled(learned, images, memory)
         # Any model's scores as cosines: the winner's own, and the others behind it by their share of an energy.
         energy = 1 if learned.preparation.normalize else -2 * net.biases.mean()
         self._scores = cosines[:, None] + (best - best.max(axis=1, keepdims=True)) / energy
@@ -86,10 +98,12 @@ class Pile:
             reading.label[index], reading.margin[index], reading.likeness[index] = label, 1, 1
         return reading
 
-    def worth_naming(self, count: int) -> np.ndarray:
-        """Up to `count` indices, the most useful first. Blanks, copies and named pictures are never among them."""
+    def worth_naming(self, count: int, among: ArrayLike | None = None) -> np.ndarray:
+        """Up to `count` indices, of all or just `among` a mask, the most useful first. No blank, copy or named one."""
         count, references = whole_number(count, "count", 0), len(self._labels)
-        free = np.flatnonzero(~np.isin(self._inked, self._distinct[list(self.names)]))
+        allowed = np.arange(len(self))[slice(None) if among is None else np.asarray(among)]
+        pictures, firsts = np.unique(self._distinct[allowed], return_index=True)
+        free = np.flatnonzero(np.isin(self._inked, np.setdiff1d(pictures, self._distinct[list(self.names)])))
         tried = np.random.default_rng(0).permutation(free)[: max(CANDIDATES, 2 * count)]
         if not len(tried):
             return tried
@@ -109,7 +123,22 @@ class Pile:
             gains[picks] = -1
             picks.append(int(gains.argmax()))
             reached = np.maximum(reached, reach[picks[-1]])
-        return self._firsts[self._inked[tried[picks]]]
+        return allowed[firsts[pictures.searchsorted(self._inked[tried[picks]])]]
+
+    def likeness_to(self, indices: ArrayLike) -> np.ndarray:
+        """(n, len(indices)): how like each of those pictures every picture is, on the scale of `score_samples`."""
+        cosines = self._points @ self._points[self._distinct[np.asarray(indices)]].T
+        return self._on_our_scale(cosines[self._distinct]).clip(0, 1)
+
+    def reach(self) -> np.ndarray:
+        """(n,): the potential that the names raise at each picture. It is about 1 if they are spread evenly."""
+        named, volts = np.isin(self._inked, self._distinct[list(self.names)]), np.zeros(len(self._images))
+        currents = np.append(np.zeros(len(self._labels)), named / named.sum())[:, None]
+        volts[self._inked] = self._network.potentials(currents, LEAK)[len(self._labels) :, 0]
+        return volts[self._distinct] * LEAK * self._network.totals.sum()
+
+    def _on_our_scale(self, cosines: np.ndarray) -> np.ndarray:
+        return 1 - (1 - cosines) * (1 - self._cut) / (1 - RIGID_CUT)
 
     @property
     def _cut(self) -> float:
@@ -118,24 +147,25 @@ class Pile:
     @cached_property
     def _network(self) -> resistors.Resistors:
         """Its nodes are the references, and then the distinct pictures that have ink."""
-        learned, net = self._learned, self._learned.network
-        unposed = np.unique(learned.sources, return_index=True)[1][: max(1, len(self._labels))]
-        rows = np.concatenate(
-            [resistors.points(net.references[unposed], net.field)[: len(self._labels)], self._points[self._inked]]
-        )
+        learned, net, count = self._learned, self._learned.network, len(self._labels)
+        unposed = np.unique(learned.sources, return_index=True)[1]
+        rows = np.concatenate([resistors.points(net.references[unposed], net.field)[:count], self._points[self._inked]])
         if not learned.preparation.relax or not 1 < len(rows) <= MOST_BENT:
             return resistors.Resistors(*resistors.nearest(rows, resistors.NEIGHBOURS))
         from .relaxation import Elastic  # Numba is slow to import
 
-        elastic = Elastic(net.field, learned.preparation.stiffness)
-        inks = np.concatenate([learned.inks, learned.preparation.plates_and_inks(self._images)[1][self._inked]])
-        parts = chunks(len(inks), contest.SHEETS_AT_ONCE, "measuring")
-        sheets = [sheet for part in parts for sheet in elastic.sheets(inks[part])]
+        elastic, images = Elastic(net.field, learned.preparation.stiffness), self._images[self._inked]
+        (inks,) = remembered(
+            self._memory, "inks", images, lambda new: learned.preparation.plates_and_inks(images[new])[1:]
+        )
+        inks = np.concatenate([learned.inks[:count], inks])
+        keys = [ink.tobytes() for ink in inks]
 
-        def score(a: int, b: int) -> float:
-            return (elastic.bend(sheets[a], sheets[b]).score + elastic.bend(sheets[b], sheets[a]).score) / 2
+        def scores(pairs: np.ndarray) -> np.ndarray:
+            both = [(keys[a], keys[b]) for a, b in pairs.tolist()]
+            return remembered(self._memory, "pairs", both, lambda new: [elastic.pair_scores(inks, pairs[new])])[0]
 
-        return resistors.Resistors(*resistors.rescored(resistors.nearest(rows, resistors.BENT_NEIGHBOURS)[0], score))
+        return resistors.Resistors(*resistors.rescored(resistors.nearest(rows, resistors.BENT_NEIGHBOURS)[0], scores))
 
     def _evidence(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The classes; the nodes that are sources of each; each distinct picture's own scores and likeness."""
@@ -151,7 +181,7 @@ class Pile:
             sources[len(self._labels) + np.flatnonzero(self._inked == picture), columns[label]] = True
             cosines[picture] /= COPY  # to outscore a reference that it copies
             scores[:, columns[label]] = np.maximum(scores[:, columns[label]], cosines)
-            likeness = np.maximum(likeness, 1 - (1 - cosines) * (1 - self._cut) / (1 - RIGID_CUT))
+            likeness = np.maximum(likeness, self._on_our_scale(cosines))
         classes = known if len(columns) == len(known) else label_array(list(columns), len(columns))
         return classes, sources, scores, likeness.clip(0, 1)
 

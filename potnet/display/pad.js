@@ -1,6 +1,5 @@
+
 // A canvas that sends its picture to Python as it is drawn, and is wiped when Python empties `drawing`.
-// Under it, a button that uploads a file in pieces, because Jupyter drops the connection on a message over 10 MiB.
-const PIECE_BYTES = 2 ** 20;
 const SEND_EVERY_MS = 150;
 
 function drawingCanvas(model) {
@@ -50,25 +49,11 @@ function drawingCanvas(model) {
 }
 
 function uploadButton(model) {
-  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  const input = fileChooser(false, (files) => files.forEach((file) => upload(model, file)));
   const button = Object.assign(document.createElement("button"), { textContent: "Upload a picture" });
   button.className = "jupyter-widgets jupyter-button widget-button";
   button.style.cssText = "width:238px; margin-top:4px";
   button.onclick = () => input.click();
-  let uploads = 0;
-  input.onchange = async () => {
-    const [file] = input.files;
-    if (!file) return;
-    const upload = ++uploads;
-    input.value = ""; // or choosing the same file again would be no change
-    model.send({ size: file.size });
-    if (file.size > model.get("most_bytes")) return;
-    for (let start = 0; start < file.size; start += PIECE_BYTES) {
-      const piece = await file.slice(start, start + PIECE_BYTES).arrayBuffer();
-      if (upload !== uploads) return;
-      model.send({}, undefined, [piece]);
-    }
-  };
   return [input, button];
 }
 

@@ -3,10 +3,10 @@
 import base64
 import html
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import anywidget
 import ipywidgets as ui
 import numpy as np
 import traitlets
@@ -15,31 +15,42 @@ from PIL import Image
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import UNKNOWN, unknown_cut, verdict
-from ..reading.pictures.symbols import read_picture
+from ..progress import in_batch_kernel
+from ..reading.pictures.pages import holds_many
+from ..reading.pictures.symbols import read_symbol
 from ..transcription.answers import framed, printable
 from ..transcription.lessons import Lessons
 from ..transcription.teaching import examples
+from ..transcription.work import Work
 from . import plots
+from .desk import Desk
+from .uploads import MOST_BYTES, Receiver, script
 from .widgets import LIVE, Screen
 
-MOST_BYTES = 200 * 2**20  # of an upload
+__all__ = ["MOST_BYTES", "Pad"]
 MOST_KNOWN = 60  # classes that are pictured beside the pad
+MANY = "This seems to hold many symbols, and the pad reads only one."
 
 
-class Canvas(anywidget.AnyWidget):
-    _esm = (Path(__file__).parent / "pad.js").read_text(encoding="utf-8")
+class Canvas(Receiver):
+    _esm = script("uploads.js", "pad.js")
     drawing = traitlets.Unicode("").tag(sync=True)  # a PNG in base64
-    most_bytes = traitlets.Int(MOST_BYTES).tag(sync=True)
 
 
 class Pad(ui.HBox):
-    """Teaching adds to `model` itself, and saves it in `folder`. Earlier lessons on these references come back."""
+    """Teaching adds to `model` itself, and saves it in `folder`. Earlier lessons on these references come back.
 
-    def __init__(self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None) -> None:
+    With a `desk`, the pad reads by the desk's model, the two share their lessons, and uploaded sheets go there.
+    """
+
+    def __init__(
+        self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None, desk: Desk | None = None
+    ) -> None:
         self.model, self.folder, self.cut = model, folder, unknown_cut(model, unknown_below)
-        self.lessons = Lessons(model, folder)
+        self.desk = None if in_batch_kernel() else desk  # which would read all its pages for nobody
+        self.lessons: Lessons | Work = self.desk.work if self.desk else Lessons(model, folder)
         self.symbol: np.ndarray | None = None
-        self._arriving: tuple[bytearray, int] | None = None  # an upload so far, and its size
+        self._is_many = False
         self.canvas, self.picture = Canvas(), ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
         self.message, self.known = ui.HTML().add_class("mathjax_ignore"), ui.HTML().add_class("mathjax_ignore")
         half, full = {"width": "117px"}, {"width": "238px"}
@@ -47,9 +58,7 @@ class Pad(ui.HBox):
         # Sent whole, on leaving the box: Jupyter holds back later keys while the kernel is busy, but never a click.
         self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=full)
         self.teach = ui.Button(description="Teach", button_style="primary", layout=half)
-        self.upload = (
-            ui.FileUpload()
-        )  # for programs that set it. The page has the canvas's button, which takes large files
+        self.upload = ui.FileUpload()  # for programs that set it: the canvas has a button that takes large files
         controls = ui.VBox([self.canvas, self.wipe, self.name, ui.HBox([self.teach, self.undo])])
         answer = ui.VBox([self.picture, self.message, self.known], layout={"flex": "1 1 400px"})
         super().__init__([controls, answer], layout={"flex_flow": "row wrap"})
@@ -67,46 +76,56 @@ class Pad(ui.HBox):
         winner.set(title="the winner", xticks=[], yticks=[], frame_on=False)
         self.screen = Screen(figure, *self.views)
 
-        self.canvas.observe(lambda change: self.look_at(base64.b64decode(change.new)), "drawing")
+        self.canvas.observe(lambda change: self.look_at(base64.b64decode(change.new), None), "drawing")
         self.upload.observe(self._uploaded, "value")
         self.wipe.on_click(self._clear)
         self.teach.on_click(self._teach)
         self.undo.on_click(self._undo)
         self.canvas.on_msg(self._receive)
-        self._show_known()
-        self._clear()
+        if self.desk:
+            self.desk.watchers.append(self._refresh)
+        self._refresh()
 
     @property
     def saved_as(self) -> Path | None:
         return self.lessons.saved_as
 
-    def look_at(self, content: bytes) -> None:
-        """Classify the picture in a file's bytes."""
-        self.symbol = self._arriving = None
+    def look_at(self, content: bytes, name: str | None = "upload") -> None:
+        """Classify the picture in a file's bytes. A drawing has no `name`."""
+        self.symbol, self.canvas.arriving, self._is_many = None, None, False
         try:
+            if content and name and holds_many(io.BytesIO(content)):
+                self._is_many = True
+                if self.desk:
+                    self.desk.drop(name, content)
             if content:
-                shape = self.model.image_shape_
-                (self.symbol,) = framed(read_picture(io.BytesIO(content), min(shape))[None], shape)
+                symbol, is_row = read_symbol(io.BytesIO(content), min(self.model.image_shape_))
+                (self.symbol,), self._is_many = framed(symbol[None], self.model.image_shape_), self._is_many or is_row
             self._show()
-        except ValueError as error:
+        except (ValueError, OSError) as error:
             self.symbol = None
             self._show()
             self._say(f"No answer: {error}")
+        if self._is_many:
+            self._say(f"{MANY} {'It is on the desk now.' if self.desk and name else 'Use the desk for a sheet.'}")
 
     def preview(self, image: np.ndarray) -> bytes:
         """The pad's picture for one prepared image, as a PNG."""
         return self._png(image, self.model.match([image]).reference[0])
 
-    def _png(self, image: np.ndarray, source: int) -> bytes:
-        winner = self.model.images_[source] * image.any()
+    def _png(self, image: np.ndarray, source: int | None) -> bytes:
+        winner = 0 * image if source is None else self.model.images_[source]
         for view, table in zip(self.views, (image, self._potential(image), winner), strict=True):
             view.set_data(table)
         return self.screen.png()
 
     def _show(self) -> None:
         if self.symbol is None:
-            self.picture.value = self._png(0 * self.model.images_[0], 0)
+            self.picture.value = self._png(0 * self.model.images_[0], None)
             self._say("Draw a symbol, or upload a picture.")
+        elif self.lessons.model is None:
+            self.picture.value = self._png(self.symbol, None)
+            self._say("Nothing is known yet: type this symbol's name, and click Teach.")
         else:
             ((label,), (source,), (margin,)), (likeness,) = verdict(self.model, [self.symbol])
             self.picture.value = self._png(self.symbol, source)
@@ -125,55 +144,64 @@ class Pad(ui.HBox):
     def _uploaded(self, change: Any) -> None:
         if change.new:
             self.canvas.drawing = ""
-            self.look_at(bytes(change.new[-1].content))
+            self.look_at(bytes(change.new[-1].content), change.new[-1].name)
 
     def _receive(self, _canvas: Any, message: dict[str, Any], pieces: list[memoryview]) -> None:
-        """An upload announces its size, then comes in pieces. The last picture goes at once, so nobody teaches it."""
         if "drawing" in message:
             self.canvas.drawing = message["drawing"]
-        elif "size" in message:
+            return
+        if "size" in message:  # the last picture goes at once, so that nobody teaches it
             self._clear()
-            if 0 < message["size"] <= MOST_BYTES:
-                self._arriving = bytearray(), message["size"]
-                self._say("Receiving the picture...")
-            else:
-                self._say(f"No answer: the file is empty, or over the limit of {MOST_BYTES // 2**20} MiB")
-        elif self._arriving:
-            content, size = self._arriving
-            content.extend(pieces[0])
-            if len(content) >= size:
-                self.look_at(bytes(content))
+            self._say("Receiving the picture...")
+        try:
+            if file := self.canvas.receive(message, pieces):
+                self.look_at(file[1], file[0])
+        except ValueError as error:
+            self._say(f"No answer: {error}")
 
     def _clear(self, _button: Any = None) -> None:
         self.canvas.drawing = ""
         self.look_at(b"")
 
     def _teach(self, _button: Any) -> None:
-        label = self.name.value.strip()
-        if self.symbol is None or not label:
+        symbol, label = self.symbol, self.name.value.strip()
+        if symbol is None or not label:
             self._say("To teach a symbol, draw or upload it, and type its name.")
-            return
-        self.lessons.add(self.symbol, label)
-        self._save(f"Learned {label}")
+        elif self._is_many:
+            self._is_many = False
+            self._say(f"{MANY} If it really is one symbol, click Teach again.")
+        else:
+            self._change("Learned", lambda: self.lessons.add(symbol, label))
 
     def _undo(self, _button: Any) -> None:
         if self.lessons.taught:
-            self._save(f"Forgot the last lesson, {self.lessons.undo()}")
+            self._change("Forgot the last lesson,", self.lessons.undo)
         else:
             self._say("There is no lesson to undo.")
 
-    def _save(self, done: str) -> None:
-        self._show_known()
-        self._show()
+    def _change(self, verb: str, change: Callable[[], str]) -> None:
+        done, before = "Nothing changed", self.desk.work.state if self.desk else None
         try:
+            done = f"{verb} {change()}"
+            if self.desk:
+                self.desk.show(f"{done} on the pad.", before=before)
             self.lessons.save()
-            done += f", and saved the model as {self.saved_as}"
-        except OSError as error:
+            done += f", and saved the model as {self.saved_as}" if self.lessons.model else ""
+        except (ValueError, OSError) as error:
             done += f", but could not save the model: {error}"
+        self._refresh()
         self.message.value = f"{html.escape(printable(done))}<br>{self.message.value}"
 
+    def _refresh(self) -> None:
+        if self.desk:
+            self.model, self.cut = self.lessons.model or self.model, self.desk.work.state.reader.cut
+            if self.symbol is not None and self.symbol.shape != self.model.image_shape_:
+                self.symbol = None
+        self._show_known()
+        self._show()
+
     def _show_known(self) -> None:
-        known, tiles = examples(self.model), []
+        known, tiles = examples(self.model) if self.lessons.model else {}, []
         newest = [label for _, label in self.lessons.taught[::-1] if label in known] if len(known) > MOST_KNOWN else []
         for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]:
             png = io.BytesIO()

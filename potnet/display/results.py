@@ -1,55 +1,49 @@
 """Notebook 11's answers: drawn on the photo, the closest calls, and their marks."""
 
 import os
-from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.patches import Rectangle
 
 from .. import scores
 from ..classifier import PotentialClassifier
 from ..reading.dataset import Dataset
-from ..reading.pictures.decoding import decode
-from ..transcription.sheets import PLACES, sheets_at
+from ..transcription.batch import Batch
+from ..transcription.sheets import BOX, sheets_at
 from . import plots
+from .messages import tell
+from .sheet_pictures import boxed
 from .tables import show
 
 MOST_LISTED = 100
-SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file
 
 
 def draw(path: str | os.PathLike, table: pd.DataFrame, most: int) -> None:
-    """Print every sheet's text row by row, and draw the first few with their boxes. ? stands for "unknown"."""
+    """As `show_pages`, from the table of `answers.read`, for copies of the notebook that call that."""
     sheets = sheets_at(path)
     for number, (name, symbols) in enumerate(table.groupby("sheet", sort=False)):
         said = symbols.label.where(symbols.label == symbols.best_guess, "?")
         between = " " if said.str.len().max() > 1 else ""
         print(symbols.name.iloc[0].rpartition(", row")[0], *said.groupby(symbols.row).agg(between.join), sep="\n    ")
         if number < most:
-            _draw_one(sheets[name], symbols[PLACES[3:]].to_numpy(int), said.tolist())
+            boxed(sheets[name], symbols[BOX].to_numpy(int), said.tolist())
+            plt.show()
 
 
-def _draw_one(path: Path, boxes: np.ndarray, said: list[str]) -> None:
-    picture = decode(path)
-    width, height = picture.size
-    picture.thumbnail((SHOWN_SIDE, SHOWN_SIDE))
-    _, ax = plt.subplots(figsize=(7 * min(1, width / height), 7 * min(1, height / width)))
-    ax.imshow(picture, cmap="gray", extent=(0, width, height, 0), interpolation="antialiased")
-    ax.set_axis_off()
-    for (left, top, right, bottom), text in zip(boxes, said, strict=True):
-        colour = plots.RED if text == "?" else plots.BLUE
-        ax.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color=colour, linewidth=0.8))
-        style: dict[str, Any] = {
-            "color": "white",
-            "weight": "bold",
-            "va": "bottom",
-            "bbox": {"color": colour, "pad": 0.8},
-        }
-        ax.text(left, top, text[:12], **style | plots.plain(text))
-    plt.show()
+def show_pages(batch: Batch, most: int) -> None:
+    """Print every page's text, and draw the first few with their boxes. ? stands for "unknown"."""
+    for number, (name, page) in enumerate(batch.pages.items()):
+        symbols = batch.table[batch.table.sheet == name]
+        print(name, *batch.texts.get(name, "").splitlines(), sep="\n    ")
+        if passed := len(page.symbols) - len(symbols):
+            print(f"Marks that were passed over: {passed}. The desk shows them.")
+        if number < most:
+            said = symbols.label.where(symbols.label == symbols.best_guess, "?")
+            boxed(page.path, symbols[BOX].to_numpy(int), said.tolist(), page.number)
+            plt.show()
+    for name, (errors, symbols) in batch.marks.items():
+        tell(f"{name}, against its text: {errors} of {symbols} symbols are wrong, unknown, missing or extra")
 
 
 def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, most: int) -> None:

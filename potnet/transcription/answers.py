@@ -86,3 +86,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     cells = table.round(6).map(as_text).astype(table.select_dtypes("Int64").dtypes)
     text = cells.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
     Path(path).write_text(text, "ascii" if text.isascii() else "utf-8-sig", newline="")  # Excel needs the mark
+
+
+def write_text(text: str, path: Path) -> None:
+    Path(path).write_text(printable(text) + "\n" * bool(text), "utf-8")

@@ -14,8 +14,8 @@ from ..reading.pictures.scans import Scan
 from .judging import judged
 
 STEP, NARROW = 1 / 7, 0.6  # between cuts; a narrower mark is never cut, nor is a flat one
-FINEST_STEP, LONGEST = 3, 20  # in pixels, since a cut takes one; a longer mark gets no more cuts than this length
 CLEAR = 0.93  # nor is one with this quick likeness, unless it is wider than a symbol
+FINEST_STEP, LONGEST = 3, 20  # in pixels, since a cut takes one; a longer mark gets no more cuts than this length
 WIDEST, WIDEST_GAP = 1.8, 0.4  # of a symbol, and inside one
 TO_BE, TO_CUT, TO_PART = 0.02, 0.04, 0.2  # what it costs: to be a symbol, to cut through ink, and to part stacked marks
 TO_BRIDGE, TO_PAIR = 0.3, 0.15  # for each size of gap inside a symbol, and for each further tall mark in it

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from PIL import Image, ImageDraw, ImageOps
+from rapidfuzz.distance import Levenshtein
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import binary_dilation
 
@@ -15,6 +16,8 @@ from ..reading.dataset import load_mnist
 from ..reading.files.arrays import read_npz
 
 DEMO, DEMO_STYLES = "demo", 4
+MOST_SLIPS = 15  # a transcript that is nearer than this to the demonstration's text is the demonstration's
+DEMO_SHEET, DEMO_PAGE = f"{DEMO}-sheet.jpg", f"{DEMO}-page.jpg"
 DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross
 
 
@@ -45,12 +48,13 @@ def write_demonstration(folder: Path) -> tuple[Path, Path]:
     assert train.labels is not None and test.labels is not None
     # The most typical writing of each of a digit's styles, so that most readers' own digits find a match.
     typical = PotentialClassifier(superpose=DEMO_STYLES).fit(train.images[:3000], train.labels[:3000]).images_
-    known, unknown = folder / f"{DEMO}-sheet.jpg", folder / f"{DEMO}-page.jpg"
+    known, unknown = folder / DEMO_SHEET, folder / DEMO_PAGE
     photograph(list(typical.reshape(10, DEMO_STYLES, 28, 28).swapaxes(0, 1)), seed=0).save(known)
     known.with_suffix(".txt").write_text("0123456789\n" * DEMO_STYLES)
     unused = {str(digit): iter(test.images[test.labels == digit]) for digit in range(10)}
     unused["x"] = iter([np.pad(np.uint8(255 * binary_dilation(np.eye(18) + np.eye(18)[::-1])), 5)])
     photograph([[next(unused[symbol]) for symbol in row] for row in DEMO_TEXT], seed=1).save(unknown)
+    unknown.with_suffix(".txt").write_text("\n".join(DEMO_TEXT))
     return known, unknown
 
 
@@ -77,7 +81,9 @@ def spare_users_file(path: Path) -> Path:
     with suppress(ValueError, OSError, KeyError):
         if not path.exists():
             return path
+        if path.suffix == ".txt" and Levenshtein.distance(path.read_text("utf-8"), "\n".join(DEMO_TEXT)) < MOST_SLIPS:
+            return path
         names = read_npz(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
-        if all(str(name).startswith((f"{DEMO}-sheet.jpg, row", f"{DEMO}-page.jpg, row")) for name in names):
+        if all(str(name).startswith((f"{DEMO_SHEET}, row", f"{DEMO_PAGE}, row")) for name in names):
             return path
     return path.with_name(f"{DEMO}-{path.name}")

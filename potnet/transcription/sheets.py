@@ -13,10 +13,12 @@ from ..reading import folders
 from ..reading.dataset import Dataset, existing
 from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
+from ..reading.loader import MNIST_SIDE
 from ..reading.pictures.pages import load_page, rows_of
 
 ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
-PLACES = ["sheet", "row", "place", "left", "top", "right", "bottom"]
+BOX = ["left", "top", "right", "bottom"]
+PLACES = ["sheet", "row", "place", *BOX]
 
 
 def are_taught_sheets(path: str | os.PathLike) -> bool:
@@ -39,7 +41,7 @@ def taught_with_places(path: str | os.PathLike, text: Any, size: int, skip_bad: 
         raise ValueError(f"{path}: the text is for one sheet: give each of these a .txt file of its own name")
     for name, sheet in sheets.items():
         try:
-            lines = _lines(text or _text_beside(sheet))
+            lines = _lines(text or text_beside(sheet))
             rows, more = rows_of(sheet, _repeated_names(sheet, lines), skip_bad)
         except ValueError as error:
             if not skip_bad or len(sheets) == 1:
@@ -63,7 +65,7 @@ def _repeated_names(sheet: Path, lines: list[Any]) -> list[Any]:
         return lines
 
     def alike(page: Any, groups: list[np.ndarray]) -> bool:
-        images = np.array([page.image(group, 28) for group in groups])
+        images = np.array([page.image(group, MNIST_SIDE) for group in groups])
         model = PotentialClassifier().fit(images, range(len(images)))
         return bool(
             np.median(model.network_.class_scores(model.charges(images))[~np.eye(len(images), dtype=bool)]) + 0.5
@@ -99,12 +101,13 @@ def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
 
 def text_file(sheet: Path) -> Path | None:
     """sheet.txt or sheet.jpg.txt, in any case."""
+    if (exact := sheet.with_suffix(".txt")).is_file():
+        return exact
     files = {path.name.casefold(): path for path in sorted(sheet.parent.glob("*.[tT][xX][tT]")) if path.is_file()}
-    exact = sheet.with_suffix(".txt")
-    return exact if exact.is_file() else files.get(exact.name.casefold()) or files.get(f"{sheet.name.casefold()}.txt")
+    return files.get(exact.name.casefold()) or files.get(f"{sheet.name.casefold()}.txt")
 
 
-def _text_beside(sheet: Path) -> str:
+def text_beside(sheet: Path) -> str:
     if not (path := text_file(sheet)):
         raise ValueError(
             f"{sheet}: references need labels: write what each row says in {sheet.stem}.txt, or give the text"

@@ -31,7 +31,7 @@ def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier 
     for where, note in data.notes.items():
         warnings.warn(f"{where}: {note}", stacklevel=2)
     new.partial_fit(framed(data.images, shape), np.asarray(data.labels), names=data.names)
-    return new if new.preparation_.superpose else with_places(new, places)
+    return with_places(new, places)
 
 
 def learn(
@@ -48,15 +48,15 @@ def learn(
     if are_sheets:
         size = options.pop("size", MNIST_SIDE)
         refuse_arguments(path, "a sheet", **options)
-        data = sheets.taught(path, sheet_text, size)
+        data, places = sheets.taught_with_places(path, sheet_text, size, skip_bad=False)
     else:
         options.setdefault("skip_bad", True)
-        data = load_images(path, **options)
+        data, places = load_images(path, **options), np.empty((0, 3))
     if not len(data):
         raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
     if data.labels is None:
         raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
-    return model.fit(data.images, data.labels, names=data.names), data.skipped | data.notes
+    return with_places(model.fit(data.images, data.labels, names=data.names), places), data.skipped | data.notes
 
 
 def examples(model: PotentialClassifier) -> dict[str, np.ndarray]:

@@ -10,6 +10,7 @@ from .rules import runs
 SMALLEST = 24  # pixels across a box
 BOXY, MOST_INK = 0.9, 0.45  # its least rectangularity, and the most of it that is ink
 ACROSS, WALL = 0.9, 3  # a divider runs this share of the way across; pixels beside a frame's line that go with it
+THICKEST = 1 / 8  # of a box's side, for its frame
 ROOMY = 1.1  # a box has room for this many times the size of the writing outside
 SQUARE = 1.7  # a cell that is less oblong than this holds one symbol
 
@@ -28,8 +29,9 @@ def unframed(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if solid.mean() < CORE or marks.at_frame(0)[mark] or rectangularity(solid) < BOXY:
             continue
         inwards = ndimage.distance_transform_edt(padded(solid, 1))[1:-1, 1:-1]
-        wall = 1 + np.argmax(ndimage.mean(own, np.ceil(inwards).astype(int), range(1, SMALLEST)) < CORE)
-        if wall > min(own.shape) / 8:  # a heavy pen drew it, so it is a symbol
+        rings = np.ceil(inwards).astype(int)
+        wall = 1 + np.argmax((np.bincount(rings.ravel(), own.ravel() - CORE) < 0)[1:SMALLEST])
+        if wall > THICKEST * min(own.shape):  # a heavy pen drew it, so it is a symbol
             continue
         ink, height, width = own.astype(np.float32), *own.shape
         dividers = (runs(ink, ACROSS * width, False) + runs(ink.T, ACROSS * height, False).T) > 0

@@ -16,10 +16,17 @@ TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
 
 
 class Marks:
-    """The marks of `mask`: `parts` numbers them from 1, and `low` and `high` (marks, 2) are their corners."""
+    """The marks of `mask`: `parts` numbers them from 1, and `low` and `high` (marks, 2) are their corners.
+
+    A mask of whole numbers says itself which pixels make a mark, in the order of those numbers.
+    """
 
     def __init__(self, mask: np.ndarray, dark: np.ndarray) -> None:
-        self.parts, count = ndimage.label(mask, TOUCHING)
+        if mask.dtype == bool:
+            self.parts, count = ndimage.label(mask, TOUCHING)
+        else:
+            ranks = np.append(0, np.cumsum(np.bincount(mask[mask > 0])[1:] > 0)).astype(np.int32)
+            self.parts, count, mask = ranks[mask], ranks[-1], mask > 0
         boxes = [
             [(rows.start, columns.start), (rows.stop, columns.stop)]
             for rows, columns in ndimage.find_objects(self.parts)

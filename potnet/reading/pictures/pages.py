@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -15,9 +15,16 @@ from .lining_up import lined_up, readings
 from .scans import PAGE_SIDE, Scan, scan
 
 __all__ = ["PAGE_SIDE", "load_page"]
-Row = tuple[
-    Scan, int, list[np.ndarray], list[Any]
-]  # its page, its place among the page's rows, its symbols, their names
+MANY, LEGIBLE = 6, 12  # tall symbols, of so many pixels: one symbol seldom has as many separate strokes
+Row = tuple[Scan, int, list[np.ndarray], list[Any]]  # its page, its place among the rows, its symbols, their names
+
+
+class Misfit(ValueError):
+    """A sheet that cannot be lined up with its text."""
+
+    sheet: Path
+    lines: Sequence[Any]
+    brief: str
 
 
 def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] | None = None) -> Page:
@@ -44,6 +51,17 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     return Page(images, flat, names, notes=notes, rows=np.repeat(range(len(rows)), counts), boxes=boxes)
 
 
+def holds_many(source: Path | IO[bytes]) -> bool:
+    """Whether a picture, seen as a page, plainly holds many symbols. Shrunk to one symbol, it may not show that."""
+    try:
+        page = scan(source)
+    except ValueError:
+        return False
+    marks, rows = page.writing.marks, layout.symbols(page.rows, *page.slots)
+    tall = sum(layout.extent(one, *page.corners)[0] > layout.TALL for row in rows for one in row)
+    return page.size >= LEGIBLE and (tall >= MANY or layout.holds_a_row(marks, page.writing.chosen))
+
+
 def rows_of(path: Path, lines: Sequence[Any] | None, skip_bad: bool = False) -> tuple[list[Row], dict[str, str]]:
     """A page's rows, lined up with `lines`, and notes. With `skip_bad`, a row that does not fit gets no symbols."""
     try:
@@ -53,21 +71,30 @@ def rows_of(path: Path, lines: Sequence[Any] | None, skip_bad: bool = False) -> 
     arranged = layout.symbols(page.rows, *page.slots)
     rows: list[Row] = [(page, place, groups, []) for place, groups in enumerate(arranged) if groups]
     notes = {path.name: f"only the first of its {page.pages} pages is read"} if page.pages > 1 else {}
-    marks, lost = page.writing.marks, np.setdiff1d(page.writing.chosen, np.concatenate(page.rows))
-    if count := np.sum(marks.extents[lost] >= layout.LARGE * page.size):
+    if count := np.sum(page.writing.marks.extents[page.strays] >= layout.LARGE * page.size):
         notes[f"{path.name}, outside its boxes"] = f"{count} marks are taken for a title, and passed over"
     if lines is not None and len(rows) != len(lines):
-        raise ValueError(
-            f"{path}: it has {len(rows)} rows, of {[len(row[2]) for row in rows]} symbols, but labels has "
-            f"{len(lines)}, which we split as {[readings(line)[0] for line in lines]}. Is the sheet upright?"
+        raise _misfit(
+            path,
+            lines,
+            f"it has {len(rows)} rows, but its text has {len(lines)} lines",
+            f"it has {len(rows)} rows, of {[len(row[2]) for row in rows]} symbols, but labels has "
+            f"{len(lines)}, which we split as {[readings(line)[0] for line in lines]}. Is the sheet upright?",
         )
     for number, ((_, place, groups, _), line) in enumerate(zip(rows, lines or [], strict=False)):
         try:
             parted, groups, names, note = lined_up(page, place, groups, line)
         except ValueError as error:
             if not skip_bad:
-                raise ValueError(f"{path}: {error}") from None
+                brief = f"line {number + 1} of its text does not fit: {str(error).partition('. ')[0]}"
+                raise _misfit(path, lines or [], brief, str(error)) from None
             parted, groups, names, note = page, [], [], f"left out: {error}"
         rows[number] = parted, place, groups, names
         notes |= {f"{path.name}, row {number}": note} if note else {}
     return rows, notes
+
+
+def _misfit(sheet: Path, lines: Sequence[Any], brief: str, details: str) -> Misfit:
+    error = Misfit(f"{sheet}: {details}")
+    error.sheet, error.lines, error.brief = sheet, lines, brief
+    return error

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -69,14 +70,34 @@ class Scan:
         old, mask = self.writing.marks, self.writing.marks.parts > 0
         for mark, column in columns:
             mask[:, column] &= old.parts[:, column] != mark + 1
-        marks = Marks(mask, np.minimum(self.writing.ink, 1))
-        parents = np.zeros(len(marks.areas), int)
-        parents[marks.parts[mask] - 1] = old.parts[mask] - 1
-        rows = [np.flatnonzero(np.isin(parents, row)) for row in self.rows]
-        return replace(self, writing=self.writing._replace(marks=marks), rows=rows, cells=self.cells[parents]), parents
+        return self.regrouped(mask)
+
+    def regrouped(self, mask: np.ndarray) -> tuple["Scan", np.ndarray]:
+        """With the `Marks` of this mask, and the parent of each: its largest old mark, in a row if any of them was."""
+        old, marks = self.writing.marks, Marks(mask, np.minimum(self.writing.ink, 1))
+        order = np.lexsort([old.areas, np.isin(range(len(old.areas)), np.concatenate(self.rows))])
+        ranks, inked = np.zeros(len(marks.areas), int), marks.parts > 0
+        np.maximum.at(ranks, marks.parts[inked] - 1, order.argsort()[old.parts[inked] - 1])
+        parents = order[ranks]
+        chosen, *rows = (np.flatnonzero(np.isin(parents, members)) for members in (self.writing.chosen, *self.rows))
+        writing = self.writing._replace(marks=marks, chosen=chosen)
+        return replace(
+            self, writing=writing, rows=[row for row in rows if len(row)], cells=self.cells[parents]
+        ), parents
+
+    def whole(self, groups: list[np.ndarray]) -> "Scan":
+        """With each group as one mark, in this order, and with no other ink."""
+        numbers = np.zeros(len(self.cells) + 1, np.int32)
+        numbers[np.concatenate(groups) + 1] = np.repeat(range(1, len(groups) + 1), list(map(len, groups)))
+        return self.regrouped(numbers[self.writing.marks.parts])[0]
+
+    @property
+    def strays(self) -> np.ndarray:
+        """The marks that are writing, and lie in no row."""
+        return np.setdiff1d(self.writing.chosen, np.concatenate(self.rows))
 
 
-def scan(path: Path, page: int = 0, turns: int = 0) -> Scan:
+def scan(path: Path | IO[bytes], page: int = 0, turns: int = 0) -> Scan:
     """A ValueError gives the reason if the page is blank or cannot be read."""
     picture = decode(path, PAGE_SIDE, page)
     levels, factor = shrunk(picture, PAGE_SIDE)

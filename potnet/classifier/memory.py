@@ -1,0 +1,19 @@
+"""Measure each picture only once, where the same pictures are read again and again with a few changed."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+
+
+def remembered(memory: dict | None, what: str, keys: Collection[Any], measure: Callable[[np.ndarray], Any]) -> Any:
+    """Arrays with a row for each key. `measure` makes them for the indices of the keys that `memory` lacks.
+
+    A memory serves one model. A key is a picture, or anything hashable.
+    """
+    if memory is None:
+        return measure(np.arange(len(keys)))
+    known, keys = memory.setdefault(what, {}), [key.tobytes() if isinstance(key, np.ndarray) else key for key in keys]
+    if new := {key: index for index, key in enumerate(keys) if key not in known}:
+        known.update(zip(new, zip(*measure(np.array([*new.values()])), strict=True), strict=True))
+    return tuple(map(np.array, zip(*map(known.get, keys), strict=True)))

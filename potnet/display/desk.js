@@ -1,0 +1,216 @@
+
+// What the desk does with clicks and keys. Every change is a step that it sends to Python, which answers with a view.
+const ZOOM_STEP = 1.5, MOST_ZOOM = 12;
+const CUT_STEP = 0.05; // of the box, for each press of an arrow
+const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows, Page Up, Page Down: move · Shift+↓: split ·
+  Shift+→, Shift+← or Shift+click: join · Shift+↑: space · Delete: dirt · Ctrl+Z: undo · Alt+↑, Alt+↓: zoom`;
+
+function overlap(a, b) {
+  const area = ([left, top, right, bottom]) => Math.max(right - left, 0) * Math.max(bottom - top, 0);
+  const shared = area(a.map((side, place) => (place < 2 ? Math.max : Math.min)(side, b[place])));
+  return shared / (area(a) + area(b) - shared);
+}
+
+function best(items, score) {
+  return items.reduce((leader, item) => (leader && score(leader) >= score(item) ? leader : item), null);
+}
+
+function render({ model, el }) {
+  let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, false];
+  let cut = null; // while a split is being aimed: its share of the way `across` or `down`
+  const urls = new Map();
+
+  const button = (text, onclick) => make("button", { onclick }, text);
+  const tool = (text, action) => button(text, () => (action(), name.focus({ preventScroll: true })));
+  const [pages, text, members, classes, status, problems, counts] = "pages text members classes status problems counts"
+    .split(" ")
+    .map((className) => make("div", { className }));
+  const name = make("input", { ariaLabel: "name of the chosen symbol", autocomplete: "off", spellcheck: false });
+  const [knife, outline] = [make("div", { className: "knife" }), make("div", { className: "outline" })];
+  const closeUp = make("div", { className: "close-up" }, outline);
+  const start = make("select", { onchange: () => send(starts[start.value]) });
+  const chooser = fileChooser(true, add);
+  const download = (what) => button(what, () => send({ do: "download", what }));
+  const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
+    make("label", {}, "Start from ", start), tool("Undo", undo),
+    tool("Zoom in", () => magnify(1)), tool("Zoom out", () => magnify(-1)),
+    make("span", { className: "downloads" }, "Download the ", ...["text", "table", "model"].map(download)));
+  const edits = make("div", { className: "bar" }, name, tool("Name", give), tool("Pass", pass), tool("Split", aim),
+    tool("Join next", () => join(1)), tool("Space", space), tool("Dirt", dirt));
+  const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, counts, classes));
+  const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems,
+    make("div", { className: "panes" }, pages, text), bench, members, make("small", {}, KEYS));
+  [status.role, problems.role, root.dataset.lmSuppressShortcuts] = ["status", "alert", "true"]; // or Jupyter takes keys
+  outline.append(knife);
+  const drawPages = pageDrawer(pages, clicked, (page) => [
+    tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (page.turns + 1) % 4 })),
+    tool("Remove", () => send({ do: "remove", sheet: page.name })),
+  ]);
+
+  function wait(busy) {
+    root.ariaBusy = String((waiting = busy));
+    if (busy) [status.textContent, problems.textContent] = ["Working…", ""];
+  }
+
+  function send(message) {
+    wait(true);
+    model.send(message);
+  }
+
+  // Until the last step is answered, the reader cannot know which symbol the next would fall on.
+  function onChosen(what, more = {}) {
+    if (!chosen || waiting) return false;
+    send({ do: what, sheet: chosen.sheet, box: chosen.box, ...more });
+    return true;
+  }
+
+  function add(files) {
+    if (files.length) wait(true);
+    files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
+  }
+
+  function give() {
+    if (cut) return onChosen("split", cut);
+    const label = name.value.trim() || (chosen?.kept && chosen.says === chosen.best_guess ? chosen.says : "");
+    if (!label) pass();
+    else if (onChosen("name", { label })) name.value = "";
+  }
+
+  function pass() { onChosen("next", { mark: chosen?.index }); }
+  function dirt() { onChosen("dirt"); }
+  function space() { onChosen("space", { space: !chosen?.spaced }); }
+  function undo() { send({ do: "undo" }); }
+
+  function join(way, other = (way > 0 ? marks.slice(chosen.index + 1) : marks.slice(0, chosen.index).reverse()).find((mark) => mark.kept)) {
+    if (other?.sheet === chosen.sheet && other !== chosen && !(way && chosen.kept && other.row !== chosen.row)) {
+      onChosen("join", { other: other.box });
+    } else status.textContent = "There is no neighbour to join. Shift+click any other box on the same page.";
+  }
+
+  function aim(along = "across", by = 0) {
+    const share = Math.min(Math.max((cut?.[along] || 0.5) + by * CUT_STEP, CUT_STEP), 1 - CUT_STEP);
+    cut = { across: 0, down: 0, [along]: share };
+    knife.className = `knife ${along}`;
+    knife.style.cssText = `${along === "across" ? "left" : "top"}: ${percent(share)}`;
+    status.textContent = "Aim with the arrows and press Enter, or click in the close-up. Escape gives up.";
+  }
+
+  closeUp.onclick = (event) => {
+    const box = outline.getBoundingClientRect();
+    const [across, down] = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+    if (cut) onChosen("split", cut.across ? { across, down: 0 } : { across: 0, down });
+    name.focus({ preventScroll: true });
+  };
+
+  function magnify(way) {
+    zoom = Math.min(Math.max(zoom * ZOOM_STEP ** way, 1), MOST_ZOOM);
+    pages.style.setProperty("--zoom", percent(zoom));
+    reveal(pages, chosen?.element);
+  }
+
+  function clicked(mark, event) {
+    if (event.shiftKey && chosen) join(0, mark);
+    else choose(mark);
+    name.focus({ preventScroll: true });
+  }
+
+  function choose(mark) {
+    if (!mark) return;
+    for (const element of root.querySelectorAll(".chosen")) element.classList.remove("chosen");
+    [chosen, cut, knife.className] = [mark, null, "knife"];
+    for (const element of [mark.element, mark.letter]) element?.classList.add("chosen");
+    placed(outline, ...crop(closeUp, mark, CLOSE_UP, 2 * MARGIN));
+    name.placeholder = mark.kept && mark.says === mark.best_guess ? `Enter keeps ${mark.says}` : "type its name";
+    closeUp.title = mark.kept ? `best guess ${mark.best_guess}, likeness ${mark.likeness}` : "passed over";
+    drawClass(members, marks, mark, clicked);
+    reveal(pages, mark.element);
+    reveal(text, mark.letter);
+  }
+
+  function toRow(way) {
+    const middle = ({ at }) => [at.x + at.width / 2, at.y + at.height / 2];
+    const [x, y] = middle(chosen);
+    const beyond = marks.filter((mark) => mark.kept && mark.page === chosen.page && way * (middle(mark)[1] - y) > 0
+      && (!chosen.kept || mark.row !== chosen.row));
+    if (beyond.length) choose(best(beyond, (mark) => -Math.hypot(middle(mark)[0] - x, 2 * (middle(mark)[1] - y))));
+    else toPage(way);
+  }
+
+  function toPage(way) {
+    choose(marks.find((mark) => mark.page.index === chosen.page.index + way && mark.kept));
+  }
+
+  const always = { Enter: give, "Shift+Enter": pass, "Alt+ArrowUp": () => magnify(1), "Alt+ArrowDown": () => magnify(-1) };
+  const aiming = {
+    ArrowLeft: () => aim("across", -1), ArrowRight: () => aim("across", 1),
+    ArrowUp: () => aim("down", -1), ArrowDown: () => aim("down", 1),
+    Escape: () => (choose(chosen), (status.textContent = "")),
+  };
+  const untyped = {
+    ArrowLeft: () => choose(marks[chosen.index - 1]), ArrowRight: () => choose(marks[chosen.index + 1]),
+    ArrowUp: () => toRow(-1), ArrowDown: () => toRow(1), PageUp: () => toPage(-1), PageDown: () => toPage(1),
+    "Shift+ArrowLeft": () => join(-1), "Shift+ArrowRight": () => join(1), "Shift+ArrowDown": aim, "Shift+ArrowUp": space,
+    Delete: dirt, "Ctrl+Backspace": dirt,
+  };
+  root.onkeydown = (event) => {
+    const held = { Ctrl: event.ctrlKey || event.metaKey, Alt: event.altKey, Shift: event.shiftKey };
+    const key = [...Object.keys(held).filter((one) => held[one]), event.key].join("+");
+    const typing = event.target === name && name.value !== "";
+    const ours = event.target === name && chosen && { ...always, ...(typing ? {} : untyped), ...(cut ? aiming : {}) };
+    const action = key === "Ctrl+z" && !typing ? undo : ours?.[key];
+    if (!action || event.isComposing || (event.repeat && !key.startsWith("Arrow"))) return;
+    event.preventDefault();
+    event.stopPropagation();
+    action();
+  };
+  root.ondragover = (event) => (event.preventDefault(), event.stopPropagation());
+  root.ondrop = (event) => (root.ondragover(event), add([...event.dataTransfer.files]));
+
+  function show(view, pictures) {
+    view.pictures.forEach((id, place) => urls.has(id) || urls.set(id, URL.createObjectURL(new Blob([pictures[place]]))));
+    const byName = new Map(view.pages.map((page, index) => [page.name, upright({ ...page, index, url: urls.get(page.picture) })]));
+    marks = JSON.parse(view.marks).map((mark, index) => {
+      const page = byName.get(mark.sheet);
+      return { ...mark, index, page, at: page.place(mark.box) };
+    });
+    starts = view.starts;
+    start.replaceChildren(...Object.keys(starts).map((one) => make("option", { value: one, selected: one === view.start }, one)));
+    drawPages([...byName.values()], marks);
+    drawText(text, marks, clicked);
+    text.append(...Object.entries(view.skipped).map(([page, why]) => make("header", {}, `${page} was not read: ${why}`)));
+
+    const count = (kind) => marks.filter((mark) => kindOf(mark) === kind).length;
+    counts.textContent = `${marks.length - count("dirt")} symbols: ${count("named")} named ✓, ${count("doubt")} in doubt ?`
+      + ` (dashed). ${count("dirt")} marks passed over (dotted).`;
+    const sizes = new Map();
+    for (const mark of marks) if (mark.kept) sizes.set(mark.says, (sizes.get(mark.says) ?? 0) + 1);
+    classes.replaceChildren(...[...sizes.keys()].sort().map((says) => {
+      const chip = tool(make("bdi", {}, says), () => choose(marks.find((mark) => mark.says === says)));
+      chip.append(make("sub", {}, sizes.get(says)));
+      return chip;
+    }));
+    const focus = view.focus?.box && view.focus.sheet ? view.focus : chosen;
+    chosen = null;
+    choose(best(marks.filter((mark) => mark.sheet === focus?.sheet), (mark) => overlap(mark.box, focus.box)) ?? marks[0]);
+    root.classList.toggle("empty", !marks.length);
+    status.textContent = view.said;
+  }
+
+  function answered(message, buffers) {
+    wait(false);
+    status.textContent = "";
+    if (message.pages) show(message, buffers);
+    else if (message.problem !== undefined) problems.append(make("p", {}, message.problem));
+    else if (root.contains(document.activeElement)) {
+      make("a", { href: URL.createObjectURL(new Blob(buffers)), download: message.download }).click();
+    }
+  }
+
+  model.on("msg:custom", answered);
+  root.classList.add("empty");
+  el.append(root);
+  send({ do: "open" });
+  return () => (model.off("msg:custom", answered), urls.forEach((url) => URL.revokeObjectURL(url)));
+}
+
+export default { render };

@@ -1,0 +1,48 @@
+"""A photo with a box and a name on each symbol."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from ..reading.pictures.decoding import decode
+from ..reading.pictures.lining_up import readings
+from ..reading.pictures.pages import Misfit, load_page
+from . import plots
+
+SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file
+LONGEST_NAME = 12
+
+
+def boxed(path: Path, boxes: np.ndarray, said: list[str], page: int = 0) -> Figure:
+    """The box of an unknown symbol, which says "?", is dashed."""
+    picture = decode(path, page=page)
+    width, height = picture.size
+    picture.thumbnail((SHOWN_SIDE, SHOWN_SIDE))
+    figure, ax = plt.subplots(figsize=(7 * min(1, width / height), 7 * min(1, height / width) + 0.3))
+    ax.imshow(picture, cmap="gray", extent=(0, width, height, 0), interpolation="antialiased")
+    ax.set_axis_off()
+    for (left, top, right, bottom), text in zip(boxes, said, strict=True):
+        colour, line = (plots.RED, "--") if text == "?" else (plots.BLUE, "-")
+        ax.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color=colour, lw=0.8, ls=line))
+        style: dict[str, Any] = {"color": "white", "weight": "bold", "bbox": {"color": colour, "pad": 0.8}}
+        ax.text(
+            left, top, text[:LONGEST_NAME], va="bottom", clip_on=False, in_layout=False, **style | plots.plain(text)
+        )
+    return figure
+
+
+def draw_misfit(misfit: Misfit, file: Path) -> None:
+    """The text's names go on the boxes in order, so that one sees where the two part ways."""
+    page, said = load_page(misfit.sheet), []
+    for row, count in enumerate(np.bincount(page.rows)):
+        ways = readings(misfit.lines[row]) if row < len(misfit.lines) else [[]]
+        names = min(ways, key=lambda names: abs(len(names) - count))
+        said += [*map(str, names), *["?"] * count][:count]
+    figure = boxed(misfit.sheet, page.boxes, said)
+    figure.suptitle(misfit.brief, fontsize=9, wrap=True)
+    figure.savefig(file)
+    plt.show()

@@ -1,0 +1,22 @@
+// Files go in pieces, because Jupyter drops the connection on a message over 10 MiB.
+const PIECE_BYTES = 2 ** 20;
+let uploads = Promise.resolve(); // one after another, so that their pieces never mix
+
+function upload(model, file) {
+  uploads = uploads.catch(() => {}).then(async () => {
+    model.send({ size: file.size, name: file.name });
+    if (file.size > model.get("most_bytes")) return;
+    for (let start = 0; start < file.size; start += PIECE_BYTES) {
+      model.send({}, undefined, [await file.slice(start, start + PIECE_BYTES).arrayBuffer()]);
+    }
+  });
+}
+
+function fileChooser(multiple, take) {
+  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true, multiple });
+  input.onchange = () => {
+    take([...input.files]);
+    input.value = ""; // or choosing the same file again would be no change
+  };
+  return input;
+}
