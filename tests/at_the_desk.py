@@ -2,8 +2,6 @@
 
 import base64
 
-from playwright.sync_api import expect
-
 DROP = """(desk, files) => {
     const dataTransfer = new DataTransfer();
     for (const [name, content] of files)
@@ -17,12 +15,12 @@ WHERE = """box => [box.closest("section").querySelector("bdi").textContent,
 class Sitter:
     def __init__(self, page):
         self.page, self.desk = page, page.locator(".potnet-desk")
-        self.status, self.name = self.desk.get_by_role("status"), self.desk.get_by_label("name of the chosen symbol")
+        self.status, self.name = self.desk.locator(".status"), self.desk.locator(".bench input")
         self.desk.scroll_into_view_if_needed()
         self.wait()
 
     def wait(self):
-        expect(self.desk).to_have_attribute("aria-busy", "false")
+        self.page.wait_for_function("document.querySelector('.potnet-desk')?.ariaBusy === 'false'", polling=50)
 
     def press(self, *keys):
         for key in keys:

@@ -8,6 +8,8 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import lab
@@ -20,9 +22,9 @@ import potnet
 from potnet.transcription import batch, example
 
 LATENCY = """desk => { window.latency = new Promise(resolve => desk.addEventListener("keydown", event => {
-    const check = () => desk.ariaBusy === "false" ? setTimeout(() => resolve(performance.now() - event.timeStamp))
-        : requestAnimationFrame(check);
-    requestAnimationFrame(check);
+    const painted = () => setTimeout(() => resolve(performance.now() - event.timeStamp));
+    new MutationObserver((_, self) => desk.ariaBusy === "false" && (self.disconnect(), requestAnimationFrame(painted)))
+        .observe(desk, {attributeFilter: ["aria-busy"]});
 }, {once: true, capture: true})) }"""
 HOLDS = 0.5  # of a true symbol's box
 
@@ -30,8 +32,9 @@ HOLDS = 0.5  # of a true symbol's box
 class Reader:
     def __init__(self, sitter, truth):
         self.sitter, self.truth, self.times, self.done = sitter, truth, [], {"names": 0, "other steps": 0}
+        self.seen, self.within = Counter(), cache(self._within)
 
-    def within(self, sheet, left, top, width, height):
+    def _within(self, sheet, left, top, width, height):
         """The true symbols that this box holds, and those of which it is a part."""
         own = self.truth[self.truth.sheet == sheet]
         across = (own.right.clip(upper=left + width) - own.left.clip(lower=left)).clip(0)
@@ -44,6 +47,9 @@ class Reader:
     def act(self):
         sitter, where = self.sitter, self.sitter.chosen()
         held, around = self.within(*where)
+        self.seen[tuple(where)] += 1
+        if self.seen[tuple(where)] > 1 and len(held) + len(around):  # mending has led back here, so let it be
+            held = (held if len(held) else around)[:1]
         self.done["names" if len(held) == 1 else "other steps"] += 1
         if len(held) == 1:
             sitter.page.keyboard.type(held.true_label.iloc[0] or held.best_guess.iloc[0])
@@ -73,8 +79,10 @@ class Reader:
         for number, (where, tag) in enumerate(
             boxes.evaluate_all(f"all => all.map(box => [({WHERE})(box), box.textContent])")
         ):
-            held, _ = self.within(*where)
-            if len(held) != 1 or tag.rstrip("?") != (held.true_label.iloc[0] or held.best_guess.iloc[0]):
+            held, _ = self.within(*where) if self.seen[tuple(where)] < 2 else (None, None)
+            if held is not None and (
+                len(held) != 1 or tag.rstrip("?") != (held.true_label.iloc[0] or held.best_guess.iloc[0])
+            ):
                 return boxes.nth(number)
 
 

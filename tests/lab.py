@@ -72,3 +72,11 @@ def running(name, folder, without=None):
 def execute(page, code):
     reply = page.evaluate(f"async code => (await {KERNEL}.requestExecute({{code}}).done).content", code)
     assert reply["status"] == "ok", reply
+
+
+def restart(page):
+    """A new kernel, and Run All."""
+    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+    page.evaluate(f"{KERNEL}.restart()")
+    page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
+    assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")

@@ -1,11 +1,16 @@
 import os
 
 import lab
+import numpy as np
+import pandas as pd
 import pytest
 import styles
+from at_the_desk import Sitter
+from PIL import Image
 from playwright.sync_api import expect
 
 import potnet
+from potnet.transcription import example
 
 pytestmark = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),
@@ -131,3 +136,49 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
         expect(pad).to_contain_text("Answer: 1")
         assert canvas.evaluate("c => c.getContext('2d').getImageData(80, 0, 160, 240).data.every(v => v === 255)")
     assert "<b>$plus$" in potnet.load(tmp_path / "runs" / "taught-1.npz").classes_
+
+
+def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
+    letters = potnet.load_images(example.write_script(tmp_path / "script", letters=6, each=12, seed=0))
+    names, order = np.array(["a", "ß", "<", "&", "$", "猫"]), np.random.default_rng(0).permutation(72).reshape(2, 3, 12)
+    files = dict(zip(["<img src=x>.jpg", "$b$.jpg"], [tmp_path / "1.jpg", tmp_path / "2.jpg"], strict=True))
+    for path, rows in zip(files.values(), order, strict=True):
+        example.photograph(list(letters.images[rows]), 0).save(path)
+    boxes = {name: potnet.load_page(path).boxes for name, path in files.items()}
+    truth, size = dict(zip(files, names[order // 12], strict=True)), Image.open(tmp_path / "1.jpg").size
+    with lab.running("11_your_images.ipynb", tmp_path) as page:
+        sitter = Sitter(page)
+        sitter.start_from("no model")
+        sitter.drop(files | {"bad.jpg": tmp_path / "lab.log"})
+        expect(sitter.desk.get_by_role("alert")).to_contain_text("bad.jpg: cannot be read")
+        titles = sitter.desk.locator("section header bdi").all_text_contents()
+        assert sorted(titles) == sorted(files) and sitter.lines() == ["?" * 12] * 6
+        sitter.name.focus()
+        for _ in range(12):
+            sheet, *corner, _, _ = sitter.chosen()
+            sitter.type(truth[sheet].flat[np.abs(boxes[sheet][:, :2] - np.multiply(corner, size)).sum(axis=1).argmin()])
+        right = ["".join(row) for title in titles for row in truth[title]]
+        assert sitter.lines() == right
+        expect(sitter.desk.locator(".tile")).to_have_count(12)
+
+        sitter.desk.locator(".box").first.click()
+        sitter.press("ArrowDown", "ArrowRight", "Shift+ArrowRight")
+        assert len(sitter.lines()[1].replace(" ", "")) == 11
+        sitter.press("Shift+ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Shift+ArrowUp")
+        assert sitter.lines()[1] == f"{right[1][0]} {right[1][1:]}"
+        sitter.press("Delete")
+        assert sitter.lines()[1].replace(" ", "") == right[1][0] + right[1][2:]
+        sitter.press(*["Control+z"] * 4)
+        sitter.type("<b>x</b>")
+        expect(sitter.desk.locator(".text")).to_contain_text("<b>x</b>")
+        sitter.press("Control+z")
+        width = sitter.desk.locator(".photo").first.bounding_box()["width"]
+        sitter.press("Alt+ArrowUp")
+        assert sitter.desk.locator(".photo").first.bounding_box()["width"] > 1.4 * width
+        sitter.desk.screenshot(path=tmp_path / "desk.png")
+
+        lab.restart(page)
+        assert Sitter(page).lines() == right
+        assert sitter.download("text").read_text("utf-8").split() == right
+        assert "".join(pd.read_csv(sitter.download("table")).label) == "".join(right)
+        assert potnet.load(sitter.download("model")).classes_.tolist() == sorted(names)

@@ -9,6 +9,7 @@ from test_notebooks import papermill
 from potnet import PotentialClassifier, load_images, load_page
 from potnet.reading.pictures import pages
 from potnet.transcription import example, sheets
+from potnet.transcription.transcripts import COLUMNS
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +80,7 @@ def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, r
     (tmp_path / "sheet.txt").write_text("7210414\r\n\r\n猫 zero six nine zero\r\n", "utf-16")
     (tmp_path / "new").mkdir()
     example.photograph([rows[1][:3], rows[0][:2]], 1, -3).save(tmp_path / "new/a.jpg")
+    (tmp_path / "new/a.txt").write_text("猫 zero six\n7 4")
     (tmp_path / "new/b.jpg").write_text("?")
     status, log = papermill(
         tmp_path, "11", "-r", "references", "sheet.jpg", "-r", "inputs", "new", "-p", "input_sheets", "true"
@@ -89,6 +91,9 @@ def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, r
     assert table.label.tolist() == ["猫", "zero", "six", "7", "2", ""] and table.name[5] == "b.jpg"
     assert (table.row + table.place).tolist() == ["00", "01", "02", "10", "11", ""]
     assert "猫 zero six" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+    assert (tmp_path / "runs/transcript.txt").read_text("utf-8") == "猫 zero six\n72\n"
+    assert table.columns.tolist() == [*COLUMNS, "true_label"] and table.true_label.tolist()[3:] == ["7", "4", ""]
+    assert "a.jpg, against its text: 1 of 5" in log and "b.jpg: not read" in log
 
     mine = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
     status, log = papermill(tmp_path, "11")

@@ -99,7 +99,7 @@ class Pile:
         return reading
 
     def worth_naming(self, count: int, among: ArrayLike | None = None) -> np.ndarray:
-        """Up to `count` indices, of all or just `among` a mask, the most useful first. No blank, copy or named one."""
+        """Up to `count` indices, of all or just `among` these, the most useful first. No blank, copy or named one."""
         count, references = whole_number(count, "count", 0), len(self._labels)
         allowed = np.arange(len(self))[slice(None) if among is None else np.asarray(among)]
         pictures, firsts = np.unique(self._distinct[allowed], return_index=True)

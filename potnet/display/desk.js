@@ -16,7 +16,7 @@ function best(items, score) {
 }
 
 function render({ model, el }) {
-  let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, false];
+  let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, 0];
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
   const urls = new Map();
 
@@ -42,18 +42,21 @@ function render({ model, el }) {
     make("div", { className: "panes" }, pages, text), bench, members, make("small", {}, KEYS));
   [status.role, problems.role, root.dataset.lmSuppressShortcuts] = ["status", "alert", "true"]; // or Jupyter takes keys
   outline.append(knife);
+  const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
     tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (page.turns + 1) % 4 })),
     tool("Remove", () => send({ do: "remove", sheet: page.name })),
   ]);
 
-  function wait(busy) {
-    root.ariaBusy = String((waiting = busy));
-    if (busy) [status.textContent, problems.textContent] = ["Working…", ""];
+  // Python answers each step and each file once.
+  function wait(more) {
+    waiting = Math.max(waiting + more, 0);
+    root.ariaBusy = String(waiting > 0);
+    if (more > 0) [status.textContent, problems.textContent] = ["Working…", ""];
   }
 
   function send(message) {
-    wait(true);
+    wait(1);
     model.send(message);
   }
 
@@ -65,7 +68,7 @@ function render({ model, el }) {
   }
 
   function add(files) {
-    if (files.length) wait(true);
+    wait(files.length);
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
@@ -98,7 +101,8 @@ function render({ model, el }) {
   closeUp.onclick = (event) => {
     const box = outline.getBoundingClientRect();
     const [across, down] = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
-    if (cut) onChosen("split", cut.across ? { across, down: 0 } : { across: 0, down });
+    const share = cut?.across ? across : down;
+    if (cut && share > 0 && share < 1) onChosen("split", { across: 0, down: 0, [cut.across ? "across" : "down"]: share });
     name.focus({ preventScroll: true });
   };
 
@@ -176,12 +180,11 @@ function render({ model, el }) {
     starts = view.starts;
     start.replaceChildren(...Object.keys(starts).map((one) => make("option", { value: one, selected: one === view.start }, one)));
     drawPages([...byName.values()], marks);
-    drawText(text, marks, clicked);
-    text.append(...Object.entries(view.skipped).map(([page, why]) => make("header", {}, `${page} was not read: ${why}`)));
+    drawText(marks, view.skipped);
 
     const count = (kind) => marks.filter((mark) => kindOf(mark) === kind).length;
-    counts.textContent = `${marks.length - count("dirt")} symbols: ${count("named")} named ✓, ${count("doubt")} in doubt ?`
-      + ` (dashed). ${count("dirt")} marks passed over (dotted).`;
+    counts.textContent = `Symbols: ${marks.length - count("dirt")}. Named ✓: ${count("named")}.`
+      + ` In doubt ? (dashed): ${count("doubt")}. Passed over (dotted): ${count("dirt")}.`;
     const sizes = new Map();
     for (const mark of marks) if (mark.kept) sizes.set(mark.says, (sizes.get(mark.says) ?? 0) + 1);
     classes.replaceChildren(...[...sizes.keys()].sort().map((says) => {
@@ -193,11 +196,11 @@ function render({ model, el }) {
     chosen = null;
     choose(best(marks.filter((mark) => mark.sheet === focus?.sheet), (mark) => overlap(mark.box, focus.box)) ?? marks[0]);
     root.classList.toggle("empty", !marks.length);
-    status.textContent = view.said;
+    status.textContent = waiting ? `${view.said} Working…` : view.said;
   }
 
   function answered(message, buffers) {
-    wait(false);
+    wait(-1);
     status.textContent = "";
     if (message.pages) show(message, buffers);
     else if (message.problem !== undefined) problems.append(make("p", {}, message.problem));

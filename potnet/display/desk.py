@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from PIL import Image
+from threadpoolctl import threadpool_limits
 
 from ..classifier import PotentialClassifier
 from ..reading.pictures.decoding import decode, shrunk
@@ -62,7 +63,7 @@ class Desk(Receiver):
 
     def show(self, said: str, focus: dict | None = None, before: State | None = None) -> None:
         """Send all that the desk shows, and move to `focus`. What has changed since `before` is pointed out."""
-        state, marks, changed = self.work.state, [], np.arange(0)
+        state, marks, changed, advice = self.work.state, "[]", np.arange(0), ""
         starts, start = self.work.shelf.starts(state.steps)
         if state.leaves:
             table, changed = state.marks, state.changes(before or state)
@@ -84,13 +85,17 @@ class Desk(Receiver):
                 "likeness",
             ]
             marks = flags[shown].to_json(orient="records", double_precision=2)
+            if said and state.lessons and not table.doubt[table.kept].any():
+                advice = " No doubts are left: now look through each class."
             if state.reader.fitted and np.mean(table.says[table.kept] == "?") > MANY_UNKNOWN:
-                said += " Many are unknown: if the model does not know this script, start from no model."
+                advice = " Many are unknown: if the model does not know this script, start from no model."
         said += f" Look-alikes that changed with it: {len(changed)}." if before else ""
         pages = [_described(name, leaf) for name, leaf in state.leaves.items()]
         new = {page["picture"]: state.leaves[page["name"]] for page in pages if page["picture"] not in self._sent}
-        view = {"pages": pages, "marks": marks or "[]", "skipped": state.skipped, "starts": starts, "start": start}
-        self.send(view | {"said": printable(said), "focus": focus, "pictures": [*new]}, [*map(_jpeg, new.values())])
+        view = {"pages": pages, "marks": marks, "skipped": state.skipped, "starts": starts, "start": start}
+        self.send(
+            view | {"said": printable(said + advice), "focus": focus, "pictures": [*new]}, [*map(_jpeg, new.values())]
+        )
         self._sent |= set(new)
 
     def _act(self, do: str, sheet: str | None = None, **step: Any) -> None:
@@ -113,8 +118,19 @@ class Desk(Receiver):
                 self._done(f"Undid: {undone['do']}.", {"sheet": next(sheets, None), "box": undone.get("box")}, before)
             case "name":
                 before, label = work.state, unicodedata.normalize("NFC", step["label"]).strip()
-                work.do({"do": do} | step | {"label": label}, sheet)
-                self._done(f"Named {label}.", self._next() or here, before)
+                with threadpool_limits(1, "blas"):  # the sums are small, and idle threads would starve the browser
+                    work.do({"do": do} | step | {"label": label}, sheet)
+                    self._done(f"Named {label}.", self._next() or here, before)
+            case "split":
+                work.do({"do": do} | step, sheet)
+                left, top, right, bottom = step["box"]
+                first = [
+                    left,
+                    top,
+                    left + (right - left) * (step["across"] or 1),
+                    top + (bottom - top) * (step["down"] or 1),
+                ]
+                self._done("Done: split.", here | {"box": first})
             case _:
                 work.do({"do": do} | step, sheet)
                 self._done(f"Done: {do}.", self._next() if do in ("dirt", "start", "remove", "turn") else here)

@@ -1,6 +1,6 @@
 
 // What the desk shows. Names and file names enter the page only as text.
-const MOST_MEMBERS = 120; // of a class, side by side
+const MOST_MEMBERS = 100; // of a class, side by side
 const TILE = 44, CLOSE_UP = 112; // pixels
 const MARGIN = 0.12; // of a symbol's size, shown around it
 
@@ -15,6 +15,12 @@ const kindOf = (mark) => (!mark.kept ? "dirt" : mark.named ? "named" : mark.doub
 const tagOf = (mark) => (!mark.kept ? "" : mark.says + (mark.named ? "✓" : mark.doubt && mark.says !== "?" ? "?" : ""));
 const percent = (share) => `${100 * share}%`;
 const update = (element, name, value) => element[name] !== value && (element[name] = value);
+
+// As replaceChildren, but the children that stay are not touched.
+function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
+  children.forEach((child, place) => parent.children[place] === child || parent.insertBefore(child, parent.children[place] ?? null));
+}
 
 // Gives a page its upright `size`, and a way to find a box of the photo on it.
 function upright(page) {
@@ -50,6 +56,13 @@ function crop(element, mark, pixels, margin = MARGIN) {
   return [inset, [side, side]];
 }
 
+function emptySheet(page, tools) {
+  const photo = make("div", { className: "photo" }, make("img", { src: page.url, alt: page.name, draggable: false }));
+  photo.style.aspectRatio = page.size.join("/");
+  const title = make("header", {}, make("bdi", {}, page.name), make("i", {}, page.note), ...tools);
+  return { element: make("section", {}, title, photo), photo, boxes: new Map() };
+}
+
 // Thousands of boxes are slow to make, so each page and each box keeps its element for as long as it lasts.
 function pageDrawer(pane, onClick, tools) {
   let sheets = new Map();
@@ -58,10 +71,7 @@ function pageDrawer(pane, onClick, tools) {
     sheets = new Map();
     for (const page of pages) {
       const id = `${page.picture} ${page.name} ${page.note}`;
-      const photo = make("div", { className: "photo" }, make("img", { src: page.url, alt: page.name, draggable: false }));
-      photo.style.aspectRatio = page.size.join("/");
-      const title = make("header", {}, make("bdi", {}, page.name), make("i", {}, page.note), ...tools(page));
-      page.sheet = earlier.get(id) ?? { element: make("section", {}, title, photo), photo, boxes: new Map() };
+      page.sheet = earlier.get(id) ?? emptySheet(page, tools(page));
       [page.stale, page.sheet.boxes] = [page.sheet.boxes, new Map()];
       sheets.set(id, page.sheet);
     }
@@ -75,24 +85,30 @@ function pageDrawer(pane, onClick, tools) {
       box.onclick = (event) => onClick(mark, event);
     }
     for (const page of pages) page.stale.forEach((box) => box.remove());
-    const wanted = pages.map((page) => page.sheet.element);
-    if (wanted.length !== pane.children.length || wanted.some((one, place) => one !== pane.children[place])) {
-      pane.replaceChildren(...wanted);
-    }
+    arrange(pane, pages.map((page) => page.sheet.element));
   };
 }
 
-function drawText(pane, marks, onClick) {
-  const lines = [];
-  let last = null;
-  for (const mark of marks.filter((one) => one.kept)) {
-    if (mark.sheet !== last?.sheet) lines.push(make("header", {}, make("bdi", {}, mark.sheet)));
-    if (mark.sheet !== last?.sheet || mark.row !== last.row) lines.push(make("p"));
-    mark.letter = make("bdi", { className: kindOf(mark), onclick: (event) => onClick(mark, event) }, mark.says);
-    lines.at(-1).append(mark.spaced ? " " : "", mark.letter);
-    last = mark;
-  }
-  pane.replaceChildren(...lines);
+// Likewise, only the lines that have changed are made anew.
+function textDrawer(pane, onClick) {
+  let lines = new Map();
+  return (marks, skipped) => {
+    const [earlier, wanted] = [lines, []];
+    lines = new Map();
+    for (const [sheet, own] of Map.groupBy(marks.filter((mark) => mark.kept), (mark) => mark.sheet)) {
+      wanted.push(make("header", {}, make("bdi", {}, sheet)));
+      for (const [number, row] of Map.groupBy(own, (mark) => mark.row)) {
+        const id = JSON.stringify([sheet, number, row.map((mark) => [mark.spaced, mark.says, kindOf(mark)])]);
+        const letters = () => row.flatMap((mark) => [mark.spaced ? " " : "", make("bdi", { className: kindOf(mark) }, mark.says)]);
+        const line = earlier.get(id) ?? make("p", {}, ...letters().filter(Boolean));
+        row.forEach((mark, place) => ((mark.letter = line.children[place]).onclick = (event) => onClick(mark, event)));
+        lines.set(id, line);
+        wanted.push(line);
+      }
+    }
+    const unread = Object.entries(skipped).map(([page, why]) => make("header", {}, `${page} was not read: ${why}`));
+    arrange(pane, [...unread, ...wanted]);
+  };
 }
 
 // The named members come first, as a pattern. Then come the least sure, since a stranger is likely among those.

@@ -211,7 +211,8 @@ class Pad(ui.HBox):
             tiles.append(
                 f'<div style="display:inline-block; margin:2px; text-align:center; line-height:1.2">{tile}</div>'
             )
-        self.known.value = f"Known symbols: {len(known)}. Your lessons: {len(self.lessons.taught)}.<br>{''.join(tiles)}"
+        lessons = len({symbol.tobytes() for symbol, _ in self.lessons.taught})
+        self.known.value = f"Known symbols: {len(known)}. Your lessons: {lessons}.<br>{''.join(tiles)}"
 
     def _say(self, text: str) -> None:
         self.message.value = html.escape(printable(text))

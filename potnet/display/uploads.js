@@ -3,13 +3,13 @@ const PIECE_BYTES = 2 ** 20;
 let uploads = Promise.resolve(); // one after another, so that their pieces never mix
 
 function upload(model, file) {
-  uploads = uploads.catch(() => {}).then(async () => {
+  uploads = uploads.then(async () => {
     model.send({ size: file.size, name: file.name });
     if (file.size > model.get("most_bytes")) return;
     for (let start = 0; start < file.size; start += PIECE_BYTES) {
       model.send({}, undefined, [await file.slice(start, start + PIECE_BYTES).arrayBuffer()]);
     }
-  });
+  }).catch(() => model.send({ size: 0, name: file.name })); // such as a folder
 }
 
 function fileChooser(multiple, take) {

@@ -22,7 +22,9 @@ class Receiver(anywidget.AnyWidget):
         if "size" in message:
             self.arriving = None
             if not 0 < message["size"] <= MOST_BYTES:
-                raise ValueError(f"{message['name']} is empty, or over the limit of {MOST_BYTES // 2**20} MiB")
+                raise ValueError(
+                    f"{message['name']} is empty, is no file, or is over the limit of {MOST_BYTES // 2**20} MiB"
+                )
             self.arriving = message["name"], message["size"], bytearray()
         elif self.arriving:
             name, size, content = self.arriving

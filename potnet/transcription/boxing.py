@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import ndimage
 
-from ..reading.pictures.marks import bounding_box
+from ..reading.pictures.marks import TOUCHING, bounding_box
 from ..reading.pictures.scans import Scan
 
 Box = Sequence[int]  # left, top, right and bottom, as `Scan.box` gives them
@@ -37,10 +38,17 @@ class Boxes:
         return self._renumber(window, np.isin(window, numbers))
 
     def split(self, box: Box, across: float, down: float) -> list[int]:
-        """Part a symbol where a line crosses its box: at this share of the way `across`, or else `down`."""
+        """Part a symbol where a line crosses its box: at this share of the way `across`, or else `down`.
+
+        A stroke that hardly crosses the line stays whole, since slanted neighbours overhang each other.
+        """
         number, window = self.claim(box), self._window(box)
         y, x = np.indices(window.shape) + 0.5
         before, own = (x < across * window.shape[1]) | (y < down * window.shape[0]), window == number
+        strokes = ndimage.label(own, TOUCHING)[0]
+        shares = np.bincount(strokes.ravel(), before.ravel())[strokes] / np.bincount(strokes.ravel())[strokes]
+        gently = np.where(np.maximum(shares, 1 - shares) > NEARLY_ALL, shares > 0.5, before)
+        before = gently if 0 < gently[own].sum() < own.sum() else before
         return [self._renumber(window, own & side) for side in (before, ~before)]
 
     def numbers(self) -> list[int]:

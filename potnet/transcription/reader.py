@@ -35,8 +35,12 @@ class Reader:
     def answered(self, table: pd.DataFrame) -> pd.DataFrame:
         """With the answers, and which are a `doubt` or `dirt`. `given` holds the names that stand, and else ""."""
         table = table.assign(best_guess="", reference="", margin=0.0, likeness=0.0, misfit=0.0, doubt=True)
-        images, places, named = np.stack(table.image), table[PLACE].to_numpy(float), (table.given != "").to_numpy()
-        if self.fitted:
+        images, places, named = (
+            np.array(table.image.tolist()),
+            table[PLACE].to_numpy(float),
+            (table.given != "").to_numpy(),
+        )
+        if self.fitted and len(table):
             table = table.assign(**self._by_model(images, places))
         if named.any():
             table = table.assign(**self._by_names(table, self.pile(images, table.given), places))

@@ -20,6 +20,7 @@ from .sheets import BOX, PLACES, sheets_at
 
 COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES]
 SPACE, SPACE_RATIO, CLOSE = 0.5, 1.6, 30  # a space is so much wider than this percentile of the gaps, and so many times
+MOSTLY_WORDS = 0.5  # where more of the names are words, "p z" must not run together into one
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def with_text(marks: pd.DataFrame, read: pd.DataFrame) -> pd.DataFrame:
     spaced = gaps > np.maximum(close + SPACE, SPACE_RATIO * close)
     spaced &= ~(table.decimal | table.decimal.shift(1, fill_value=False))
     long = table.says.map({name: len(regex.findall(r"\X", name)) > 1 for name in table.says.unique()}).astype(bool)
-    spaced |= long | long.shift(1, fill_value=False)
+    spaced |= long | long.shift(1, fill_value=False) | (long.mean() > MOSTLY_WORDS)
     table["spaced"] = gaps.notna() & table.get("space", spaced).fillna(spaced).astype(bool)
     return pd.concat(
         [table.assign(kept=True), marks.drop(table.index, errors="ignore").assign(kept=False)]

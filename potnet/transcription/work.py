@@ -27,6 +27,7 @@ from .shelf import Leaf, Shelf
 from .transcripts import Transcript, transcript, with_text
 
 DRAWN = {"sheet": "", "row": 0, "longest": 1.0, "stacked": False, "stray": False, "dropped": False}
+TRIED = 100  # symbols that are tried as the next to name; more are slower, and hardly better
 RESULTS = {"text": "transcript.txt", "table": "predictions.csv"}
 MEASURES = "start", "stop", "longest", *PLACE, *BOX
 
@@ -90,9 +91,9 @@ class State:
         small = read[PLACE[:2]].max(axis=1) < layout.SPECK
         point = cutting.is_point(read[PLACE].to_numpy(float)) & (self.symbols.dropped.sum() == 0)
         free = (read.given == "") & ~read.decimal & ~read.index.isin(without) & (~(read.dirt & small) | point)
-        pile = self.reader.pile(np.stack(read.image), read.given)
-        for among in (free & read.doubt, free):
-            if len(best := pile.worth_naming(1, among.to_numpy())):
+        for among in (free & read.doubt, free) if free.any() else ():
+            pile = self.reader.pile(np.stack(read.image), read.given)
+            if len(best := pile.worth_naming(1, np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED])):
                 return int(read.index[best[0]])
         return None
 

@@ -1,0 +1,80 @@
+"""Notebook 11 from a terminal."""
+
+import nbformat
+import pandas as pd
+import pytest
+from PIL import Image
+from test_notebooks import papermill
+from test_transcription import INK
+from written import sheet
+
+import potnet
+from potnet.transcription import batch, example
+from potnet.transcription.marking import marked
+
+
+def test_a_forgotten_input_sheets_is_named_on_the_terminal(tmp_path):
+    sheet("20 36\n58 47", INK).save(tmp_path / "page.png")
+    status, log = papermill(tmp_path, "11", "-r", "inputs", "page.png")
+    assert status == 0 and "page.png: it seems to hold many symbols" in log and "-p input_sheets true" in log
+    stored = "".join(str(cell.get("outputs", cell.source)) for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells)
+    assert "π" not in stored and "cross that" not in stored and not (tmp_path / "runs/desk").exists()
+
+
+def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tmp_path):
+    sheet("01234\n56789", INK, gap=0.6).save(tmp_path / "sheet.png")
+    (tmp_path / "sheet.txt").write_text("01234\n5679")
+    status, log = papermill(tmp_path, "11", "-r", "references", "sheet.png")
+    assert status and "line 2 of its text does not fit" in log.strip().splitlines()[-1]
+    (outputs,) = (cell.outputs for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells if cell.get("outputs"))
+    assert "image/png" in outputs[0].data and len(outputs[-1].traceback) == 1
+    assert Image.open(tmp_path / "runs/not-lined-up.png").width > 500
+
+
+@pytest.mark.parametrize(
+    ("rows", "text", "expected"),
+    [
+        (["123"], "1 2 3\n", (["1", "2", "3"], 0, 3)),
+        (["1?3", "45"], "12 3\r\n\r\n4.5", (["1", "2", "3", "4", "5"], 2, 6)),
+        (["1723"], "1,2,3", (["1", "", "2", "3"], 1, 3)),
+        ([["tick", "1"]], "tick tick", (["tick", "tick"], 1, 2)),
+        ([["tick", "1"]], "tick", (["tick", "tick"], 1, 2)),
+        (["1"], "", ([""], 1, 0)),
+    ],
+)
+def test_a_lost_or_extra_symbol_shifts_no_marks(rows, text, expected):
+    assert marked([list(row) for row in rows], text, [*"12345", "tick"]) == expected
+
+
+def test_a_sheets_own_text_is_never_replaced_and_a_bad_one_stops_nothing(tmp_path):
+    sheet("123", INK).save(tmp_path / "transcript.png")
+    (tmp_path / "transcript.txt").write_bytes(b"12\xe9")
+    with pytest.warns(UserWarning, match="not marked.*UTF-8"):
+        read = batch.read(tmp_path, potnet.digits(), True, None)
+    with pytest.warns(UserWarning, match="read-transcript.txt"):
+        read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")
+    assert [(tmp_path / name).read_bytes() for name in ("transcript.txt", "read-transcript.txt")] == [
+        b"12\xe9",
+        b"123\n",
+    ]
+
+
+def test_sheets_that_cannot_be_read_still_get_their_rows(tmp_path):
+    (tmp_path / "a.jpg").write_text("?")
+    batch.read(tmp_path, potnet.digits(), True, None).write(tmp_path / "a.csv", tmp_path / "b.txt")
+    assert pd.read_csv(tmp_path / "a.csv").problem.str[:14].tolist() == ["cannot be read"]
+
+
+def test_only_the_picture_of_many_symbols_is_noted_even_if_it_shrinks_to_a_smudge(tmp_path):
+    sheet("\n".join("12345678"), INK).save(tmp_path / "column.png")
+    for digit in "0123":
+        sheet(digit, INK).save(tmp_path / f"{digit}.png")
+    with pytest.warns(UserWarning, match="column.png.*input_sheets"):
+        read = batch.read(tmp_path, potnet.digits(), False, None)
+    assert (read.table.note != "").tolist() == [False] * 4 + [True] and read.texts[""].startswith("0\n1\n2\n3\n")
+
+
+def test_the_demonstration_replaces_only_its_own_transcript(tmp_path):
+    for text, name in [("3141592653\n27182818?8\n16180?3398\n", "transcript.txt"), ("mine", "demo-transcript.txt")]:
+        (tmp_path / "transcript.txt").write_text(text)
+        assert example.spare_users_file(tmp_path / "transcript.txt").name == name
