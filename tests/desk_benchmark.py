@@ -1,7 +1,7 @@
 """A benchmark, not a test: a scripted reader at the desk, in a real browser, starting from no model.
 
 `python tests/desk_benchmark.py speed` times names on 2,000 symbols. `... sums FOLDER` and `... cipher FOLDER` take the
-FOLDER of `transcription_benchmark.py`. The reader knows each true box and name, from a taught model and the pages' text.
+FOLDER of `transcription_benchmark.py`. The reader knows the boxes from a taught model, and names from the text.
 """
 
 import statistics
@@ -124,9 +124,7 @@ def sit(pages, model, folder, most):
             box.dispatch_event("click")
             reader.act()
         report("after checking by eye")
-    print(
-        f"from Enter to the new page: median {statistics.median(reader.times):.0f} ms, slowest {max(reader.times):.0f} ms"
-    )
+    print(f"Enter to new page: median {statistics.median(reader.times):.0f} ms, slowest {max(reader.times):.0f} ms")
 
 
 if __name__ == "__main__":

@@ -153,7 +153,6 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         expect(sitter.desk.get_by_role("alert")).to_contain_text("bad.jpg: cannot be read")
         titles = sitter.desk.locator("section header bdi").all_text_contents()
         assert sorted(titles) == sorted(files) and sitter.lines() == ["?" * 12] * 6
-        sitter.name.focus()
         for _ in range(12):
             sheet, *corner, _, _ = sitter.chosen()
             sitter.type(truth[sheet].flat[np.abs(boxes[sheet][:, :2] - np.multiply(corner, size)).sum(axis=1).argmin()])

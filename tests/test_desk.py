@@ -127,7 +127,7 @@ def test_a_symbol_that_is_split_or_is_dirt_is_a_lesson_no_longer(desk_with):
     assert desk.work.model.classes_.tolist() == ["a"] and len(desk.work.state.marks) == 3
     for at in range(3):
         desk.act("dirt", at)
-    assert desk.work.model is None and desk.text == ""
+    assert desk.work.model is None and desk.text == "" and not desk.work.saved_as.exists()
     assert desk.act("undo") == "?"
 
 

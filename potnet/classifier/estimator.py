@@ -42,11 +42,11 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     normalize: scale all charges to r'Gr = 1, so that heavy ink has no advantage.
     poses: add each reference turned 10 degrees both ways, for the first 100 references of a class.
     superpose: merge each class's images into at most this many mean plates, without poses. None keeps them all.
-    epochs: passes of gradient training over the images given to `fit`.
+    epochs: passes of gradient training over the images given to `fit`. Use it with `superpose`.
     random_state: seeds `superpose` and `epochs`.
     image_shape: (h, w) of flat images that are not square.
     relax: let the likeliest references and the image bend in each other's field before they are compared.
-    stiffness: of the plates that bend, as a multiple of the one that we tuned.
+    stiffness: of the plates that bend, as a multiple of the one that we tuned, from 0.001 to 1e12.
 
     Learned: `preparation_`, which holds these arguments as they stood at `fit`; `network_`, `classes_`, `image_shape_`;
     `images_` (R, h, w) and `names_` (R,) of the references; and `sources_`, the reference behind each plate of the

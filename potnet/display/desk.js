@@ -15,8 +15,13 @@ function best(items, score) {
   return items.reduce((leader, item) => (leader && score(leader) >= score(item) ? leader : item), null);
 }
 
+function save({ download }, buffers) {
+  if (download) make("a", { href: URL.createObjectURL(new Blob(buffers)), download }).click();
+}
+
 function render({ model, el }) {
   let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, 0];
+  let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
   const urls = new Map();
 
@@ -30,7 +35,7 @@ function render({ model, el }) {
   const closeUp = make("div", { className: "close-up" }, outline);
   const start = make("select", { onchange: () => send(starts[start.value]) });
   const chooser = fileChooser(true, add);
-  const download = (what) => button(what, () => send({ do: "download", what }));
+  const download = (what) => button(what, () => ((onAnswer = save), send({ do: "download", what })));
   const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
     make("label", {}, "Start from ", start), tool("Undo", undo),
     tool("Zoom in", () => magnify(1)), tool("Zoom out", () => magnify(-1)),
@@ -69,6 +74,7 @@ function render({ model, el }) {
 
   function add(files) {
     wait(files.length);
+    onAnswer = () => name.focus({ preventScroll: true });
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
@@ -204,9 +210,9 @@ function render({ model, el }) {
     status.textContent = "";
     if (message.pages) show(message, buffers);
     else if (message.problem !== undefined) problems.append(make("p", {}, message.problem));
-    else if (root.contains(document.activeElement)) {
-      make("a", { href: URL.createObjectURL(new Blob(buffers)), download: message.download }).click();
-    }
+    if (waiting) return;
+    onAnswer?.(message, buffers);
+    onAnswer = null;
   }
 
   model.on("msg:custom", answered);

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from PIL import Image
 from threadpoolctl import threadpool_limits
 
@@ -16,12 +17,16 @@ from ..reading.pictures.decoding import decode, shrunk
 from ..transcription.answers import printable
 from ..transcription.sheets import BOX
 from ..transcription.shelf import Leaf
-from ..transcription.work import State, Work
+from ..transcription.state import State
+from ..transcription.work import Work
 from .uploads import Receiver, script
 from .widgets import LIVE
 
 SHOWN_SIDE, QUALITY = 2000, 85  # pixels, enough to zoom in on; of the JPEG that the browser gets
 MANY_UNKNOWN = 0.2  # with a larger share, the model may be for another script
+SHOWN = ["sheet", "row", "kept", "says", "spaced", "best_guess", "doubt", "margin", "likeness"]
+DONE = {"join": "Joined the boxes.", "space": "Changed the space before it.", "dirt": "Marked as dirt."}
+DONE |= {"start": "Read the pages anew.", "turn": "Turned the page.", "remove": "Removed the page, with its names."}
 
 
 class Desk(Receiver):
@@ -63,39 +68,15 @@ class Desk(Receiver):
 
     def show(self, said: str, focus: dict | None = None, before: State | None = None) -> None:
         """Send all that the desk shows, and move to `focus`. What has changed since `before` is pointed out."""
-        state, marks, changed, advice = self.work.state, "[]", np.arange(0), ""
+        state, changed = self.work.state, self.work.state.changes(before) if before else np.arange(0)
         starts, start = self.work.shelf.starts(state.steps)
-        if state.leaves:
-            table, changed = state.marks, state.changes(before or state)
-            flags = table.assign(
-                named=table.given != "", changed=table.index.isin(changed), box=table[BOX].to_numpy().tolist()
-            )
-            shown = [
-                "sheet",
-                "box",
-                "kept",
-                "named",
-                "changed",
-                "says",
-                "best_guess",
-                "doubt",
-                "row",
-                "spaced",
-                "margin",
-                "likeness",
-            ]
-            marks = flags[shown].to_json(orient="records", double_precision=2)
-            if said and state.lessons and not table.doubt[table.kept].any():
-                advice = " No doubts are left: now look through each class."
-            if state.reader.fitted and np.mean(table.says[table.kept] == "?") > MANY_UNKNOWN:
-                advice = " Many are unknown: if the model does not know this script, start from no model."
         said += f" Look-alikes that changed with it: {len(changed)}." if before else ""
+        said += _advice(state) if said and state.leaves else ""
+        marks = _listed(state.marks, changed) if state.leaves else "[]"
         pages = [_described(name, leaf) for name, leaf in state.leaves.items()]
         new = {page["picture"]: state.leaves[page["name"]] for page in pages if page["picture"] not in self._sent}
         view = {"pages": pages, "marks": marks, "skipped": state.skipped, "starts": starts, "start": start}
-        self.send(
-            view | {"said": printable(said + advice), "focus": focus, "pictures": [*new]}, [*map(_jpeg, new.values())]
-        )
+        self.send(view | {"said": printable(said), "focus": focus, "pictures": [*new]}, [*map(_jpeg, new.values())])
         self._sent |= set(new)
 
     def _act(self, do: str, sheet: str | None = None, **step: Any) -> None:
@@ -115,7 +96,7 @@ class Desk(Receiver):
             case "undo":
                 before, undone = work.state, work.step_back()
                 sheets = (name for name, leaf in work.state.leaves.items() if leaf.address.items() <= undone.items())
-                self._done(f"Undid: {undone['do']}.", {"sheet": next(sheets, None), "box": undone.get("box")}, before)
+                self._done("Took back a step.", {"sheet": next(sheets, None), "box": undone.get("box")}, before)
             case "name":
                 before, label = work.state, unicodedata.normalize("NFC", step["label"]).strip()
                 with threadpool_limits(1, "blas"):  # the sums are small, and idle threads would starve the browser
@@ -123,17 +104,12 @@ class Desk(Receiver):
                     self._done(f"Named {label}.", self._next() or here, before)
             case "split":
                 work.do({"do": do} | step, sheet)
-                left, top, right, bottom = step["box"]
-                first = [
-                    left,
-                    top,
-                    left + (right - left) * (step["across"] or 1),
-                    top + (bottom - top) * (step["down"] or 1),
-                ]
-                self._done("Done: split.", here | {"box": first})
+                low, high = np.reshape(step["box"], (2, 2))
+                first = [*low.tolist(), *(low + (high - low) * [step["across"] or 1, step["down"] or 1])]
+                self._done("Split the box.", here | {"box": first})
             case _:
                 work.do({"do": do} | step, sheet)
-                self._done(f"Done: {do}.", self._next() if do in ("dirt", "start", "remove", "turn") else here)
+                self._done(DONE[do], here if do in ("join", "space") else self._next())
 
     def _done(self, said: str, focus: dict | None, before: State | None = None) -> None:
         self._passed.clear()
@@ -150,6 +126,18 @@ class Desk(Receiver):
 
     def __repr__(self) -> str:
         return LIVE
+
+
+def _advice(state: State) -> str:
+    kept = state.marks[state.marks.kept]
+    if state.reader.fitted and (kept.says == "?").mean() > MANY_UNKNOWN:
+        return " Many are unknown: if the model does not know this script, start from no model."
+    return " No doubts are left: now look through each class." if state.lessons and not kept.doubt.any() else ""
+
+
+def _listed(marks: pd.DataFrame, changed: np.ndarray) -> str:
+    flags = {"named": marks.given != "", "changed": marks.index.isin(changed), "box": marks[BOX].to_numpy().tolist()}
+    return marks[SHOWN].assign(**flags).to_json(orient="records", double_precision=2)
 
 
 def _described(name: str, leaf: Leaf) -> dict[str, Any]:

@@ -27,7 +27,7 @@ from .desk import Desk
 from .uploads import MOST_BYTES, Receiver, script
 from .widgets import LIVE, Screen
 
-__all__ = ["MOST_BYTES", "Pad"]
+__all__ = ["MOST_BYTES", "Canvas", "Pad"]
 MOST_KNOWN = 60  # classes that are pictured beside the pad
 MANY = "This seems to hold many symbols, and the pad reads only one."
 
@@ -93,11 +93,12 @@ class Pad(ui.HBox):
     def look_at(self, content: bytes, name: str | None = "upload") -> None:
         """Classify the picture in a file's bytes. A drawing has no `name`."""
         self.symbol, self.canvas.arriving, self._is_many = None, None, False
+        remedy = "Use the desk for a sheet."
         try:
-            if content and name and holds_many(io.BytesIO(content)):
-                self._is_many = True
-                if self.desk:
-                    self.desk.drop(name, content)
+            self._is_many = bool(content and name and holds_many(io.BytesIO(content)))
+            if self._is_many and self.desk and name:
+                self.desk.drop(name, content)
+                remedy = "It is on the desk now."
             if content:
                 symbol, is_row = read_symbol(io.BytesIO(content), min(self.model.image_shape_))
                 (self.symbol,), self._is_many = framed(symbol[None], self.model.image_shape_), self._is_many or is_row
@@ -107,7 +108,7 @@ class Pad(ui.HBox):
             self._show()
             self._say(f"No answer: {error}")
         if self._is_many:
-            self._say(f"{MANY} {'It is on the desk now.' if self.desk and name else 'Use the desk for a sheet.'}")
+            self._say(f"{MANY} {remedy}")
 
     def preview(self, image: np.ndarray) -> bytes:
         """The pad's picture for one prepared image, as a PNG."""

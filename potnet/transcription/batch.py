@@ -31,11 +31,9 @@ class Batch:
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)  # of each sheet with a text: errors, and symbols
 
     def write(self, table_file: Path, text_file: Path) -> None:
-        if any(sheets.text_file(page.path) for page in self.pages.values() if _is_beside(page.path, text_file)):
+        if any(map(is_picture, text_file.parent.glob(f"{text_file.stem}.*"))):
             text_file = text_file.with_name(f"read-{text_file.name}")
-            warnings.warn(
-                f"the transcript is in {text_file}, since its usual name is that of a sheet's text", stacklevel=2
-            )
+            warnings.warn(f"the transcript is in {text_file}, since a sheet's text has its usual name", stacklevel=2)
         answers.write_csv(self.table.drop(columns="source"), table_file)
         answers.write_text("\n\n".join(self.texts.values()), text_file)
 
@@ -61,9 +59,8 @@ def _many(path: Path, data: Dataset, table: pd.DataFrame) -> list[int]:
     """The rows of the table whose picture holds many symbols."""
     names, misses = [*data.names, *data.skipped], 0
     many = [row for row, name in enumerate(names) if name in data.notes]
-    for row in (
-        table.likeness.drop(many).sort_values(na_position="first").index if path.is_dir() or is_picture(path) else []
-    ):
+    suspects = table.likeness.drop(many).sort_values(na_position="first").index
+    for row in suspects if path.is_dir() or is_picture(path) else []:
         if holds_many(path / names[row] if path.is_dir() else path):
             many.append(row)
         elif (misses := misses + (row < len(data))) == PATIENCE:
@@ -74,20 +71,14 @@ def _many(path: Path, data: Dataset, table: pd.DataFrame) -> list[int]:
 def _sheets(path: str | os.PathLike, model: PotentialClassifier, unknown_below: float | None) -> Batch:
     pages, skipped = transcripts.pages_at(path, model)
     unread = pd.DataFrame({"name": [*skipped], "problem": [*skipped.values()], "source": -1}, dtype=object)
-    table, texts, marks = pd.DataFrame(columns=[*transcripts.COLUMNS, "source"]), {}, {}
+    table, texts, marks = pd.DataFrame(columns=[*transcripts.COLUMNS, "source"]), dict[str, str](), dict[str, Any]()
     images = model.images_[:0]
     if pages:
         every = transcripts.answered(pages, model, unknown_below)
         result, kept = transcripts.transcript(every, pages, skipped), every[every.kept].reset_index(drop=True)
         table, texts, images = result.table.assign(source=kept.source), result.pages, np.array(kept.image.tolist())
-        for sheet, symbols in kept.groupby(kept.sheet.map(lambda name: pages[name].path), sort=False):
-            try:
-                if sheets.text_file(sheet):
-                    rows = symbols.says.groupby([symbols.sheet, symbols.row], sort=False).agg(list).tolist()
-                    truth, errors, length = marked(rows, sheets.text_beside(sheet), model.classes_.astype(str))
-                    table.loc[symbols.index, "true_label"], marks[symbols.sheet.iloc[0]] = truth, (errors, length)
-            except ValueError as error:
-                warnings.warn(f"not marked: {error}", stacklevel=3)
+        truth, marks = _against_texts(kept, pages, model)
+        table = table.assign(true_label=truth) if marks else table
     table = pd.concat([table, unread], ignore_index=True).astype(dict.fromkeys([*sheets.PLACES[1:], "source"], "Int64"))
     words = table.columns.intersection(["label", "reference", "best_guess", "true_label"])
     table = table.fillna(dict.fromkeys(words, "")).astype({"margin": float, "likeness": float})
@@ -95,5 +86,14 @@ def _sheets(path: str | os.PathLike, model: PotentialClassifier, unknown_below: 
     return Batch(Dataset(images, None, table.name[: len(images)].tolist(), skipped), table, texts, pages, marks)
 
 
-def _is_beside(sheet: Path, text: Path) -> bool:
-    return sheet.with_suffix(".txt").resolve().as_posix().casefold() == text.resolve().as_posix().casefold()
+def _against_texts(kept: pd.DataFrame, pages: dict[str, Parted], model: PotentialClassifier) -> tuple[pd.Series, dict]:
+    truth, marks = pd.Series("", kept.index, object), {}
+    for sheet, symbols in kept.groupby(kept.sheet.map(lambda name: pages[name].path), sort=False):
+        rows = symbols.says.groupby([symbols.sheet, symbols.row], sort=False).agg(list).tolist()
+        try:
+            if sheets.text_file(sheet):
+                names, errors, length = marked(rows, sheets.text_beside(sheet), model.classes_.astype(str))
+                truth[symbols.index], marks[symbols.sheet.iloc[0]] = names, (errors, length)
+        except ValueError as error:
+            warnings.warn(f"not marked: {error}", stacklevel=4)
+    return truth, marks

@@ -74,7 +74,10 @@ class Reader:
             members = (np.flatnonzero(net.labels == label) for label in net.classes)
             return [np.column_stack([plates[rigid[:, plates].argmax(axis=1)] for plates in members])]
 
-        (plates,), margin = remembered(self.memory, "plates", images, best_plates), _lead(scores)
+        (plates,), margin = (
+            remembered(self.memory, "plates", images, best_plates),
+            np.ptp(np.sort(scores)[:, -2:], axis=1),
+        )
         return {
             "best_guess": net.classes[choices],
             "source": (sources := learned.sources[plates[each, choices]]),
@@ -88,21 +91,21 @@ class Reader:
     def _by_names(self, table: pd.DataFrame, pile: Pile, places: np.ndarray) -> dict[str, np.ndarray]:
         """Each symbol chooses among the names and the model's answer, so a name moves only symbols that take it."""
         named, each, guesses = np.flatnonzero(table.given != ""), np.arange(len(table)), table.best_guess.to_numpy(str)
+        # A column for each candidate: the model's answer, and then every named symbol.
         labels = np.column_stack([guesses, np.tile(table.given.to_numpy(str)[named], (len(table), 1))])
         misfits = np.column_stack([table.misfit, misfit(places, places[named])])
         alike = np.column_stack([table.likeness - (not self.fitted), pile.likeness_to(named) - misfits[:, 1:]])
         together = pile.read()
         joint = together.label.astype(str)
         joint = labels == np.where(np.isin(joint, labels[0, 1:]), joint, guesses)[:, None]
-        alone = alike.argmax(axis=1)
+        alone = alike.argmax(axis=1)  # the pile sees only shapes, so this wins if it fits the place better
         fits = np.where(joint, misfits, np.inf).min(axis=1) <= misfits[each, alone] + TOLERATED
         choices = np.where(fits, np.where(joint, alike, -np.inf).argmax(axis=1), alone)
         choices[named] = 1 + np.arange(len(named))
         answers, stays = labels[each, choices], choices == 0
         rivals = np.where(labels == answers[:, None], 0, alike).max(axis=1).clip(0)
         lead, likeness = alike[each, choices] - rivals, alike.max(axis=1).clip(0)
-        margin = np.abs(lead)
-        reach = pile.reach()
+        margin, reach = lead.clip(0), pile.reach()
         vouched = likeness + VOUCHED * ((reach > REACHED) & (together.margin > AGREED) & fits)
         doubt = (lead < CLOSE_CALL) | (reach < REACHED) & ~stays | (likeness < self.cut)
         return {
@@ -112,10 +115,6 @@ class Reader:
             "likeness": np.where(stays, likeness, vouched),
             "doubt": stays & table.doubt | doubt,
         }
-
-
-def _lead(scores: np.ndarray) -> np.ndarray:
-    return np.ptp(np.sort(scores, axis=1)[:, -2:], axis=1)
 
 
 def _with_points(table: pd.DataFrame, small: np.ndarray, named: np.ndarray) -> pd.DataFrame:

@@ -95,10 +95,8 @@ class Shelf:
             model = reader.model if reader.fitted else None
             side = min(model.image_shape_) if model else MNIST_SIDE
             self._parted[which] = parted(path, address["page"], model, side, turns)
-        last = self._corrected.get(which)
-        if last is None or last[0] != steps:
-            self._corrected[which] = (
-                steps,
-                *corrected(self._parted[which], steps, last[1] if last else self._parted[which]),
-            )
-        return self._corrected[which][1:]
+        done, page, symbols = self._corrected.get(which, (None, self._parted[which], None))
+        if done != steps:
+            page, symbols = corrected(self._parted[which], steps, page)
+            self._corrected[which] = steps, page, symbols
+        return page, symbols

@@ -87,20 +87,16 @@ def with_text(marks: pd.DataFrame, read: pd.DataFrame) -> pd.DataFrame:
     table["place"] = table.groupby(["sheet", "row"]).cumcount()
     table["name"] = table.sheet + ", row " + table.row.astype(str) + ", place " + table.place.astype(str)
     table["says"] = table.label.where(table.label == table.best_guess, "?")
-    rows = [table.sheet, table.row]
-    gaps = (table.start - table.groupby(rows).stop.shift(1)).clip(lower=0)
-    close = gaps.groupby(rows).transform("quantile", CLOSE / 100)
-    close = close.where(
-        gaps.groupby(rows).transform("count") > 2, gaps.groupby(table.sheet).transform("quantile", CLOSE / 100)
-    )
+    gaps = (table.start - table.groupby(["sheet", "row"]).stop.shift(1)).clip(lower=0)
+    in_row, on_page = gaps.groupby([table.sheet, table.row]), gaps.groupby(table.sheet)
+    own, usual = (group.transform("quantile", CLOSE / 100) for group in (in_row, on_page))
+    close = own.where(in_row.transform("count") > 2, usual)
     spaced = gaps > np.maximum(close + SPACE, SPACE_RATIO * close)
     spaced &= ~(table.decimal | table.decimal.shift(1, fill_value=False))
     long = table.says.map({name: len(regex.findall(r"\X", name)) > 1 for name in table.says.unique()}).astype(bool)
     spaced |= long | long.shift(1, fill_value=False) | (long.mean() > MOSTLY_WORDS)
     table["spaced"] = gaps.notna() & table.get("space", spaced).fillna(spaced).astype(bool)
-    return pd.concat(
-        [table.assign(kept=True), marks.drop(table.index, errors="ignore").assign(kept=False)]
-    ).sort_index()
+    return pd.concat([table.assign(kept=True), marks.drop(table.index).assign(kept=False)]).sort_index()
 
 
 def transcript(marks: pd.DataFrame, pages: dict[str, Parted], skipped: dict[str, str]) -> Transcript:
