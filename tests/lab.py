@@ -50,9 +50,14 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder, without=None):
-    """The page of a copy of notebook `name`, after Run All. From the text `without` on, only its last code runs."""
+def running(name, folder, without=None, until=None):
+    """The page of a copy of notebook `name`, after Run All.
+
+    From the text `without` on, only its last code runs. From the text `until` on, nothing does.
+    """
     notebook = nbformat.read(NOTEBOOKS / name, 4)
+    if until:
+        del notebook.cells[[until in cell.source for cell in notebook.cells].index(True) :]
     if without:
         last = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
         notebook.cells[[without in cell.source for cell in notebook.cells].index(True) :] = [last]

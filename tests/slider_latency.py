@@ -36,7 +36,7 @@ def slider(page):
 
 def pad(page):
     panel = page.locator(".widget-hbox", has=page.locator("canvas"))
-    page.get_by_text("nothing to mark").wait_for()
+    page.get_by_text("accuracy: ").wait_for()
     for dot in range(20):
         page.wait_for_timeout(500)
         panel.evaluate(WATCH, "pointerdown")

@@ -25,7 +25,7 @@ def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tm
     sheet("01234\n56789", INK, gap=0.6).save(tmp_path / "sheet.png")
     (tmp_path / "sheet.txt").write_text("01234\n5679")
     status, log = papermill(tmp_path, "11", "-r", "references", "sheet.png")
-    assert status and "line 2 of its text does not fit" in log.strip().splitlines()[-1]
+    assert status and "line 2 of its text has 4 names, but that row has 5" in log.strip().splitlines()[-1]
     (outputs,) = (cell.outputs for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells if cell.get("outputs"))
     assert "image/png" in outputs[0].data and len(outputs[-1].traceback) == 1
     assert Image.open(tmp_path / "runs/not-lined-up.png").width > 500

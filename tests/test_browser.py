@@ -67,7 +67,7 @@ def test_the_leak_spreads_the_potential(tmp_path):
 
 
 def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
-    with lab.running("11_your_images.ipynb", tmp_path) as page:
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
         canvas = pad.locator("canvas")
 
@@ -146,7 +146,7 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         example.photograph(list(letters.images[rows]), 0).save(path)
     boxes = {name: potnet.load_page(path).boxes for name, path in files.items()}
     truth, size = dict(zip(files, names[order // 12], strict=True)), Image.open(tmp_path / "1.jpg").size
-    with lab.running("11_your_images.ipynb", tmp_path) as page:
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
         sitter = Sitter(page)
         sitter.start_from("no model")
         sitter.drop(files | {"bad.jpg": tmp_path / "lab.log"})

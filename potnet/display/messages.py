@@ -23,14 +23,17 @@ def tell(text: str) -> None:
 @contextmanager
 def briefly(folder: Path) -> Iterator[None]:
     """Tell each warning, and give bad input one line in place of a traceback. A misfit's picture goes in `folder`."""
+    (picture := folder / "not-lined-up.png").unlink(missing_ok=True)  # of an earlier run
     with warnings.catch_warnings(record=True) as caught:
         try:
             yield
         except (ValueError, OSError) as error:
             line = f"{type(error).__name__}: {error}"
             if isinstance(error, Misfit):
-                draw_misfit(error, picture := folder / "not-lined-up.png")
-                line = f"ValueError: {error.sheet}: {error.brief}. Its boxes are drawn above, and in {picture}"
+                draw_misfit(error, picture)
+                line = (
+                    f"ValueError: {error.sheet}: {error.brief}. Its boxes are drawn in the notebook, and in {picture}"
+                )
             error._render_traceback_ = lambda: [printable(line)]  # type: ignore[union-attr]
             raise
         finally:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ..reading.pictures.decoding import decode
-from ..reading.pictures.lining_up import readings
+from ..reading.pictures.lining_up import nearest_reading
 from ..reading.pictures.pages import Misfit, load_page
 from . import plots
 
@@ -39,8 +39,7 @@ def draw_misfit(misfit: Misfit, file: Path) -> None:
     """The text's names go on the boxes in order, so that one sees where the two part ways."""
     page, said = load_page(misfit.sheet), []
     for row, count in enumerate(np.bincount(page.rows)):
-        ways = readings(misfit.lines[row]) if row < len(misfit.lines) else [[]]
-        names = min(ways, key=lambda names: abs(len(names) - count))
+        names = nearest_reading(misfit.lines[row], count) if row < len(misfit.lines) else []
         said += [*map(str, names), *["?"] * count][:count]
     figure = boxed(misfit.sheet, page.boxes, said)
     figure.suptitle(misfit.brief, fontsize=9, wrap=True)

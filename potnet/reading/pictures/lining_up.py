@@ -26,6 +26,10 @@ def readings(line: Any) -> list[list[Any]]:
     return [*commas, regex.findall(r"\X", "".join(line.split())), *words]
 
 
+def nearest_reading(line: Any, count: int) -> list[Any]:
+    return min(readings(line), key=lambda names: abs(len(names) - count))
+
+
 def lined_up(scan: Scan, row: int, groups: list[np.ndarray], line: Any) -> tuple[Scan, list[np.ndarray], list, str]:
     """The row's symbols, a name for each, and what had to be repaired. A ValueError shows both if they do not fit."""
     ways = readings(line)
@@ -40,7 +44,7 @@ def lined_up(scan: Scan, row: int, groups: list[np.ndarray], line: Any) -> tuple
                 names,
                 f"its gaps suggest {len(groups)} symbols, and we parted it into its text's {len(names)}",
             )
-    names = min(ways, key=lambda names: abs(len(names) - len(groups)))
+    names = nearest_reading(line, len(groups))
     lefts = [int(scan.box(group)[0]) for group in groups]
     raise ValueError(
         f"row {row} (counted from 0) has {len(groups)} symbols but {len(names)} labels. We split its text as {names}, "

@@ -11,7 +11,7 @@ import numpy as np
 from ...checks import label_array
 from ..dataset import Page, checked_size, existing, refuse_if_huge
 from . import layout
-from .lining_up import lined_up, readings
+from .lining_up import lined_up, nearest_reading, readings
 from .scans import PAGE_SIDE, Scan, scan
 
 __all__ = ["PAGE_SIDE", "load_page"]
@@ -86,7 +86,8 @@ def rows_of(path: Path, lines: Sequence[Any] | None, skip_bad: bool = False) -> 
             parted, groups, names, note = lined_up(page, place, groups, line)
         except ValueError as error:
             if not skip_bad:
-                brief = f"line {number + 1} of its text does not fit: {str(error).partition('. ')[0]}"
+                count = len(nearest_reading(line, len(groups)))
+                brief = f"line {number + 1} of its text has {count} names, but that row has {len(groups)} symbols"
                 raise _misfit(path, lines or [], brief, str(error)) from None
             parted, groups, names, note = page, [], [], f"left out: {error}"
         rows[number] = parted, place, groups, names
