@@ -168,9 +168,19 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         sitter.press("Delete")
         assert sitter.lines()[1].replace(" ", "") == right[1][0] + right[1][2:]
         sitter.press(*["Control+z"] * 4)
+        # On a slow kernel, an answer must not move the choice away from a symbol that was clicked meanwhile.
+        lab.execute(page, "import time; desk.watchers.append(lambda: time.sleep(1))")
+        sitter.type("y")
+        page.keyboard.type("z")
+        page.keyboard.press("Enter")
+        sitter.desk.locator(".box").first.dispatch_event("click")
+        clicked = sitter.chosen()
+        sitter.wait()
+        assert sitter.chosen() == clicked
+        lab.execute(page, "desk.watchers.pop()")
         sitter.type("<b>x</b>")
-        expect(sitter.desk.locator(".text")).to_contain_text("<b>x</b>")
-        sitter.press("Control+z")
+        assert sitter.lines()[0].startswith("<b>x</b>")
+        sitter.press(*["Control+z"] * 3)
         width = sitter.desk.locator(".photo").first.bounding_box()["width"]
         sitter.press("Alt+ArrowUp")
         assert sitter.desk.locator(".photo").first.bounding_box()["width"] > 1.4 * width

@@ -22,6 +22,7 @@ function save({ download }, buffers) {
 function render({ model, el }) {
   let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, 0];
   let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
+  let settled = null; // what was chosen at the last step or answer; anything else is the reader's own choice since
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
   const urls = new Map();
 
@@ -62,18 +63,20 @@ function render({ model, el }) {
 
   function send(message) {
     wait(1);
+    settled = chosen;
     model.send(message);
   }
 
-  // Until the last step is answered, the reader cannot know which symbol the next would fall on.
+  // Until the last step is answered, the reader knows which symbol is next only by choosing it.
   function onChosen(what, more = {}) {
-    if (!chosen || waiting) return false;
+    if (!chosen || (waiting && chosen === settled)) return false;
     send({ do: what, sheet: chosen.sheet, box: chosen.box, ...more });
     return true;
   }
 
   function add(files) {
     wait(files.length);
+    settled = chosen;
     onAnswer = () => name.focus({ preventScroll: true });
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
@@ -90,7 +93,11 @@ function render({ model, el }) {
   function space() { onChosen("space", { space: !chosen?.spaced }); }
   function undo() { send({ do: "undo" }); }
 
-  function join(way, other = (way > 0 ? marks.slice(chosen.index + 1) : marks.slice(0, chosen.index).reverse()).find((mark) => mark.kept)) {
+  function neighbour(way) {
+    return (way > 0 ? marks.slice(chosen.index + 1) : marks.slice(0, chosen.index).reverse()).find((mark) => mark.kept);
+  }
+
+  function join(way, other = neighbour(way)) {
     if (other?.sheet === chosen.sheet && other !== chosen && !(way && chosen.kept && other.row !== chosen.row)) {
       onChosen("join", { other: other.box });
     } else status.textContent = "There is no neighbour to join. Shift+click any other box on the same page.";
@@ -198,9 +205,12 @@ function render({ model, el }) {
       chip.append(make("sub", {}, sizes.get(says)));
       return chip;
     }));
-    const focus = view.focus?.box && view.focus.sheet ? view.focus : chosen;
+    const free = chosen === settled && !waiting; // a name must not land on another symbol than it was typed for
+    const focus = free && view.focus?.box && view.focus.sheet ? view.focus : chosen;
+    const own = chosen !== settled && waiting;
     chosen = null;
     choose(best(marks.filter((mark) => mark.sheet === focus?.sheet), (mark) => overlap(mark.box, focus.box)) ?? marks[0]);
+    settled = own ? null : chosen;
     root.classList.toggle("empty", !marks.length);
     status.textContent = waiting ? `${view.said} Working…` : view.said;
   }
