@@ -3,7 +3,9 @@
 import numpy as np
 import styles
 from PIL import Image, ImageDraw
+from rapidfuzz.distance import Levenshtein
 
+edit_distance = Levenshtein.distance
 HEIGHT, PITCH, MARGIN = 60, 130, 70  # pixels: of a digit, from row to row, and around them all
 
 
@@ -32,11 +34,3 @@ def sheet(text, digits, seed=0, gap=0.25, boxes=None, captions=False, signs=None
                 draw.text((x + 44, top + 108), symbol * captions, 255, font_size=18)
             x += ink.width + round(gap * HEIGHT) if boxes is None else 100 + boxes
     return styles.painted(np.asarray(picture) / 255, (35, 35, 60), (238, 236, 230))
-
-
-def edit_distance(ours, truth):
-    costs = np.arange(len(truth) + 1)
-    for symbol in ours:
-        costs = np.minimum(costs + 1, np.append(costs[0] + 1, costs[:-1] + [symbol != other for other in truth]))
-        costs = np.minimum.accumulate(costs - np.arange(len(costs))) + np.arange(len(costs))
-    return int(costs[-1])

@@ -9,6 +9,7 @@ import pandas as pd
 from .. import scores
 from ..classifier import PotentialClassifier
 from ..reading.dataset import Dataset
+from ..transcription.answers import said
 from ..transcription.batch import Batch
 from ..transcription.sheets import BOX, sheets_at
 from . import plots
@@ -23,11 +24,11 @@ def draw(path: str | os.PathLike, table: pd.DataFrame, most: int) -> None:
     """As `show_pages`, from the table of `answers.read`, for copies of the notebook that call that."""
     sheets = sheets_at(path)
     for number, (name, symbols) in enumerate(table.groupby("sheet", sort=False)):
-        said = symbols.label.where(symbols.label == symbols.best_guess, "?")
-        between = " " if said.str.len().max() > 1 else ""
-        print(symbols.name.iloc[0].rpartition(", row")[0], *said.groupby(symbols.row).agg(between.join), sep="\n    ")
+        names = said(symbols)
+        between = " " if names.str.len().max() > 1 else ""
+        print(symbols.name.iloc[0].rpartition(", row")[0], *names.groupby(symbols.row).agg(between.join), sep="\n    ")
         if number < most:
-            boxed(sheets[name], symbols[BOX].to_numpy(int), said.tolist())
+            boxed(sheets[name], symbols[BOX].to_numpy(int), names.tolist())
             plt.show()
 
 
@@ -39,8 +40,7 @@ def show_pages(batch: Batch, most: int) -> None:
         if passed := len(page.symbols) - len(symbols):
             print(f"Marks that were passed over: {passed}. The desk shows them.")
         if number < most:
-            said = symbols.label.where(symbols.label == symbols.best_guess, "?")
-            boxed(page.path, symbols[BOX].to_numpy(int), said.tolist(), page.number)
+            boxed(page.path, symbols[BOX].to_numpy(int), said(symbols).tolist(), page.number)
             plt.show()
     for name, (errors, symbols) in batch.marks.items():
         tell(f"{name}, against its text: {errors} of {symbols} symbols are wrong, unknown, missing or extra")

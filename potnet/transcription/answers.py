@@ -71,6 +71,11 @@ def answers(model: PotentialClassifier, data: Dataset, unknown_below: float = 0)
     return table.join(newer + notes).map(printable)
 
 
+def said(table: pd.DataFrame) -> pd.Series:
+    """Each answer as a text shows it: ? if it is unknown. A class may itself be called "unknown"."""
+    return table.label.where(table.label == table.best_guess, "?")
+
+
 def printable(value: Any) -> Any:
     """File names can hold bytes that are not text."""
     return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value

@@ -51,8 +51,7 @@ def read(
         table["note"] = np.where(table.index.isin(many), MANY, "")
         more = f". So do {len(many) - 1} more" if len(many) > 1 else ""
         warnings.warn(f"{table.name[many[0]]}: {MANY}{more}", stacklevel=2)
-    said = table.label.where((table.label == table.best_guess) & (table.problem == ""), "?")
-    return Batch(data, table, {"": "\n".join(said)})
+    return Batch(data, table, {"": "\n".join(answers.said(table).where(table.problem == "", "?"))})
 
 
 def _many(path: Path, data: Dataset, table: pd.DataFrame) -> list[int]:

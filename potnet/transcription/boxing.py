@@ -32,12 +32,12 @@ class Boxes:
         self._window(box, taken)[np.isin(window, numbers[counts > MUCH * counts.sum()])] = True
         return self._renumber(self._parts, taken)
 
-    def join(self, one: Box, other: Box) -> int:
+    def join(self, one: Box, other: Box) -> None:
         numbers = self.claim(one), self.claim(other)
         window = self._window([*np.minimum(one, other)[:2], *np.maximum(one, other)[2:]])
-        return self._renumber(window, np.isin(window, numbers))
+        self._renumber(window, np.isin(window, numbers))
 
-    def split(self, box: Box, across: float, down: float) -> list[int]:
+    def split(self, box: Box, across: float, down: float) -> None:
         """Part a symbol where a line crosses its box: at this share of the way `across`, or else `down`.
 
         A stroke that hardly crosses the line stays whole, since slanted neighbours overhang each other.
@@ -49,7 +49,8 @@ class Boxes:
         shares = np.bincount(strokes.ravel(), before.ravel())[strokes] / np.bincount(strokes.ravel())[strokes]
         gently = np.where(np.maximum(shares, 1 - shares) > NEARLY_ALL, shares > 0.5, before)
         before = gently if 0 < gently[own].sum() < own.sum() else before
-        return [self._renumber(window, own & side) for side in (before, ~before)]
+        for side in (before, ~before):
+            self._renumber(window, own & side)
 
     def numbers(self) -> list[int]:
         """In the order of the marks of `scan`."""

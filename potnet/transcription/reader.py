@@ -27,19 +27,16 @@ TOLERATED = 0.03  # look-alikes outvote a symbol's own best match, unless their 
 class Reader:
     """Reads tables of `Parted.symbols`. A `model` that is not fitted gives only its settings."""
 
-    def __init__(self, model: PotentialClassifier, cut: float, memory: dict | None = None) -> None:
-        self.fitted, self.cut, self.memory = hasattr(model, "network_"), cut, memory
+    def __init__(self, model: PotentialClassifier, cut: float) -> None:
+        self.fitted, self.cut, self.memory = hasattr(model, "network_"), cut, dict[str, dict]()
         self.model = with_text_labels(copy.copy(model)) if self.fitted else model
         self._pile: tuple[np.ndarray, Pile] | None = None
 
     def answered(self, table: pd.DataFrame) -> pd.DataFrame:
         """With the answers, and which are a `doubt` or `dirt`. `given` holds the names that stand, and else ""."""
         table = table.assign(best_guess="", reference="", margin=0.0, likeness=0.0, misfit=0.0, doubt=True)
-        images, places, named = (
-            np.array(table.image.tolist()),
-            table[PLACE].to_numpy(float),
-            (table.given != "").to_numpy(),
-        )
+        images, places = np.array(table.image.tolist()), table[PLACE].to_numpy(float)
+        named = (table.given != "").to_numpy()
         if self.fitted and len(table):
             table = table.assign(**self._by_model(images, places))
         if named.any():
@@ -74,10 +71,8 @@ class Reader:
             members = (np.flatnonzero(net.labels == label) for label in net.classes)
             return [np.column_stack([plates[rigid[:, plates].argmax(axis=1)] for plates in members])]
 
-        (plates,), margin = (
-            remembered(self.memory, "plates", images, best_plates),
-            np.ptp(np.sort(scores)[:, -2:], axis=1),
-        )
+        (plates,) = remembered(self.memory, "plates", images, best_plates)
+        margin = np.ptp(np.sort(scores)[:, -2:], axis=1)
         return {
             "best_guess": net.classes[choices],
             "source": (sources := learned.sources[plates[each, choices]]),

@@ -41,7 +41,7 @@ def taught_with_places(path: str | os.PathLike, text: Any, size: int, skip_bad: 
         raise ValueError(f"{path}: the text is for one sheet: give each of these a .txt file of its own name")
     for name, sheet in sheets.items():
         try:
-            lines = _lines(text or text_beside(sheet))
+            lines = lines_of(text or text_beside(sheet))
             rows, more = rows_of(sheet, _repeated_names(sheet, lines), skip_bad)
         except ValueError as error:
             if not skip_bad or len(sheets) == 1:
@@ -119,5 +119,5 @@ def text_beside(sheet: Path) -> str:
     return text
 
 
-def _lines(text: Any) -> list[Any]:
+def lines_of(text: Any) -> list[Any]:
     return [line for line in text.splitlines() if line.strip()] if isinstance(text, str) else list(text)

@@ -41,11 +41,11 @@ class Shelf:
     def starts(self, steps: list[Step]) -> tuple[dict[str, Step], str]:
         """The step that would choose each model to start from, and which of them is chosen."""
         usual = [REFERENCES] * (self._references is not None) + [NOTHING, DIGITS]
-        starts, taken = {name: {"do": "start", "from": name} for name in usual}, usual[:1]
+        starts, taken = {name: {"do": "start", "from": name} for name in usual}, usual[0]
         for step in steps:
             if step["do"] == "start" and (step["from"] in starts or "model" in step):
-                starts[step["from"]], taken = step, [step["from"]]
-        return starts, taken[0]
+                starts[step["from"]], taken = step, step["from"]
+        return starts, taken
 
     def reader(self, start: Step) -> Reader:
         source: str = start.get("model") or start["from"]
@@ -54,7 +54,7 @@ class Shelf:
             if "model" in start:
                 model, _ = teaching.learn(self.journal.file(source), PotentialClassifier())
             cut = unknown_cut(model, self._cut) if model else ELASTIC_CUT if self._cut is None else self._cut
-            self._readers[source] = Reader(model or PotentialClassifier(relax=True), cut, memory={})
+            self._readers[source] = Reader(model or PotentialClassifier(relax=True), cut)
         return self._readers[source]
 
     def leaves(self, steps: list[Step], reader: Reader) -> tuple[dict[str, Leaf], dict[str, str]]:

@@ -13,7 +13,7 @@ from ..classifier.editing import knowledge
 from ..classifier.unknown import unknown_cut
 from ..progress import progress
 from . import ready
-from .answers import printable
+from .answers import printable, said
 from .parting import Parted, page_count, parted
 from .reader import Reader
 from .sheets import BOX, PLACES, sheets_at
@@ -86,7 +86,7 @@ def with_text(marks: pd.DataFrame, read: pd.DataFrame) -> pd.DataFrame:
     table["row"] = table.groupby("sheet").row.rank(method="dense").astype(int) - 1
     table["place"] = table.groupby(["sheet", "row"]).cumcount()
     table["name"] = table.sheet + ", row " + table.row.astype(str) + ", place " + table.place.astype(str)
-    table["says"] = table.label.where(table.label == table.best_guess, "?")
+    table["says"] = said(table)
     gaps = (table.start - table.groupby(["sheet", "row"]).stop.shift(1)).clip(lower=0)
     in_row, on_page = gaps.groupby([table.sheet, table.row]), gaps.groupby(table.sheet)
     own, usual = (group.transform("quantile", CLOSE / 100) for group in (in_row, on_page))

@@ -38,7 +38,7 @@ class Work:
             step = step | leaf.address
             if not self.journal.file(step["file"]).exists():
                 self.journal.keep(leaf.page.path.read_bytes())
-        self._take([*self._steps(), step])
+        self._take(self._state([*self._steps(), step]))
 
     def drop(self, name: str, content: bytes) -> None:
         """A photo to read, or a saved model to start from."""
@@ -53,12 +53,12 @@ class Work:
             if not any(file in earlier.values() for earlier in steps):
                 self.journal.file(file).unlink()
             raise
-        self._take([*steps, step])
+        self._take(state)
 
     def step_back(self) -> Step:
         if not (steps := self._steps()):
             raise ValueError("there is no step to undo")
-        self._take(steps[:-1])
+        self._take(self._state(steps[:-1]))
         return steps[-1]
 
     @property
@@ -77,7 +77,7 @@ class Work:
         """Forget the last lesson, whatever steps came after it, and return its label."""
         state = self._state(self._steps())
         last = state.named.iloc[-1]
-        self._take([step for index, step in enumerate(state.steps) if index != last.step])
+        self._take(self._state([step for index, step in enumerate(state.steps) if index != last.step]))
         return last.given
 
     def save(self) -> None:
@@ -113,11 +113,10 @@ class Work:
         reader = self.shelf.reader(starts[chosen])
         return State(steps, reader, *self.shelf.leaves(steps, reader))
 
-    def _take(self, steps: list[Step]) -> None:
-        state = self._state(steps)
+    def _take(self, state: State) -> None:
         if state.leaves:
             _ = state.marks  # a step that cannot be followed is not saved
-        self.journal.write(steps)
+        self.journal.write(state.steps)
         self.state = state
 
 
