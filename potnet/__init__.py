@@ -8,12 +8,12 @@ from .charges import binarize
 from .network import Network
 from .potentials import Field
 from .reading.dataset import Dataset, load_mnist
-from .reading.loader import load_images
 
 if TYPE_CHECKING:
     from .classifier import PotentialClassifier
     from .classifier.saved_models import load, save
     from .classifier.together import Pile, worth_naming
+    from .reading.loader import load_images
     from .reading.pictures.pages import load_page
     from .transcription.ready import digits
     from .transcription.teaching import teach
@@ -37,13 +37,14 @@ __all__ = [
     "worth_naming",
 ]
 
-# These bring in SciPy or scikit-learn, which take a second and 100 MB, so they load on first use.
+# The paper needs none of these, and most bring in SciPy or scikit-learn, so they load on first use.
 _LAZY = {
     "digits": "transcription.ready",
     "teach": "transcription.teaching",
     "transcribe": "transcription.transcripts",
     "Pile": "classifier.together",
     "worth_naming": "classifier.together",
+    "load_images": "reading.loader",
     "load_page": "reading.pictures.pages",
     "PotentialClassifier": "classifier",
     "load": "classifier.saved_models",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -106,6 +107,25 @@ class Field:
             else:
                 volts[part] = _convolve(chunk, self.kernel(height, width), self.whole_volts and is_whole(chunk))
         return volts.reshape(charges.shape)
+
+
+@dataclass(frozen=True)
+class Blur(Field):
+    """The control, with no physics: a Gaussian that peaks at 1, and whose standard deviation is the gap `d2`.
+
+    `q` has no effect.
+    """
+
+    whole_volts: bool = False
+    stages: ClassVar[tuple[float, ...]] = (4, 2, 0.8)  # for plates that bend, in place of GAPS; tuned with the rest
+
+    def kernel(self, height: int, width: int) -> np.ndarray:
+        if self.whole_volts or self.backplate:
+            raise ValueError("a blur has no volts to truncate and no backplate")
+        return np.exp(-0.5 * (self.offsets(height, width) / self.d2) ** 2)
+
+    def screened(self, side: int, length: float) -> np.ndarray:
+        return self.kernel(side, side)  # it has no tail to screen
 
 
 @lru_cache(maxsize=2)

@@ -33,8 +33,5 @@ if __name__ == "__main__":
             sitter.press(*["Enter"] * (number < NAMES))
         text, truth = "".join("".join(sitter.lines()).split()), "".join(map(str, test.labels[: order.size]))
     print(f"{Levenshtein.distance(text, truth)} errors in {order.size} after {NAMES} names")
-    palette = frames[NAMES // 2].quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1000)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    pauses = [PAUSE_MS // 2, *[FRAME_MS] * (NAMES - 1), PAUSE_MS]
-    first.save(FIGURES / "desk.gif", save_all=True, append_images=rest, duration=pauses, loop=0, optimize=True)
-    rest[-1].save(FIGURES / "desk.png", optimize=True)
+    lab.save_film(FIGURES / "desk.gif", frames, [PAUSE_MS // 2, *[FRAME_MS] * (NAMES - 1), PAUSE_MS])
+    frames[-1].quantize(128, dither=Image.Dither.NONE).save(FIGURES / "desk.png", optimize=True)

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import nbformat
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
@@ -85,3 +86,15 @@ def restart(page):
     page.evaluate(f"{KERNEL}.restart()")
     page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+def panel(page):
+    """The controls of a notebook that has one set of them, with their picture."""
+    return page.locator(".widget-hbox", has=page.locator(".widget-image"))
+
+
+def save_film(path, frames, pauses):
+    """A GIF, with each frame shown for so many milliseconds."""
+    palette = frames[len(frames) // 2].quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1000)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, duration=pauses, loop=0, optimize=True)

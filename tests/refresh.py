@@ -5,13 +5,14 @@ Arguments, such as `02 06`, pick notebooks by their first characters. Nothing el
 
 import base64
 import io
+import mimetypes
 import re
 import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
-from execute import execute
+from execute import CELL_TIMEOUT, execute
 from PIL import Image
 
 ROOT = Path(__file__).parent.parent
@@ -30,7 +31,7 @@ def shrink(encoded):
 
 def refresh(path):
     with tempfile.TemporaryDirectory() as scratch:
-        notebook = execute(path, cwd=scratch, execution_timeout=900)
+        notebook = execute(path, cwd=scratch, execution_timeout=CELL_TIMEOUT)
     notebook.metadata = nbformat.from_dict(PORTABLE)
     for cell in notebook.cells:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "figure") if cell.metadata.get(key)}
@@ -45,7 +46,7 @@ def refresh(path):
                     (ROOT / "figures" / f"{cell.metadata['figure']}.png").write_bytes(png)
         for name in re.findall(r"\(attachment:([\w.]+)\)", cell.source):  # so that a copied notebook keeps its picture
             picture = base64.b64encode((ROOT / "figures" / name).read_bytes()).decode()
-            cell.attachments = {name: {"image/png": picture}}
+            cell.setdefault("attachments", {})[name] = {mimetypes.guess_type(name)[0]: picture}
     nbformat.write(notebook, path)
 
 

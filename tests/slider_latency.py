@@ -25,7 +25,7 @@ def report(what, moves):
 
 
 def slider(page):
-    panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
+    panel = lab.panel(page)
     handle = panel.locator(".widget-slider", has_text="d2").locator(".noUi-handle")
     for key in (["ArrowRight"] * 10 + ["ArrowLeft"] * 10) * 2:
         page.wait_for_timeout(300)

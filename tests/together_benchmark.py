@@ -1,7 +1,8 @@
 """A benchmark, not a test: reading together. `python tests/together_benchmark.py PART [FOLDER...]`.
 
 kinds: piles of many kinds from the training set, on which the constants were chosen. naming: `worth_naming`, likewise.
-record: the test set, and all of MNIST. speed: beside LabelSpreading. folders: folders of class folders, or alphabets.
+record: the test set. plain: the same without the trial of equal classes. everything: all of MNIST.
+speed: beside LabelSpreading. folders: folders of class folders, or alphabets.
 """
 
 import resource
@@ -14,7 +15,7 @@ import symbols
 
 import potnet
 from potnet import Pile, PotentialClassifier
-from potnet.classifier import together
+from potnet.classifier import poisson, together
 from potnet.display import experiments
 from potnet.scores import mean_and_spread, percent
 from potnet.selection import random_picks
@@ -74,17 +75,30 @@ def naming():
     print({way: mean_and_spread(values) for way, values in marks.items()})
 
 
-def everything():
+def all_of_mnist():
     return np.concatenate([TRAIN.images, TEST.images]), np.concatenate([TRAIN.labels, TEST.labels])
 
 
 def record():
-    for images, labels in ((TEST.images, TEST.labels), everything()):
-        models = [
-            PotentialClassifier().fit(*one) for one in experiments.drawn((TRAIN.images, TRAIN.labels), 1, range(10))
-        ]
-        marks = [percent(model.predict_together(images), labels) for model in models]
-        print(f"{len(images):,} images: {mean_and_spread(marks)}, at worst {min(marks):.1f}", flush=True)
+    one_shot(TEST.images, TEST.labels, draws=500)
+
+
+def everything():
+    one_shot(*all_of_mnist(), draws=10)
+
+
+def plain():
+    poisson.CLEAN = 0  # no reading with equal classes is ever clean enough
+    one_shot(TEST.images, TEST.labels, draws=10)
+
+
+def one_shot(images, labels, draws):
+    percents, failures = [], 0
+    for references in experiments.drawn((TRAIN.images, TRAIN.labels), 1, range(draws)):
+        answers = PotentialClassifier().fit(*references).predict_together(images)
+        percents.append(percent(answers, labels))
+        failures += any(np.mean(answers[labels == digit] == digit) < 0.5 for digit in range(10))
+    print(f"{mean_and_spread(percents)}, at worst {min(percents):.1f}; {failures} of {draws} draws lose a digit")
 
 
 def timed(work, *arguments):
@@ -93,7 +107,7 @@ def timed(work, *arguments):
 
 
 def speed():
-    model, (images, labels) = PotentialClassifier().fit(*experiments.drawn(POOL, 1, [0])[0]), everything()
+    model, (images, labels) = PotentialClassifier().fit(*experiments.drawn(POOL, 1, [0])[0]), all_of_mnist()
     model.predict_together(images[:6000])
     for name, work in (
         ("together", PotentialClassifier.predict_together),
@@ -127,4 +141,6 @@ def folders(*paths):
 
 
 if __name__ == "__main__":
-    {part.__name__: part for part in (kinds, naming, record, speed, folders)}[sys.argv[1]](*sys.argv[2:])
+    {part.__name__: part for part in (kinds, naming, record, plain, everything, speed, folders)}[sys.argv[1]](
+        *sys.argv[2:]
+    )

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 
 STEPS = 3  # at each gap; more gain nothing
-OVERSHOOT = 1.3  # a sheet that starts far off falls short with plain Gauss-Newton steps
+OVERSHOOT = 1.3  # a membrane that starts far off falls short with plain Gauss-Newton steps
 _FAINTEST = 1e-4  # a weaker reading than this is a blank, and its cosine would be rounding noise
 _ZERO, _ONE = np.float32(0), np.uint64(1)  # typed, or Numba would widen every sum and guard every index
 

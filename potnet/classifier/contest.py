@@ -72,7 +72,7 @@ def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
     preparation, net, sources = learned.preparation, learned.network, learned.sources
     elastic, class_of = Elastic(preparation.field, preparation.stiffness), net.class_of
     degrees = np.array([0, *charges.POSES])[np.arange(len(net)) - np.searchsorted(sources, sources)]
-    measured = lru_cache(KEPT_SHEETS)(lambda source: elastic.sheets(learned.inks[source, None])[0])
+    measured = lru_cache(KEPT_SHEETS)(lambda source: elastic.membranes(learned.inks[source, None])[0])
 
     def contest(batch: np.ndarray) -> Standings:
         x, inks = preparation.plates_and_inks(batch)
@@ -81,7 +81,7 @@ def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
         result = Standings(np.empty(len(x), int), net.class_maxima(rigid), cosines)
 
         def settle(part: slice) -> None:
-            for i, sheet in zip(range(len(x))[part], elastic.sheets(inks[part]), strict=True):
+            for i, sheet in zip(range(len(x))[part], elastic.membranes(inks[part]), strict=True):
                 listed = _shortlist(rigid[i], sources, class_of)
                 scores, unexplained = elastic.compare(sheet, [measured(sources[k]) for k in listed], degrees[listed])
                 result.winners[i] = listed[np.argmax(scores)]

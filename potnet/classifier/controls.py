@@ -1,12 +1,8 @@
 """The two controls for any verdict on the field: the same classifier with no field, and with a plain blur for one."""
 
-from dataclasses import dataclass
-from typing import ClassVar
-
-import numpy as np
 from sklearn.base import clone
 
-from ..potentials import Field
+from ..potentials import Blur
 from .estimator import PotentialClassifier
 
 TOUCHING = 1e-12  # metres: at this gap, a sensor feels only the charge that it faces
@@ -17,22 +13,6 @@ TUNED: dict[str, tuple[dict, dict]] = {
     "the rigid recipe": ({"width": 0.6}, {}),
     "elastic plates": ({"width": 0.7, "stiffness": 1}, {"stiffness": 10}),
 }
-
-
-@dataclass(frozen=True)
-class Blur(Field):
-    """No physics: a Gaussian that peaks at 1, and whose standard deviation is the gap `d2`. `q` has no effect."""
-
-    whole_volts: bool = False
-    stages: ClassVar[tuple[float, ...]] = (4, 2, 0.8)  # for plates that bend, in place of GAPS; tuned with the rest
-
-    def kernel(self, height: int, width: int) -> np.ndarray:
-        if self.whole_volts or self.backplate:
-            raise ValueError("a blur has no volts to truncate and no backplate")
-        return np.exp(-0.5 * (self.offsets(height, width) / self.d2) ** 2)
-
-    def screened(self, side: int, length: float) -> np.ndarray:
-        return self.kernel(side, side)  # it has no tail to screen
 
 
 class Blurred(PotentialClassifier):

@@ -16,7 +16,7 @@ POSED_PER_CLASS = 100  # with more references than this, a class has its variety
 WHITE = 255
 UNIT_PEAK = 1.5  # an image that peaks below this is on the 0-1 scale, overshoot included
 LEAST_NEAR_ONE = 0.1  # pixels near 1, as a share of those beyond, that mark a 0-1 image with strays
-SOFTEST, STIFFEST = 1e-3, 1e12  # beyond these, float32 cannot solve for the sheet
+SOFTEST, STIFFEST = 1e-3, 1e12  # beyond these, float32 cannot solve for the membrane
 NO_INKS = np.empty((0, charges.SIDE, charges.SIDE), np.uint8)
 
 

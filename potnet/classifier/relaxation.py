@@ -1,4 +1,4 @@
-"""Plates that bend: one picture's charges sit on an elastic sheet, and the other picture's field pulls them into place.
+"""Plates that bend: one picture's charges sit on a membrane, and the other picture's field pulls them into place.
 
 Lengths are in pixels, `d1` apart, with axis 0 down and axis 1 across. Notebook 14 derives the method, and says which
 steps an apparatus could do. The constants were chosen on MNIST's training set and eight Omniglot alphabets.
@@ -24,7 +24,7 @@ GAPS = (4, 2, 1.2)  # multiples of d2: a far field reaches a distant stroke, and
 SCREENING = 1.5  # the gap over the screening length; the long tail of a bare 1/r would pull on unrelated strokes
 LEAK = 0.15  # the share of each direction plate that its two neighbours get, since bending turns an edge a little
 WAVES = 6  # cosines along each axis; finer ripples gain nothing
-SPRING = 4e-4  # what a shift of the whole sheet by one pixel costs, in units of mismatch
+SPRING = 4e-4  # what a shift of the whole membrane by one pixel costs, in units of mismatch
 BENDING_SHARE = 0.1  # how much of that cost counts against the score in the end
 STILL_RACING = 0.04  # a reference that trails by more after the first bend almost never wins after the second
 NOISE = 1e-5  # more than float32 leaves in an empty potential, and which a square root would enlarge
@@ -32,7 +32,7 @@ NOISE = 1e-5  # more than float32 leaves in an empty potential, and which a squa
 _LINE = np.arange(MARGIN - 1, FRAME - MARGIN + 2, 2)  # a sensor at every second pixel is enough for a smooth potential
 POINTS = np.array(np.meshgrid(_LINE, _LINE, indexing="ij"), np.float32).reshape(2, -1)
 _COSINES = np.cos(np.pi * np.outer(range(WAVES), np.arange(len(_LINE)) + 0.5) / len(_LINE))
-MODES = np.kron(_COSINES, _COSINES).astype(np.float32)  # (WAVES², points): the shapes that the sheet can take
+MODES = np.kron(_COSINES, _COSINES).astype(np.float32)  # (WAVES², points): the shapes that the membrane can take
 _CENTRED = POINTS - POINTS.mean()
 _ONE_DEGREE = np.radians([_CENTRED[1], -_CENTRED[0]] @ np.linalg.pinv(MODES)).ravel()  # the amplitudes of a small turn
 _DCT = dct(np.eye(FRAME, dtype=np.float32), axis=0, norm="ortho")
@@ -41,14 +41,14 @@ _DCT = dct(np.eye(FRAME, dtype=np.float32), axis=0, norm="ortho")
 class Sheet(NamedTuple):
     """One picture, measured at each gap. Values are roots of potentials, scaled so that readings have length 1."""
 
-    tables: np.ndarray  # (gaps, FRAME, FRAME, 8): everywhere, for another sheet to move in
+    tables: np.ndarray  # (gaps, FRAME, FRAME, 8): everywhere, for another membrane to move in
     readings: np.ndarray  # (gaps, points, 8): at POINTS
     slopes: np.ndarray  # (gaps, 2, points, 8): their gradient, for each pixel
     factors: np.ndarray  # (gaps, 2 * modes, 2 * modes): Cholesky factors of the Gauss-Newton matrix
 
 
 class Bend(NamedTuple):
-    cosine: float  # between the sheet's own readings and those that it finds in the other field
+    cosine: float  # between the membrane's own readings and those that it finds in the other field
     cost: float  # of the bending
     misses: np.ndarray  # (points,): the squared mismatch that is left at each
     path: np.ndarray  # (steps + 1, 2 * modes): the amplitudes, in pixels, from start to end
@@ -64,7 +64,7 @@ class Bend(NamedTuple):
 
     @property
     def places(self) -> np.ndarray:
-        """(steps + 1, 2, points): where the sheet's points lie at each step."""
+        """(steps + 1, 2, points): where the membrane's points lie at each step."""
         return POINTS + self.path.reshape(len(self.path), 2, -1) @ MODES
 
 
@@ -93,7 +93,7 @@ class Elastic:
         waves = _DCT @ plates.astype(np.float32) @ _DCT.T
         return np.array([_DCT.T @ (waves * spectrum) @ _DCT for spectrum in self._spectra])
 
-    def sheets(self, inks: np.ndarray) -> list[Sheet]:
+    def membranes(self, inks: np.ndarray) -> list[Sheet]:
         """Measure pictures (n, SIDE, SIDE)."""
         framed = np.pad(inks.astype(np.float32), ((0, 0), (MARGIN, MARGIN), (MARGIN, MARGIN)))
         plates = np.stack(list(charges.edges(framed)), axis=1, dtype=np.float32)
@@ -114,6 +114,8 @@ class Elastic:
         )
         return list(map(Sheet, tables, _read(tables), slopes, factors))
 
+    sheets = membranes  # its released name
+
     def forces(self, sheet: Sheet, other: Sheet, places: np.ndarray, gap: int) -> np.ndarray:
         """(2, points): the pull of `other` at GAPS[gap] on each point of `sheet`, when those lie at `places`."""
         forces, misses = np.empty_like(POINTS), np.empty_like(POINTS[0])
@@ -132,7 +134,9 @@ class Elastic:
         """For each of the `pairs` (n, 2) of indices into `inks`: the mean score when each of the two bends in turn."""
         needed, scores = np.unique(pairs), np.empty(len(pairs))
         parts = chunks(len(needed), SHEETS_AT_ONCE, "measuring")
-        sheets = dict(zip(needed, (sheet for part in parts for sheet in self.sheets(inks[needed[part]])), strict=True))
+        sheets = dict(
+            zip(needed, (sheet for part in parts for sheet in self.membranes(inks[needed[part]])), strict=True)
+        )
 
         def fill(part: slice) -> None:
             ends = [(sheets[a], sheets[b]) for a, b in pairs[part]]
@@ -144,7 +148,7 @@ class Elastic:
     def compare(self, sheet: Sheet, references: list[Sheet], degrees: np.ndarray) -> tuple[np.ndarray, float]:
         """A score for each reference, at most 1, and how much stays unexplained with the best of them.
 
-        Each of a pair bends in turn, because a sheet can slip past a stroke of the other but cannot lose its own.
+        Each of a pair bends in turn, because a membrane can slip past a stroke of the other but cannot lose its own.
         A reference that is out of the race after the first turn keeps that score, below all who stayed in.
         """
         there = [

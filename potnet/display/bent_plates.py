@@ -1,4 +1,4 @@
-"""Pictures of a sheet that bends: its forces, an animation, and sliders. Pictures are straightened, (SIDE, SIDE)."""
+"""Pictures of a membrane that bends: its forces, an animation, and sliders. Pictures are straightened, (SIDE, SIDE)."""
 
 import io
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ _LINE = np.unique(POINTS[0])
 
 
 class SheetView:
-    """A reference in grey and, over it, the input's charges in red on the mesh of their sheet."""
+    """A reference in grey and, over it, the input's charges in red on the mesh of their membrane."""
 
     def __init__(self, ax: Axes, ink: np.ndarray, reference: np.ndarray, title: str) -> None:
         charged = ink > FAINTEST_DOT * ink.max()
@@ -44,9 +44,9 @@ class SheetView:
         self.dots.set_offsets(RegularGridInterpolator((_LINE, _LINE), grid)(self.rest))
 
 
-def forces_and_sheets(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> None:
-    """A row for each reference: the forces on the flat sheet, the sheet at rest, and the mismatch that is left."""
-    sheet, *others = elastic.sheets(np.array([ink, *references.values()]))
+def forces_and_membranes(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> None:
+    """A row for each reference: the forces on the flat membrane, its resting place, and the mismatch that is left."""
+    sheet, *others = elastic.membranes(np.array([ink, *references.values()]))
     bends = [elastic.bend(sheet, other) for other in others]
     forces = [elastic.forces(sheet, other, POINTS, gap=0) for other in others]
     longest, worst = np.abs(forces).max(), max(bend.misses.max() for bend in bends)
@@ -56,17 +56,20 @@ def forces_and_sheets(elastic: Elastic, ink: np.ndarray, references: Mapping[str
         left.quiver(
             *POINTS[::-1], across, down, angles="xy", scale_units="xy", scale=longest / 2.5, width=0.007, zorder=4
         )
-        SheetView(middle, ink, references[name], "the sheet at rest").move(bend.places[-1])
+        SheetView(middle, ink, references[name], "the membrane at rest").move(bend.places[-1])
         extent = (_LINE[0] - 1, _LINE[-1] + 1, _LINE[-1] + 1, _LINE[0] - 1)
         style = {"cmap": "magma_r", "vmin": 0, "vmax": 100 * worst, "extent": extent}
         plots.heat(right, 100 * bend.misses.reshape(len(_LINE), -1), "what is left over", "mismatch (%)", **style)
     plt.show()
 
 
+forces_and_sheets = forces_and_membranes  # its released name
+
+
 def animation(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> bytes:
     """The solver's steps towards each reference, as a GIF."""
     views, screen = _side_by_side(ink, references)
-    sheet, *others = elastic.sheets(np.array([ink, *references.values()]))
+    sheet, *others = elastic.membranes(np.array([ink, *references.values()]))
     paths = np.stack([elastic.bend(sheet, other).places for other in others], axis=1)
     between = np.linspace(paths[:-1], paths[1:], FRAMES_PER_STEP, endpoint=False, axis=1)
     frames = []
@@ -82,12 +85,12 @@ def animation(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.nda
 
 
 def sliders(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> Panel:
-    """The stiffness and the gap redraw the sheet at rest on each reference, and give its scores."""
+    """The stiffness and the gap redraw the membrane at rest on each reference, and give its scores."""
     views, screen = _side_by_side(ink, references)
 
     def draw(stiffness: float, gap: float) -> tuple[bytes, str]:
         changed = Elastic(replace(elastic.field, d2=gap / 100), stiffness)
-        sheet, *others = changed.sheets(np.array([ink, *references.values()]))
+        sheet, *others = changed.membranes(np.array([ink, *references.values()]))
         scores = []
         for view, name, other in zip(views, references, others, strict=True):
             there, back = changed.bend(sheet, other), changed.bend(other, sheet)

@@ -1,4 +1,4 @@
-"""A map of a pile of pictures, and the potential that one of them raises across it."""
+"""Drawings of a pile of pictures: a small circuit, and a map of the potential that one picture raises."""
 
 import ipywidgets as ui
 import matplotlib.pyplot as plt
@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.offsetbox import AnnotationBbox, OffsetImage
 from sklearn.manifold import TSNE
 
 from ..classifier.resistors import NEIGHBOURS, Resistors, nearest
@@ -14,6 +15,29 @@ from . import plots
 from .widgets import Panel, Screen
 
 FAINTEST = 0.01  # percent of the source's potential
+
+
+def circuit(
+    pictures: np.ndarray, titles: list[str], places: list[tuple], conductances: np.ndarray, sources: int = 2
+) -> None:
+    """Pictures at `places` (x, y), joined by resistors. A current enters each of the first `sources`."""
+    _, ax = plt.subplots(figsize=(8.5, 3.6))
+    centres = np.array(places, float)
+    for i, j in np.argwhere(np.triu(conductances) > 0):
+        ax.plot(*centres[[i, j]].T, color=plots.GREY, linewidth=0.6 + 5 * conductances[i, j] ** 0.5, zorder=1)
+        resistor = {"boxstyle": "square,pad=0.3", "facecolor": "white", "edgecolor": plots.GREY}
+        x, y = centres[[i, j]].mean(axis=0)
+        ax.text(x, y, f"{1000 * conductances[i, j]:.0f}", ha="center", va="center", bbox=resistor)
+    for picture, title, centre in zip(pictures, titles, centres, strict=True):
+        ax.add_artist(AnnotationBbox(OffsetImage(picture, zoom=1.3, cmap="gray_r"), tuple(centre), pad=0.1))
+        ax.annotate(title, tuple(centre), (-19, 24), textcoords="offset points")
+    for centre in centres[:sources]:
+        arrow = {"arrowstyle": "->", "color": plots.RED, "shrinkB": 22}
+        ax.annotate("current in", tuple(centre), (0, -55), "data", "offset points", arrow, color=plots.RED, ha="center")
+    ax.set_title("each box is a resistor, with its conductance × 1,000")
+    ax.margins(0.08, 0.25)
+    ax.set_axis_off()
+    plt.show()
 
 
 class Map:

@@ -2,19 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any
+from itertools import cycle
+from typing import Any, cast
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
 from matplotlib.image import AxesImage
+from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555"
 VOLTS = "potential (V)"
+MARKERS = "osD^vPX"
+DODGE = 3  # points between the lines of one plot: about the width of a marker
 
 plt.style.use(
     {
@@ -110,13 +116,35 @@ def confusion(counts: pd.DataFrame) -> None:
     plt.show()
 
 
+def beside_printed(tables: Mapping[str, pd.DataFrame]) -> None:
+    """Bars for each table, which has a row for each digit and a column of correct answers for each source."""
+    figure, axes = plt.subplots(-(-len(tables) // 2), 2, figsize=(9, 1.3 * len(tables)), sharey=True, squeeze=False)
+    sources = dict.fromkeys(source for table in tables.values() for source in table)
+    colours = dict(zip(sources, cycle([GREY, BLUE, ORANGE, GREEN])))
+    for ax, (title, table) in zip(axes.flat, tables.items(), strict=False):
+        table.plot.bar(ax=ax, color=colours, width=0.8, rot=0, legend=False)
+        ax.set(title=title, xlabel="digit", ylabel="correct answers")
+    keys = [Patch(color=colour, label=source) for source, colour in colours.items()]
+    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    plt.show()
+
+
 def curves(runs: pd.DataFrame, x: str, y: str, by: str | None = None, ax: Axes | None = None, **axis: Any) -> None:
-    """A line for each value of `by`: the mean of `y` against `x`, in a band of one standard deviation over runs."""
+    """A line for each value of `by`: the mean of `y` against `x`, with bars of one standard deviation over runs.
+
+    The lines are set slightly apart sideways, and the first lies on top, so that none hides another.
+    """
     target = ax or plt.subplots()[1]
-    for (name, group), marker in zip(runs.groupby(by, sort=False) if by else [("", runs)], "osD^vPX" * 9, strict=False):
-        mean, spread = group.groupby(x)[y].mean(), group.groupby(x)[y].std().fillna(0)
-        (line,) = target.plot(mean.index, mean, marker=marker, markersize=3.5, label=str(name))
-        target.fill_between(mean.index, mean - spread, mean + spread, color=line.get_color(), alpha=0.13, linewidth=0)
+    groups = list(runs.groupby(by, sort=False)) if by else [("", runs)]
+    for number, ((name, group), marker) in enumerate(zip(groups, cycle(MARKERS))):
+        mean = group.groupby(x)[y].mean()
+        spread = group.groupby(x)[y].std().fillna(0)
+        (line,) = target.plot(mean.index, mean, marker=marker, markersize=3.5, linewidth=1.2, label=str(name))
+        bars = target.vlines(mean.index, mean - spread, mean + spread, color=line.get_color(), linewidth=0.8)
+        sideways = DODGE * (number - (len(groups) - 1) / 2)
+        moved = offset_copy(target.transData, cast(Figure, target.figure), x=sideways, units="points")
+        for artist in (line, bars):
+            artist.set(transform=moved, zorder=3 - number / len(groups))
     target.set(**{"xlabel": x, "ylabel": y} | axis)
     for ticks in (target.xaxis, target.yaxis):
         if ticks.get_scale() != "linear":

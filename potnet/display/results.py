@@ -1,4 +1,4 @@
-"""Notebook 11's answers: drawn on the photo, the closest calls, and their marks."""
+"""Notebook 11's answers: drawn on the photo, the closest calls, and their accuracy."""
 
 import os
 
@@ -64,7 +64,7 @@ def show_marks(model: PotentialClassifier, table: pd.DataFrame) -> None:
     """The accuracy of the best guesses and their confusion matrix, where that means anything."""
     read = table[(table.problem == "") & (table.get("true_label", "") != "")]
     if not len(read):
-        print("The inputs have no labels, so there is nothing to mark.")
+        print("The inputs have no labels, so there is nothing to score.")
     elif len(model.classes_) == 1:
         print("The references have only one class, so every answer is the same. Put each class in a folder of its own.")
     else:

@@ -23,16 +23,28 @@ from ..selection import random_picks
 from . import plots
 
 LIVE = "(Live controls: open this notebook in JupyterLab, and choose Run > Run All Cells.)"
+# The browser waits a moment before it shows that a panel is busy, so that a quick one does not flicker.
+BUSY_STYLE = """<style>
+.potnet-working { visibility: hidden; }
+.potnet-busy .potnet-working { visibility: visible; transition: visibility 0s 0.15s; }
+.potnet-busy .potnet-result { opacity: 0.25; transition: opacity 0s 0.15s; }
+</style>"""
 
 
 class Panel(ui.HBox):
-    """Controls beside a picture and a line of text, both from `draw(**values)`, redrawn at every change."""
+    """Controls beside a picture and a line of text, both from `draw(**values)`, redrawn at every change.
+
+    While `draw` works, the old result is faded, and the panel says so.
+    """
 
     def __init__(self, draw: Callable[..., tuple[bytes, str]], **controls: ui.ValueWidget) -> None:
         self.draw, self.controls = draw, controls
         self.picture, self.message = ui.Image(layout={"object_fit": "contain", "max_width": "100%"}), ui.HTML()
         self.message.add_class("mathjax_ignore")
-        side = ui.VBox([*controls.values(), self.message], layout={"width": "320px", "flex": "none"})
+        for result in (self.picture, self.message):
+            result.add_class("potnet-result")
+        working = ui.HTML(f"{BUSY_STYLE}<b>Working…</b>").add_class("potnet-working")
+        side = ui.VBox([*controls.values(), self.message, working], layout={"width": "320px", "flex": "none"})
         super().__init__([side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
         for control in controls.values():
             control.style.description_width = "95px"
@@ -40,11 +52,13 @@ class Panel(ui.HBox):
         self.redraw()
 
     def redraw(self, _change: Any = None) -> None:
+        self.add_class("potnet-busy")
         try:
             self.picture.value, text = self.draw(**{name: control.value for name, control in self.controls.items()})
         except ValueError as error:
             text = f"Not redrawn: {error}"
         self.message.value = f'<div style="line-height:1.5">{html.escape(text)}</div>'
+        self.remove_class("potnet-busy")
 
     def __repr__(self) -> str:
         return LIVE

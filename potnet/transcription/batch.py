@@ -94,5 +94,5 @@ def _against_texts(kept: pd.DataFrame, pages: dict[str, Parted], model: Potentia
                 names, errors, length = marked(rows, sheets.text_beside(sheet), model.classes_.astype(str))
                 truth[symbols.index], marks[symbols.sheet.iloc[0]] = names, (errors, length)
         except ValueError as error:
-            warnings.warn(f"not marked: {error}", stacklevel=4)
+            warnings.warn(f"not scored: {error}", stacklevel=4)
     return truth, marks

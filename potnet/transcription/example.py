@@ -14,11 +14,14 @@ from scipy.ndimage import binary_dilation
 from ..classifier import PotentialClassifier
 from ..reading.dataset import load_mnist
 from ..reading.files.arrays import read_npz
+from ..reading.loader import load_images
 
 DEMO, DEMO_STYLES = "demo", 4
 MOST_SLIPS = 15  # a transcript that is nearer than this to the demonstration's text is the demonstration's
 DEMO_SHEET, DEMO_PAGE = f"{DEMO}-sheet.jpg", f"{DEMO}-page.jpg"
 DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross
+INVENTED_ALPHABET = "abcdefghijkl"
+INVENTED_TEXT = ["blackfidge", "jedhigfalk", "cbjlihkaed"]
 
 
 def write_script(folder: Path, letters: int, each: int, seed: int, wobble: float = 0.06) -> Path:
@@ -56,6 +59,18 @@ def write_demonstration(folder: Path) -> tuple[Path, Path]:
     photograph([[next(unused[symbol]) for symbol in row] for row in DEMO_TEXT], seed=1).save(unknown)
     unknown.with_suffix(".txt").write_text("\n".join(DEMO_TEXT))
     return known, unknown
+
+
+def write_invented_sheets(folder: Path) -> tuple[Path, Path]:
+    """The invented script's alphabet in one hand, and three rows of it in another. Each has its text beside it."""
+    sheets = {"alphabet.jpg": [INVENTED_ALPHABET], "message.jpg": INVENTED_TEXT}
+    for hand, (file, rows) in enumerate(sheets.items()):
+        letters = load_images(write_script(folder / f"hand {hand}", len(INVENTED_ALPHABET), len(rows), hand)).images
+        by_row = letters.reshape(len(INVENTED_ALPHABET), len(rows), *letters.shape[1:]).swapaxes(0, 1)
+        written = [[own[INVENTED_ALPHABET.index(name)] for name in row] for own, row in zip(by_row, rows, strict=True)]
+        photograph(written, seed=hand).save(folder / file)
+        (folder / file).with_suffix(".txt").write_text("\n".join(rows))
+    return folder / "alphabet.jpg", folder / "message.jpg"
 
 
 def photograph(rows: list[Any], seed: int, tilt: float = 2) -> Image.Image:
