@@ -2,17 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOCK := .ci/lock.txt
 
-.PHONY: run test lab refresh lock
+.PHONY: run book test quick lint lab refresh lock
 
 run: .venv/installed  # execute the paper's notebooks into runs/, then print Tables 4-7
 	@$(BIN)/python tests/execute.py runs notebooks/0[1-6]_*.ipynb
 	@$(BIN)/python -m potnet
 
-test: .venv/extras  # every check
+book: .venv/extras  # execute every notebook into runs/, as it stands and at its defaults
+	@$(BIN)/python tests/execute.py runs notebooks/*.ipynb
+
+test: lint  # every check
+	$(BIN)/pytest -n 2 --maxschedchunk 1
+
+quick: lint  # the checks that need no notebook or browser
+	$(BIN)/pytest -n 2 -m "not notebook and not browser"
+
+lint: .venv/extras
 	$(BIN)/ruff check potnet tests notebooks
 	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --maxschedchunk 1
 
 lab: .venv/installed  # open the workbook
 	$(BIN)/jupyter lab notebooks/00_start.ipynb

@@ -21,7 +21,6 @@ dependencies:
   - ipykernel>=6.29
   - jupyterlab>=4.2
   - papermill>=2.6
-  - faiss-cpu>=1.9
   - distributed>=2024.8
   - pytest>=8.2
   - pytest-xdist>=3.6
@@ -31,5 +30,6 @@ dependencies:
   - mypy>=1.13
   - pip
   - pip:
+      - faiss-cpu>=1.9  # conda's build goes by another name, so pip would install this one on top of it
       - playwright>=1.45
       - -e .

@@ -7,6 +7,8 @@ from pathlib import Path
 import papermill
 from jupyter_client import KernelManager
 
+CELL_TIMEOUT = 900  # seconds: several times what the slowest cell takes
+
 
 def execute(notebook, output=None, **options):
     # papermill's command line cannot ask for encryption, and without it the kernel warns of plain TCP at every start.
@@ -24,5 +26,5 @@ if __name__ == "__main__":
     for number, notebook in enumerate(notebooks, start=1):
         print(f"[{number}/{len(notebooks)}] {notebook.name} ... ", end="", flush=True)
         start = time.monotonic()
-        execute(notebook, folder / notebook.name, execution_timeout=300)
+        execute(notebook, folder / notebook.name, execution_timeout=CELL_TIMEOUT)
         print(f"{time.monotonic() - start:.0f} s")

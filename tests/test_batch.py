@@ -13,6 +13,7 @@ from potnet.transcription import batch, example
 from potnet.transcription.marking import marked
 
 
+@pytest.mark.notebook
 def test_a_forgotten_input_sheets_is_named_on_the_terminal(tmp_path):
     sheet("20 36\n58 47", INK).save(tmp_path / "page.png")
     status, log = papermill(tmp_path, "11", "-r", "inputs", "page.png")
@@ -21,6 +22,7 @@ def test_a_forgotten_input_sheets_is_named_on_the_terminal(tmp_path):
     assert "π" not in stored and "cross that" not in stored and not (tmp_path / "runs/desk").exists()
 
 
+@pytest.mark.notebook
 def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tmp_path):
     sheet("01234\n56789", INK, gap=0.6).save(tmp_path / "sheet.png")
     (tmp_path / "sheet.txt").write_text("01234\n5679")
@@ -49,7 +51,7 @@ def test_a_lost_or_extra_symbol_shifts_no_marks(rows, text, expected):
 def test_a_sheets_own_text_is_never_replaced_and_a_bad_one_stops_nothing(tmp_path):
     sheet("123", INK).save(tmp_path / "transcript.png")
     (tmp_path / "transcript.txt").write_bytes(b"12\xe9")
-    with pytest.warns(UserWarning, match="not marked.*UTF-8"):
+    with pytest.warns(UserWarning, match="not scored.*UTF-8"):
         read = batch.read(tmp_path, potnet.digits(), True, None)
     with pytest.warns(UserWarning, match="read-transcript.txt"):
         read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")

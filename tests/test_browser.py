@@ -12,16 +12,17 @@ from playwright.sync_api import expect
 import potnet
 from potnet.transcription import example
 
-pytestmark = pytest.mark.skipif(
+needs_chromium = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),
     reason="no Chromium on PATH: install it, or set POTNET_BROWSER to its path",
 )
+pytestmark = [pytest.mark.browser, needs_chromium]
 PIXELS = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
 
 
 def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
     with lab.running("02_field.ipynb", tmp_path, without="_, axes = ") as page:
-        panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
+        panel = lab.panel(page)
         picture = panel.locator("img")
 
         def move(name, key, presses):
@@ -42,10 +43,29 @@ def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
         expect(picture).to_have_count(1)
 
 
+def test_the_dashboard_shows_that_it_is_busy(tmp_path):
+    with lab.running("06_tables.ipynb", tmp_path) as page:
+        panel = lab.panel(page)
+        working, picture = panel.get_by_text("Working…"), panel.locator("img")
+        expect(panel).to_contain_text("5364 of 10000")
+        expect(working).to_be_hidden()
+        held = "import os, time\ndef held(draw=board.draw, **values):\n"
+        held += "    while not os.path.exists('go'): time.sleep(0.05)\n    return draw(**values)\nboard.draw = held"
+        lab.execute(page, held)
+        panel.locator(".widget-slider", has_text="add per digit").locator(".noUi-handle").press("ArrowRight")
+        expect(working).to_be_visible()
+        expect(picture).not_to_have_css("opacity", "1")
+        panel.screenshot(path=tmp_path / "busy.png")
+        (tmp_path / "go").touch()
+        expect(panel).to_contain_text("40 references")
+        expect(working).to_be_hidden()
+        expect(picture).to_have_css("opacity", "1")
+
+
 def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
     with lab.running("14_elastic_plates.ipynb", tmp_path, without="## Finding the resting place") as page:
-        panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
-        picture, scores = panel.locator("img"), panel.locator(".widget-html-content")
+        panel = lab.panel(page)
+        picture, scores = panel.locator("img"), panel.locator(".potnet-result .widget-html-content")
         expect(scores).to_contain_text("the reference 9: 0.")
         for name in ("stiffness", "d2 (cm)"):
             source, text = picture.get_attribute("src"), scores.text_content()
@@ -57,12 +77,15 @@ def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
 
 def test_the_leak_spreads_the_potential(tmp_path):
     with lab.running("15_reading_together.ipynb", tmp_path, without="## The trap") as page:
-        panel = page.locator(".widget-hbox", has=page.locator(".widget-image"))
+        panel = lab.panel(page)
         expect(panel).to_contain_text("of the current")
-        source, text = panel.locator("img").get_attribute("src"), panel.locator(".widget-html-content").text_content()
+        source, text = (
+            panel.locator("img").get_attribute("src"),
+            panel.locator(".potnet-result .widget-html-content").text_content(),
+        )
         panel.locator(".noUi-handle").press("ArrowLeft")
         expect(panel.locator("img")).not_to_have_attribute("src", source)
-        expect(panel.locator(".widget-html-content")).not_to_have_text(text)
+        expect(panel.locator(".potnet-result .widget-html-content")).not_to_have_text(text)
         panel.screenshot(path=tmp_path / "leak.png")
 
 

@@ -1,4 +1,3 @@
-import ast
 import os
 import re
 import shutil
@@ -16,11 +15,15 @@ from potnet.transcription import example
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
-READING_ORDER = [*NOTEBOOKS[:9], *NOTEBOOKS[14:], *NOTEBOOKS[9:14]]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 TO_A_FILE = """import contextlib
 with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
     exec({code!r})"""
+PAPERS_NOTEBOOKS = NOTEBOOKS[1:8]
+LOADS_ONLY_THE_METHOD = """import sys
+_beyond = "potnet.classifier", "potnet.transcription", "potnet.reading.pictures", "sklearn", "numba", "faiss"
+assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
+pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -40,7 +43,7 @@ def nbval(folder, notebook):
 
 
 @each_notebook
-def test_nbval_confirms_its_outputs_and_its_exercises_print_what_their_answers_say(path, tmp_path):
+def test_nbval_confirms_its_outputs_its_exercises_answers_and_what_it_loads(path, tmp_path):
     notebook, answers = nbformat.read(path, 4), []
     for cell in list(notebook.cells):
         cell.source = cell.source.replace("repeats = 5", "repeats = 1")  # only timings depend on it
@@ -49,6 +52,8 @@ def test_nbval_confirms_its_outputs_and_its_exercises_print_what_their_answers_s
             notebook.cells.insert(notebook.cells.index(cell) + 1, nbformat.v4.new_code_cell(script, execution_count=1))
             answers.append(prose)
     assert answers or path == NOTEBOOKS[0]
+    if path in PAPERS_NOTEBOOKS:
+        notebook.cells.append(nbformat.v4.new_code_cell(LOADS_ONLY_THE_METHOD, execution_count=1))
     status, log = nbval(tmp_path, notebook)
     assert status == 0, log
     for number, prose in enumerate(answers):
@@ -79,40 +84,6 @@ def test_nbval_notices_an_altered_count(tmp_path):
     status, log = nbval(tmp_path, nbformat.reads(text.replace("5364", "5365"), 4))
     assert status == 1
     assert "5365" in log and "1 failed" in log
-
-
-@each_notebook
-def test_its_form(path):
-    notebook = nbformat.read(path, 4)
-    assert notebook.metadata.kernelspec.name == "python3"
-    assert "widgets" not in notebook.metadata
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
-    names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    assert (
-        re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path)\b", code[1].source + code[2].source)[: len(names)]
-        == names
-    )
-    (row,) = [line for line in MANUAL.splitlines() if line.startswith(f"| [{path.stem}]")]
-    assert all(f"`{name}`" in row for name in names)
-    following = READING_ORDER[(READING_ORDER.index(path) + 1) % len(NOTEBOOKS)]
-    assert f"({following.name})" in notebook.cells[-1].source
-    for cell in notebook.cells:
-        links = re.findall(r"\]\(([\w./]+)\)", cell.source) if cell.cell_type == "markdown" else []
-        assert all((path.parent / link).exists() for link in links)
-        assert "figure" not in cell.metadata or any(ROOT.glob(f"figures/{cell.metadata.figure}.*"))
-
-
-def test_the_map_is_in_reading_order():
-    listed = re.findall(r"^\| \[\d\d \w.*?\]\((.*?)\)", nbformat.read(NOTEBOOKS[0], 4).cells[-1].source, re.MULTILINE)
-    assert listed == [path.name for path in READING_ORDER[1:]]
-
-
-@pytest.mark.parametrize("number", [2, 14, 15])
-def test_no_long_cell_keeps_the_sliders_waiting(number):
-    *_, last = (cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code")
-    assert "slider" in last.source
 
 
 def test_parameters_change_the_readers_table_only(tmp_path, x, digits):

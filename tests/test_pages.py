@@ -75,6 +75,7 @@ def test_load_images_points_to_load_page(tmp_path, rows, count):
         assert list(load_images(tmp_path).notes) == ["page.jpg"]
 
 
+@pytest.mark.notebook
 def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, rows):
     example.photograph(rows[:2], 0).save(tmp_path / "sheet.jpg")
     (tmp_path / "sheet.txt").write_text("7210414\r\n\r\n猫 zero six nine zero\r\n", "utf-16")

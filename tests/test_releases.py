@@ -108,6 +108,7 @@ def test_a_version_1_file_whose_arguments_changed_after_fit_loads(train):
     np.testing.assert_allclose(model.decision_function(train.images[:50]), fresh.decision_function(train.images[:50]))
 
 
+@pytest.mark.notebook
 def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
     status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v1.ipynb", "out.ipynb", "-p", "shown", 4)
     assert status == 0, log
@@ -115,6 +116,7 @@ def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
     assert len(table) == 201 and (table.label == table.true_label).mean() > 0.9
 
 
+@pytest.mark.notebook
 def test_a_copy_of_the_second_notebook_11_runs(tmp_path):
     status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v2.ipynb", "out.ipynb", "-p", "shown", 4)
     assert status == 0, log

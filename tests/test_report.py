@@ -18,6 +18,7 @@ from potnet.transcription import answers, teaching
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 
 
+@pytest.mark.notebook
 def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits):
     for name, image in zip(CLASSES, digits.images, strict=False):
         for folder, style in (("known", "png"), ("new", "chalk on a board")):
