@@ -1,6 +1,6 @@
 """Calls that users make, and what each gives. `python tests/ordinary_calls.py FILE` freezes a release's results.
 
-It uses only names that the first release had, so that it runs against any of them.
+It imports only names that the first release had, so that it runs against any of them.
 """
 
 import csv
@@ -79,6 +79,41 @@ def classifier(**settings):
     return call
 
 
+def sheet(name, rows):
+    """Write these rows of IMAGES on a sheet, and what they say beside it."""
+    ink = np.vstack([np.hstack([np.pad(IMAGES[index], ((8, 8), (0, 0))) for index in row]) for row in rows])
+    Image.fromarray(255 - np.pad(ink, 20)).resize((3 * ink.shape[1] + 120, 3 * len(ink) + 120)).save(name)
+    Path(name).with_suffix(".txt").write_text("\n".join("".join(map(str, LABELS[row])) for row in rows))
+    return name
+
+
+def loaded_page():
+    page = potnet.load_page(sheet("a.png", ROWS), 20, labels=["abcd", ["e", "f", "g", "ring"]])
+    return [page.images.shape, page.names, page.labels.tolist(), page.rows.tolist(), page.boxes.tolist()]
+
+
+def transcribed(model):
+    def call():
+        sheet("a.png", ROWS)
+        result = potnet.transcribe(".", model(), unknown_below=0.5)
+        table = result.table[["name", "label", "best_guess", "sheet", "row", "place", "left", "bottom"]]
+        return [result.text, result.pages, table.to_numpy().tolist(), list(result.table)[:14], list(result.passed_over)]
+
+    return call
+
+
+def taught():
+    model = potnet.teach(sheet("b.png", ROWS), "abcd\nefgh", potnet.digits())
+    return [model.classes_.tolist(), model.names_[-8:].tolist()]
+
+
+def pile():
+    images = DIGITS.images[12:60]
+    named = potnet.Pile(images).name(0, "a").name(1, "b").read().label
+    return [READER.predict_together(images).tolist(), potnet.worth_naming(images, 3).tolist(), named.tolist()]
+
+
+ROWS = [[1, 2, 7, 5], [4, 10, 9, 1]]
 OPTIONS = {"encoding": "cp1252", "shape": (28, 28), "split": "train", "transpose": True, "label_column": "last"}
 NPY, CYRILLIC = packed(np.save, IMAGES), LABELLED.replace("pixel", "пиксель").replace("label", "метка")
 CALLS = {
@@ -121,6 +156,12 @@ CALLS = {
     "the rigid recipe": classifier(),
     "mean plates": classifier(superpose=1),
     "elastic plates": classifier(relax=True),
+    "load_page": loaded_page,
+    "transcribe without a model": transcribed(lambda: None),
+    "transcribe with the digits": transcribed(lambda: potnet.digits()),
+    "transcribe with a taught model": transcribed(lambda: potnet.teach(sheet("a.png", ROWS))),
+    "teach on top of the digits": taught,
+    "a pile": pile,
 }
 
 
@@ -137,6 +178,6 @@ if __name__ == "__main__":
             os.chdir(scratch)
             try:
                 results[name] = result(name)
-            except (ValueError, TypeError, KeyError) as error:
+            except (ValueError, TypeError, KeyError, AttributeError) as error:
                 print(f"refused: {name}: {error}")
     target.write_text("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in results.items()) + "\n}\n")

@@ -117,7 +117,9 @@ def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
 
 
 @pytest.mark.notebook
-def test_a_copy_of_the_second_notebook_11_runs(tmp_path):
-    status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v2.ipynb", "out.ipynb", "-p", "shown", 4)
+@pytest.mark.parametrize("release", ["v2", "v3"])
+def test_a_copy_of_a_later_notebook_11_runs(tmp_path, release):
+    notebook = FROZEN / f"11_your_images-{release}.ipynb"
+    status, log = run(tmp_path, "-m", "papermill", notebook, "out.ipynb", "-p", "shown", 4)
     assert status == 0, log
     assert "".join(pd.read_csv(tmp_path / "runs/predictions.csv").best_guess.astype(str)[10:18]) == "27182818"
