@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _moved
+from . import _compat
 from .charges import binarize
 from .network import Network
 from .potentials import Field
@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from .classifier import PotentialClassifier
     from .classifier.saved_models import load, save
     from .classifier.together import Pile, worth_naming
+    from .pages.loading import load_page
+    from .pages.ready import digits
+    from .pages.teaching import teach
+    from .pages.text import transcribe
     from .reading.loader import load_images
-    from .reading.pictures.pages import load_page
-    from .transcription.ready import digits
-    from .transcription.teaching import teach
-    from .transcription.transcripts import transcribe
 
 __all__ = [
     "Dataset",
@@ -39,13 +39,13 @@ __all__ = [
 
 # The paper needs none of these, and most bring in SciPy or scikit-learn, so they load on first use.
 _LAZY = {
-    "digits": "transcription.ready",
-    "teach": "transcription.teaching",
-    "transcribe": "transcription.transcripts",
+    "digits": "pages.ready",
+    "teach": "pages.teaching",
+    "transcribe": "pages.text",
     "Pile": "classifier.together",
     "worth_naming": "classifier.together",
     "load_images": "reading.loader",
-    "load_page": "reading.pictures.pages",
+    "load_page": "pages.loading",
     "PotentialClassifier": "classifier",
     "load": "classifier.saved_models",
     "save": "classifier.saved_models",
@@ -53,7 +53,7 @@ _LAZY = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in _moved.MOVED:
+    if name in _compat.paths.HOMES:
         return import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'potnet' has no attribute {name!r}")

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from tqdm import tqdm
 
@@ -34,9 +34,3 @@ def in_batch_kernel() -> bool:
 def _takes_input() -> bool | None:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return getattr(shell, "parent_header", {}).get("content", {}).get("allow_stdin")
-
-
-def __getattr__(name: str) -> Any:
-    if name != "on_all_cores":  # released from here
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(sys.modules[f"{__package__}.threads"], name)

@@ -11,7 +11,7 @@ from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
-from potnet.transcription import example
+from potnet.pages import example
 
 FIGURES = Path(__file__).parent.parent / "figures"
 ROWS, COLUMNS, NAMES = 8, 16, 20

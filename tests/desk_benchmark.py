@@ -19,7 +19,7 @@ from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
-from potnet.transcription import batch, example
+from potnet.pages import batch, example
 
 LATENCY = """desk => { window.latency = new Promise(resolve => desk.addEventListener("keydown", event => {
     const painted = () => setTimeout(() => resolve(performance.now() - event.timeStamp));

@@ -9,8 +9,8 @@ from test_transcription import INK
 from written import sheet
 
 import potnet
-from potnet.transcription import batch, example
-from potnet.transcription.marking import marked
+from potnet.pages import batch, example
+from potnet.pages.accuracy import marked
 
 
 @pytest.mark.notebook

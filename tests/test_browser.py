@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import potnet
-from potnet.transcription import example
+from potnet.pages import example
 
 needs_chromium = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),

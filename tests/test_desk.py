@@ -14,10 +14,10 @@ from test_transcription import INK, RINGS
 from written import sheet
 
 import potnet
-from potnet.display.desk import Desk
-from potnet.display.pad import Pad
-from potnet.transcription import journal
-from potnet.transcription.sheets import BOX
+from potnet.desk import journal
+from potnet.desk.pad import Pad
+from potnet.desk.widget import Desk
+from potnet.pages.sheets import BOX
 
 TEXT = "0710 701\n1007 170"
 

@@ -2,7 +2,7 @@ import pytest
 import styles
 
 from potnet import PotentialClassifier, load_images
-from potnet.transcription import answers
+from potnet.pages import answers
 
 
 @pytest.fixture

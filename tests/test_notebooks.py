@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from potnet import Field, Network, paper
-from potnet.transcription import example
+from potnet.pages import example
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -21,7 +21,7 @@ with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdou
     exec({code!r})"""
 PAPERS_NOTEBOOKS = NOTEBOOKS[1:8]
 LOADS_ONLY_THE_METHOD = """import sys
-_beyond = "potnet.classifier", "potnet.transcription", "potnet.reading.pictures", "sklearn", "numba", "faiss"
+_beyond = "potnet.classifier", "potnet.pages", "potnet.desk", "potnet.reading.pictures", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
 pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -7,9 +7,9 @@ from PIL import Image, ImageOps
 from test_notebooks import papermill
 
 from potnet import PotentialClassifier, load_images, load_page
-from potnet.reading.pictures import pages
-from potnet.transcription import example, sheets
-from potnet.transcription.transcripts import COLUMNS
+from potnet.pages import example, sheets
+from potnet.pages import loading as pages
+from potnet.pages.text import COLUMNS
 
 
 @pytest.fixture(scope="module")

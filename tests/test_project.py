@@ -61,8 +61,8 @@ def test_the_lock_pins_every_requirement_within_its_range_and_names_no_index():
         assert versions and all(version in wanted.specifier for version in versions), wanted
 
 
-ORDER = """_moved checks progress threads reading charges potentials search network
-    scores selection training paper classifier transcription display"""
+ORDER = """checks progress threads reading charges potentials search network
+    scores selection training paper classifier pages display desk"""
 
 
 def test_imports_point_only_backwards():
@@ -79,7 +79,9 @@ def test_imports_point_only_backwards():
                     assert names <= set(order[: order.index(place[0])]), f"{path} imports {names}"
                 elif level == 0:
                     assert "potnet" not in names, path
-                    assert place[0] == "display" or not names & {"matplotlib", "ipywidgets", "anywidget"}, path
+                    assert place[0] in ("display", "desk") or not names & {"matplotlib", "ipywidgets", "anywidget"}, (
+                        path
+                    )
 
 
 def test_no_folder_uses_anothers_private_names():
@@ -87,7 +89,7 @@ def test_no_folder_uses_anothers_private_names():
     for path in package.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             name = getattr(node, "attr", None) or getattr(node, "name", None) or getattr(node, "id", "")
-            if name.startswith("_") and not name.startswith(("__", "_moved")):
+            if name.startswith("_") and not name.startswith(("__", "_compat")):
                 is_use = isinstance(node, ast.alias) or isinstance(getattr(node, "ctx", None), ast.Load)
                 uses.append((name, path)) if is_use else owners.setdefault(name, set()).add(path.parent)
     assert uses and [(name, path) for name, path in uses if path.parent not in owners.get(name, {path.parent})] == []

@@ -10,10 +10,10 @@ from test_notebooks import papermill
 import potnet
 from potnet import PotentialClassifier, paper
 from potnet.classifier.unknown import unknown_cut
+from potnet.desk.pad import Pad
 from potnet.display import plots
-from potnet.display.pad import Pad
+from potnet.pages import answers, teaching
 from potnet.reading.pictures.symbols import read_picture
-from potnet.transcription import answers, teaching
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 

@@ -5,7 +5,7 @@ from written import edit_distance, sheet
 
 import potnet
 from potnet import PotentialClassifier, digits, load_page, teach, transcribe
-from potnet.transcription.transcripts import COLUMNS
+from potnet.pages.text import COLUMNS
 
 TRAIN = potnet.load_mnist("train")
 # Hands that the ready digits have not seen and read rightly alone, so that only the page can be at fault.

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..pages.answers import printable
+from ..pages.loading import Misfit
 from ..progress import in_batch_kernel
-from ..reading.pictures.pages import Misfit
-from ..transcription.answers import printable
 from .sheet_pictures import draw_misfit
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from .. import scores
 from ..classifier import PotentialClassifier
+from ..pages.answers import said
+from ..pages.batch import Batch
+from ..pages.sheets import BOX, sheets_at
 from ..reading.dataset import Dataset
-from ..transcription.answers import said
-from ..transcription.batch import Batch
-from ..transcription.sheets import BOX, sheets_at
 from . import plots
 from .messages import tell
 from .sheet_pictures import boxed

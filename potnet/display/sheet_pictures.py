@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from ..pages.alignment import nearest_reading
+from ..pages.loading import Misfit, load_page
 from ..reading.pictures.decoding import decode
-from ..reading.pictures.lining_up import nearest_reading
-from ..reading.pictures.pages import Misfit, load_page
 from . import plots
 
 SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file

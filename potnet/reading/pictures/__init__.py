@@ -1,5 +1,1 @@
-"""From a picture to its symbols: decoding, ink, lines and rows. It brings in SciPy, so it is loaded on first use."""
-
-from ... import _moved
-
-_moved.gather(__name__, ["reading.pictures.decoding", "reading.pictures.symbols"])
+"""From a picture to its ink, and to the image of one symbol. It brings in SciPy, so it is loaded on first use."""

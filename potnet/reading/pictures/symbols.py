@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from .darkness import Darkness, darkness
 from .decoding import decode, shrunk
-from .layout import holds_a_row
+from .grouping import holds_a_row
 from .marks import CORE, EDGE, bounding_box, pen_darkness, pen_width
 from .morphology import dilation, padded
 from .writing import BLANK, ROUND, RULE_SPAN, TINY, Writing, find_writing

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..reading.pictures.marks import TOUCHING, bounding_box
-from ..reading.pictures.scans import Scan
+from .layout import Scan
 
 Box = Sequence[int]  # left, top, right and bottom, as `Scan.box` gives them
 NEARLY_ALL, MUCH = 0.8, 0.25  # a box takes a symbol whole if it holds this share; and else a part that is this share

@@ -14,8 +14,8 @@ from ..classifier.unknown import unknown_cut
 from ..progress import progress
 from . import ready
 from .answers import printable, said
-from .parting import Parted, page_count, parted
-from .reader import Reader
+from .pipeline import Parted, page_count, parted
+from .recognition import Reader
 from .sheets import BOX, PLACES, sheets_at
 
 COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES]

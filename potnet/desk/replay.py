@@ -10,16 +10,16 @@ import pandas as pd
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import ELASTIC_CUT, unknown_cut
+from ..pages import ready, teaching
+from ..pages.example import DEMO_PAGE
+from ..pages.pipeline import Parted, page_count, parted
+from ..pages.recognition import Reader
+from ..pages.sheets import sheets_at
+from ..pages.text import page_names
 from ..progress import progress
 from ..reading.loader import MNIST_SIDE
-from . import ready, teaching
 from .corrections import corrected
-from .example import DEMO_PAGE
 from .journal import Journal, Step, key
-from .parting import Parted, page_count, parted
-from .reader import Reader
-from .sheets import sheets_at
-from .transcripts import page_names
 
 REFERENCES, DIGITS, NOTHING = "the references", "the ready digits", "no model"
 

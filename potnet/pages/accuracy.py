@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from rapidfuzz.distance import Levenshtein
 
-from ..reading.pictures.lining_up import readings
+from .alignment import readings
 from .sheets import lines_of
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import ndimage
 
-from .marks import CORE, EDGE, Marks, pen_darkness, rectangularity
-from .morphology import dilation, padded
-from .rules import runs
+from ..reading.pictures.marks import CORE, EDGE, Marks, pen_darkness, rectangularity
+from ..reading.pictures.morphology import dilation, padded
+from ..reading.pictures.rules import runs
 
 SMALLEST = 24  # pixels across a box
 BOXY, MOST_INK = 0.9, 0.45  # its least rectangularity, and the most of it that is ink

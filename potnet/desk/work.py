@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..classifier import PotentialClassifier, saved_models
-from .answers import write_csv, write_text
+from ..pages.answers import write_csv, write_text
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
-from .shelf import Shelf
+from .replay import Shelf
 from .state import State
 
 RESULTS = {"text": "transcript.txt", "table": "predictions.csv"}

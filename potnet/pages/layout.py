@@ -7,14 +7,15 @@ from typing import IO
 
 import numpy as np
 
-from . import boxes, layout
-from .darkness import darkness
-from .decoding import decode, shrunk
-from .marks import Marks
-from .morphology import dilation
-from .symbols import as_in_mnist, cut_out
-from .table import Ground
-from .writing import BLANK, ROUND, Writing, find_writing
+from ..reading.pictures import grouping as layout
+from ..reading.pictures.darkness import darkness
+from ..reading.pictures.decoding import decode, shrunk
+from ..reading.pictures.marks import Marks
+from ..reading.pictures.morphology import dilation
+from ..reading.pictures.symbols import as_in_mnist, cut_out
+from ..reading.pictures.table import Ground
+from ..reading.pictures.writing import BLANK, ROUND, Writing, find_writing
+from . import boxes
 
 PAGE_SIDE, BLUR = 1100, 0.7  # pixels: larger pictures are shrunk to about the first, and smoothed over the second
 MOST_DOTS = 2000

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from ..classifier import PotentialClassifier
+from ..pages import segmentation as cutting
+from ..pages.answers import framed
+from ..pages.pipeline import PLACE
+from ..pages.recognition import Reader
+from ..pages.sheets import BOX
+from ..pages.text import Transcript, transcript, with_text
 from ..reading.loader import MNIST_SIDE
-from ..reading.pictures import layout
+from ..reading.pictures import grouping as layout
 from ..reading.pictures.marks import bounding_box
 from ..reading.pictures.symbols import as_in_mnist
-from . import cutting
-from .answers import framed
 from .journal import Step
 from .lessons import Lesson, with_lessons
-from .parting import PLACE
-from .reader import Reader
-from .sheets import BOX
-from .shelf import Leaf
-from .transcripts import Transcript, transcript, with_text
+from .replay import Leaf
 
 DRAWN = {"sheet": "", "row": 0, "longest": 1.0, "stacked": False, "stray": False, "dropped": False}
 TRIED = 100  # symbols that are tried as the next to name; more are slower, and hardly better

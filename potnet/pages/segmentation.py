@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..classifier import PotentialClassifier
-from ..reading.pictures import layout
-from ..reading.pictures.scans import Scan
-from .judging import judged
+from ..reading.pictures import grouping as layout
+from .layout import Scan
+from .scoring import judged
 
 STEP, NARROW = 1 / 7, 0.6  # between cuts; a narrower mark is never cut, nor is a flat one
 CLEAR = 0.93  # nor is one with this quick likeness, unless it is wider than a symbol

@@ -13,14 +13,14 @@ from PIL import Image
 from threadpoolctl import threadpool_limits
 
 from ..classifier import PotentialClassifier
+from ..display.widgets import LIVE
+from ..pages.answers import printable
+from ..pages.sheets import BOX
 from ..reading.pictures.decoding import decode, shrunk
-from ..transcription.answers import printable
-from ..transcription.sheets import BOX
-from ..transcription.shelf import Leaf
-from ..transcription.state import State
-from ..transcription.work import Work
+from .replay import Leaf
+from .state import State
 from .uploads import Receiver, script
-from .widgets import LIVE
+from .work import Work
 
 SHOWN_SIDE, QUALITY = 2000, 85  # pixels, enough to zoom in on; of the JPEG that the browser gets
 MANY_UNKNOWN = 0.2  # with a larger share, the model may be for another script

@@ -8,11 +8,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...checks import label_array
-from ..dataset import Page, checked_size, existing, refuse_if_huge
-from . import layout
-from .lining_up import lined_up, nearest_reading, readings
-from .scans import PAGE_SIDE, Scan, scan
+from ..checks import label_array
+from ..reading.dataset import Page, checked_size, existing, refuse_if_huge
+from ..reading.pictures import grouping as layout
+from .alignment import lined_up, nearest_reading, readings
+from .layout import PAGE_SIDE, Scan, scan
 
 __all__ = ["PAGE_SIDE", "load_page"]
 MANY, LEGIBLE = 6, 12  # tall symbols, of so many pixels: one symbol seldom has as many separate strokes

@@ -13,10 +13,11 @@ from ..checks import refuse_arguments
 from ..classifier import PotentialClassifier
 from ..reading.dataset import Dataset, existing
 from ..reading.folders import ROW_OF_SYMBOLS, is_picture
-from ..reading.pictures.pages import holds_many
-from . import answers, sheets, transcripts
-from .marking import marked
-from .parting import Parted
+from . import answers, sheets
+from . import text as transcripts
+from .accuracy import marked
+from .loading import holds_many
+from .pipeline import Parted
 
 PATIENCE = 3  # the pictures least like any reference are seen as pages, until so many have proved to be one symbol
 MANY = "it seems to hold many symbols, and was read as one. To read each, set input_sheets: -p input_sheets true"

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .boxing import Boxes
+from ..pages.pipeline import Parted
+from ..pages.regrouping import Boxes
 from .journal import Step
-from .parting import Parted
 
 UNTOUCHED = {"given": "", "dropped": False, "space": None, "step": -1}
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..classifier import PotentialClassifier
-from ..reading.pictures import layout
+from ..reading.pictures import grouping as layout
 from ..reading.pictures.decoding import decode
 from ..reading.pictures.marks import Marks
-from ..reading.pictures.scans import Scan, scan
-from . import cutting
-from .boxing import Box, Boxes
-from .judging import judged
+from . import segmentation as cutting
+from .layout import Scan, scan
+from .regrouping import Box, Boxes
+from .scoring import judged
 from .sheets import BOX
 
 UPRIGHT, MOST_SAY = 0.015, 0.1  # the likeness that a turn must gain on average, and the most that one mark adds

@@ -14,7 +14,7 @@ from ..reading.dataset import Dataset, existing
 from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
 from ..reading.loader import MNIST_SIDE
-from ..reading.pictures.pages import load_page, rows_of
+from .loading import load_page, rows_of
 
 ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
 BOX = ["left", "top", "right", "bottom"]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import regex
 
-from . import layout
-from .scans import Scan
+from ..reading.pictures import grouping as layout
+from .layout import Scan
 
 CLEARLY = 0.6  # a repair must cost less than this share of the next one, which is left undone
 WIDE, MIDDLE = 1.3, 0.2  # two symbols that touch are this many usual widths wide, and meet this near their middle

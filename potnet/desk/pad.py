@@ -15,17 +15,17 @@ from PIL import Image
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import UNKNOWN, unknown_cut, verdict
+from ..display import plots
+from ..display.widgets import LIVE, Screen
+from ..pages.answers import framed, printable
+from ..pages.loading import holds_many
+from ..pages.teaching import examples
 from ..progress import in_batch_kernel
-from ..reading.pictures.pages import holds_many
 from ..reading.pictures.symbols import read_symbol
-from ..transcription.answers import framed, printable
-from ..transcription.lessons import Lessons
-from ..transcription.teaching import examples
-from ..transcription.work import Work
-from . import plots
-from .desk import Desk
+from .lessons import Lessons
 from .uploads import MOST_BYTES, Receiver, script
-from .widgets import LIVE, Screen
+from .widget import Desk
+from .work import Work
 
 __all__ = ["MOST_BYTES", "Canvas", "Pad"]
 MOST_KNOWN = 60  # classes that are pictured beside the pad

@@ -10,11 +10,11 @@ from ..classifier.editing import knowledge, with_text_labels
 from ..classifier.memory import remembered
 from ..classifier.together import Pile
 from ..classifier.unknown import UNKNOWN
-from ..reading.pictures import layout
-from . import cutting
+from ..reading.pictures import grouping as layout
+from . import segmentation as cutting
 from .answers import framed
-from .judging import judged, misfit
-from .parting import PLACE
+from .pipeline import PLACE
+from .scoring import judged, misfit
 
 FEW_EXAMPLES, ENOUGH_SYMBOLS = 10, 50  # a pile helps a model with fewer of each class, once it holds this many
 COMMA = 1.7  # a point that is this many times as tall as wide may be something else

@@ -1,0 +1,1 @@
+"""Correcting by hand: the journal of steps, its replay, the widget with its scripts, and the pad."""
