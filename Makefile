@@ -5,11 +5,11 @@ LOCK := .ci/lock.txt
 .PHONY: run book test quick lint lab refresh lock
 
 run: .venv/installed  # execute the paper's notebooks into runs/, then print Tables 4-7
-	@$(BIN)/python tests/execute.py runs notebooks/0[1-6]_*.ipynb
+	@$(BIN)/python -m tests.support.execute runs notebooks/0[1-6]_*.ipynb
 	@$(BIN)/python -m potnet
 
 book: .venv/extras  # execute every notebook into runs/, as it stands and at its defaults
-	@$(BIN)/python tests/execute.py runs notebooks/*.ipynb
+	@$(BIN)/python -m tests.support.execute runs notebooks/*.ipynb
 
 test: lint  # every check
 	$(BIN)/pytest -n 2 --maxschedchunk 1
@@ -26,7 +26,7 @@ lab: .venv/installed  # open the workbook
 	$(BIN)/jupyter lab notebooks/00_start.ipynb
 
 refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
-	$(BIN)/python tests/refresh.py $(ONLY)
+	$(BIN)/python -m tests.support.refresh $(ONLY)
 
 lock: .venv/installed  # renew the locked versions; KEEP=1 changes only what pyproject.toml needs
 	$(BIN)/python -m pip install --quiet uv

@@ -4,13 +4,13 @@ import nbformat
 import pandas as pd
 import pytest
 from PIL import Image
-from test_notebooks import papermill
-from test_transcription import INK
-from written import sheet
 
 import potnet
 from potnet.pages import batch, example
 from potnet.pages.accuracy import marked
+from tests.support.clear_ink import INK
+from tests.support.running import papermill
+from tests.support.written import sheet
 
 
 @pytest.mark.notebook

@@ -1,16 +1,15 @@
 import os
 
-import lab
 import numpy as np
 import pandas as pd
 import pytest
-import styles
-from at_the_desk import Sitter
 from PIL import Image
 from playwright.sync_api import expect
 
 import potnet
 from potnet.pages import example
+from tests.support import lab, styles
+from tests.support.at_the_desk import Sitter
 
 needs_chromium = pytest.mark.skipif(
     not lab.BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"),

@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-import symbols
 from scipy.optimize import check_grad
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -10,6 +9,7 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from potnet import Field, Network, PotentialClassifier, paper, selection, training
+from tests.support import symbols
 
 
 @pytest.fixture(scope="module")

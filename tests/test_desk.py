@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import styles
 from PIL import Image, ImageDraw
-from test_transcription import INK, RINGS
-from written import sheet
 
 import potnet
 from potnet.desk import journal
 from potnet.desk.pad import Pad
 from potnet.desk.widget import Desk
 from potnet.pages.sheets import BOX
+from tests.support import styles
+from tests.support.clear_ink import INK, RINGS
+from tests.support.written import sheet
 
 TEXT = "0710 701\n1007 170"
 

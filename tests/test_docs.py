@@ -16,7 +16,7 @@ FIGURE = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
 NO_FIGURES = re.compile(
     r"```.*?```|`.*?`|!?\[[^\]]*\]\(.*?\)|Tables? \d(?:(?:-| and )\d)?|Python 3.11|CC BY-SA 3.0|1-NN", re.DOTALL
 )
-COMMAND = re.compile(r"python tests/\S+\.py|papermill notebooks/")
+COMMAND = re.compile(r"python -m tests\.|papermill notebooks/")
 SECTIONS_OF_A_LONG_NOTEBOOK = 4
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 

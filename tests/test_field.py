@@ -1,11 +1,11 @@
 import dataclasses
 import math
 
-import by_loops
 import numpy as np
 import pytest
 
 from potnet import Field, binarize
+from tests.support import by_loops
 
 EXACT = Field(whole_volts=False)
 SHAPES = [(1, 1), (1, 7), (9, 4), (45, 50), (1, 2000)]  # the last two are convolved

@@ -1,8 +1,8 @@
 import pytest
-import styles
 
 from potnet import PotentialClassifier, load_images
 from potnet.pages import answers
+from tests.support import styles
 
 
 @pytest.fixture

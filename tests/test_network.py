@@ -1,12 +1,12 @@
 import tracemalloc
 
-import by_loops
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from potnet import Field, Network
+from tests.support import by_loops
 
 
 @st.composite

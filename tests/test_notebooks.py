@@ -1,8 +1,6 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
@@ -11,6 +9,7 @@ import pytest
 
 from potnet import Field, Network, paper
 from potnet.pages import example
+from tests.support.running import papermill, run
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -25,16 +24,6 @@ _beyond = "potnet.classifier", "potnet.pages", "potnet.desk", "potnet.reading.pi
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
 pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-
-
-def run(folder, *arguments):
-    done = subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, capture_output=True, text=True)
-    return done.returncode, done.stdout + done.stderr
-
-
-def papermill(folder, number, *arguments):
-    (path,) = ROOT.glob(f"notebooks/{number}_*.ipynb")
-    return run(folder, "-m", "papermill", path, "out.ipynb", "--execution-timeout", 300, *arguments)
 
 
 def nbval(folder, notebook):
@@ -116,7 +105,7 @@ def test_only_papermills_cell_is_checked_wherever_the_check_stands(tmp_path, own
 
 
 def test_make_runs_script_prints_only_progress(tmp_path):
-    status, log = run(tmp_path, ROOT / "tests/execute.py", "runs", NOTEBOOKS[3])
+    status, log = run(tmp_path, ROOT / "tests/support/execute.py", "runs", NOTEBOOKS[3])
     assert status == 0 and re.fullmatch(r"\[1/1\] 03_weights.ipynb \.\.\. \d+ s\n", log), log
     assert (tmp_path / "runs/03_weights.ipynb").exists()
 

@@ -1,15 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-import styles
-import symbols
 from PIL import Image, ImageOps
-from test_notebooks import papermill
 
 from potnet import PotentialClassifier, load_images, load_page
 from potnet.pages import example, sheets
 from potnet.pages import loading as pages
 from potnet.pages.text import COLUMNS
+from tests.support import styles, symbols
+from tests.support.running import papermill
 
 
 @pytest.fixture(scope="module")

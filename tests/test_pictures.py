@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import styles
-import symbols
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageOps, features
@@ -17,6 +15,7 @@ from potnet import PotentialClassifier, load_images, load_mnist, load_page
 from potnet.pages import example
 from potnet.reading.pictures import morphology
 from potnet.reading.pictures.symbols import as_in_mnist, read_picture
+from tests.support import styles, symbols
 
 
 @pytest.fixture(scope="module")

@@ -2,13 +2,13 @@ import pickle
 
 import numpy as np
 import pytest
-import symbols
 from scipy import ndimage
 
 import potnet
 from potnet import Field, PotentialClassifier, charges, selection
 from potnet.classifier import bending, contest, controls
 from potnet.classifier.relaxation import FRAME, GAPS, MODES, POINTS, Bend, Elastic
+from tests.support import symbols
 
 ELASTIC = Elastic(Field(d2=0.01, whole_volts=False))
 NO_FIELD = {"d2": 1e-12, "backplate": None}

@@ -8,13 +8,13 @@ from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
-import ordinary_calls
 import pandas as pd
 import pytest
-from test_notebooks import run
 
 import potnet
 from potnet import Field
+from tests.support import ordinary_calls
+from tests.support.running import run
 
 FROZEN = Path(__file__).parent / "data"
 NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]

@@ -4,8 +4,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-import styles
-from test_notebooks import papermill
 
 import potnet
 from potnet import PotentialClassifier, paper
@@ -14,6 +12,8 @@ from potnet.desk.pad import Pad
 from potnet.display import plots
 from potnet.pages import answers, teaching
 from potnet.reading.pictures.symbols import read_picture
+from tests.support import styles
+from tests.support.running import papermill
 
 CLASSES = ["=1+1", "$^^$", "a&b 猫"]
 

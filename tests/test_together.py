@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-import symbols
 from scipy.sparse.csgraph import laplacian
 
 import potnet
 from potnet import Pile, PotentialClassifier, selection
 from potnet.classifier import resistors, together
 from potnet.classifier.unknown import unknown_cut
+from tests.support import symbols
 
 TRAIN = potnet.load_mnist("train")
 IMAGES, LABELS = TRAIN.images[:2000], TRAIN.labels[:2000]

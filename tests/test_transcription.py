@@ -1,20 +1,12 @@
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
-from written import edit_distance, sheet
 
 import potnet
 from potnet import PotentialClassifier, digits, load_page, teach, transcribe
 from potnet.pages.text import COLUMNS
-
-TRAIN = potnet.load_mnist("train")
-# Hands that the ready digits have not seen and read rightly alone, so that only the page can be at fault.
-_SOME = slice(50_000, 50_300)
-_CLEAR = (digits().predict(TRAIN.images[_SOME]) == TRAIN.labels[_SOME]) & (
-    digits().score_samples(TRAIN.images[_SOME]) > 0.88
-)
-INK = potnet.Dataset(TRAIN.images[_SOME][_CLEAR], TRAIN.labels[_SOME][_CLEAR], [])
-RINGS = {"O": (0, 0, 39, 59), "o": (6, 28, 32, 59), "°": (8, 0, 28, 22)}
+from tests.support.clear_ink import INK, RINGS
+from tests.support.written import edit_distance, sheet
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """A benchmark, not a test: a scripted reader at the desk, in a real browser, starting from no model.
 
-`python tests/desk_benchmark.py speed` times names on 2,000 symbols. `... sums FOLDER` and `... cipher FOLDER` take the
+`python -m tests.benchmarks.desk speed` times names on 2,000 symbols. `... sums FOLDER` and `... cipher FOLDER` take the
 FOLDER of `transcription_benchmark.py`. The reader knows the boxes from a taught model, and names from the text.
 """
 
@@ -12,14 +12,14 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
-import lab
 import numpy as np
-from at_the_desk import WHERE, Sitter
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
 from potnet.pages import batch, example
+from tests.support import lab
+from tests.support.at_the_desk import WHERE, Sitter
 
 LATENCY = """desk => { window.latency = new Promise(resolve => desk.addEventListener("keydown", event => {
     const painted = () => setTimeout(() => resolve(performance.now() - event.timeStamp));

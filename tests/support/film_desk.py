@@ -4,16 +4,16 @@ import io
 import tempfile
 from pathlib import Path
 
-import lab
 import numpy as np
-from at_the_desk import Sitter
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
 from potnet.pages import example
+from tests.support import lab
+from tests.support.at_the_desk import Sitter
 
-FIGURES = Path(__file__).parent.parent / "figures"
+FIGURES = Path(__file__).parents[2] / "figures"
 ROWS, COLUMNS, NAMES = 8, 16, 20
 FRAME_MS, PAUSE_MS = 700, 3000
 

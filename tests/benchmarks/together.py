@@ -1,4 +1,4 @@
-"""A benchmark, not a test: reading together. `python tests/together_benchmark.py PART [FOLDER...]`.
+"""A benchmark, not a test: reading together. `python -m tests.benchmarks.together PART [FOLDER...]`.
 
 kinds: piles of many kinds from the training set, on which the constants were chosen. naming: `worth_naming`, likewise.
 record: the test set. plain: the same without the trial of equal classes. everything: all of MNIST.
@@ -11,7 +11,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-import symbols
 
 import potnet
 from potnet import Pile, PotentialClassifier
@@ -19,6 +18,7 @@ from potnet.classifier import poisson, together
 from potnet.display import experiments
 from potnet.scores import mean_and_spread, percent
 from potnet.selection import random_picks
+from tests.support import symbols
 
 TRAIN, TEST = potnet.load_mnist("train"), potnet.load_mnist("test")
 POOL = TRAIN.images[50_000:], TRAIN.labels[50_000:]

@@ -1,4 +1,4 @@
-"""A benchmark, not a test: the loaders on real pictures. `python tests/reading_benchmark.py FOLDER`.
+"""A benchmark, not a test: the loaders on real pictures. `python -m tests.benchmarks.reading FOLDER`.
 
 Under FOLDER it takes folders of class folders; folders named `empty`; and sheets that have a .txt beside them.
 With a second argument, a folder of Omniglot alphabets, it also reads those, and composes pages from their letters.
@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import styles
 from PIL import Image, ImageOps
 
 import potnet
@@ -23,6 +22,7 @@ from potnet.pages import example
 from potnet.reading.folders import is_picture
 from potnet.reading.pictures.decoding import decode, shrunk
 from potnet.reading.pictures.symbols import find_ink, read_picture
+from tests.support import styles
 
 DRAWS, MARGINS, MANY_CLASSES = 20, (None, 0, 0.05, 0.1), 15
 

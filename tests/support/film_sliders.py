@@ -4,11 +4,12 @@ import io
 import tempfile
 from pathlib import Path
 
-import lab
 from PIL import Image
 from playwright.sync_api import expect
 
-FIGURES = Path(__file__).parent.parent / "figures"
+from tests.support import lab
+
+FIGURES = Path(__file__).parents[2] / "figures"
 FRAME_MS, PAUSE_MS = 130, 900
 # Each slider goes out, and back to the paper's value.
 MOVES = [("d2 (cm)", 12), ("d2 (cm)", -15), ("d2 (cm)", 3), ("d1 (cm)", -3), ("d1 (cm)", 9), ("d1 (cm)", -6)]

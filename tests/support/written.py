@@ -1,9 +1,10 @@
 """Made-up sheets: MNIST's ink, set as a text says."""
 
 import numpy as np
-import styles
 from PIL import Image, ImageDraw
 from rapidfuzz.distance import Levenshtein
+
+from tests.support import styles
 
 edit_distance = Levenshtein.distance
 HEIGHT, PITCH, MARGIN = 60, 130, 70  # pixels: of a digit, from row to row, and around them all

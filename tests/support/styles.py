@@ -1,6 +1,6 @@
 """A symbol as people would hand it in. Each style turns bright ink on black (28x28) into a picture file's bytes.
 
-Run this file to score MNIST test digits in every style: `python tests/styles.py 200`.
+Run this file to score MNIST test digits in every style: `python -m tests.support.styles 200`.
 """
 
 import io

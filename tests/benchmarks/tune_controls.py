@@ -1,4 +1,4 @@
-"""A benchmark, not a test: the search behind `controls.TUNED`. `python tests/tune_controls.py [ALPHABETS]`.
+"""A benchmark, not a test: the search behind `controls.TUNED`. `python -m tests.benchmarks.tune_controls [ALPHABETS]`.
 
 It sees only what the field was tuned on: MNIST's training set and, for plates that bend, Omniglot's background
 alphabets. The field is scored beside its controls.

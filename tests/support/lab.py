@@ -14,7 +14,7 @@ import nbformat
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 BROWSER = os.environ.get("POTNET_BROWSER") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )

@@ -12,10 +12,11 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from execute import CELL_TIMEOUT, execute
 from PIL import Image
 
-ROOT = Path(__file__).parent.parent
+from tests.support.execute import CELL_TIMEOUT, execute
+
+ROOT = Path(__file__).parents[2]
 PORTABLE = {
     "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
     "language_info": {"name": "python"},

@@ -4,7 +4,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-import lab
+from tests.support import lab
 
 WATCH = """(panel, trigger) => {
     const picture = panel.querySelector("img"), text = panel.querySelector(".widget-html-content");

@@ -1,4 +1,4 @@
-"""A benchmark, not a test: pages to text, by edit distance. `python tests/transcription_benchmark.py FOLDER [SPLIT]`.
+"""A benchmark, not a test: pages to text, by edit distance. `python -m tests.benchmarks.transcription FOLDER [SPLIT]`.
 
 FOLDER holds `pages/`, and `cipher/lines/` with `cipher/symbols/`. Made-up sheets use SPLIT of MNIST: train or test.
 """
@@ -13,9 +13,9 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from written import edit_distance, sheet
 
 import potnet
+from tests.support.written import edit_distance, sheet
 
 KINDS = {
     "points and gaps": {},

@@ -1,0 +1,1 @@
+"""The checks, with what they share in support/ and the measurements in benchmarks/."""

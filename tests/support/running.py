@@ -1,0 +1,17 @@
+"""Run Python or a notebook in a folder, as a user would. Each gives the exit status, and all that was printed."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(folder, *arguments):
+    done = subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def papermill(folder, number, *arguments):
+    (path,) = ROOT.glob(f"notebooks/{number}_*.ipynb")
+    return run(folder, "-m", "papermill", path, "out.ipynb", "--execution-timeout", 300, *arguments)
