@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from .classifier.saved_models import load, save
     from .classifier.together import Pile, worth_naming
     from .pages.loading import load_page
+    from .pages.pipeline import transcribe
     from .pages.ready import digits
     from .pages.teaching import teach
-    from .pages.text import transcribe
     from .reading.loader import load_images
 
 __all__ = [
@@ -41,7 +41,7 @@ __all__ = [
 _LAZY = {
     "digits": "pages.ready",
     "teach": "pages.teaching",
-    "transcribe": "pages.text",
+    "transcribe": "pages.pipeline",
     "Pile": "classifier.together",
     "worth_naming": "classifier.together",
     "load_images": "reading.loader",

@@ -34,6 +34,8 @@ class Field:
     d2: float = 0.02
     whole_volts: bool = True
     backplate: float | None = None
+    # For plates that bend, in multiples of d2: a far field reaches a distant stroke, and a near one places it exactly.
+    stages: ClassVar[tuple[float, ...]] = (4, 2, 1.2)
 
     def __post_init__(self) -> None:
         # Plain floats, because one float32 among them would change what truncation gives.
@@ -117,7 +119,7 @@ class Blur(Field):
     """
 
     whole_volts: bool = False
-    stages: ClassVar[tuple[float, ...]] = (4, 2, 0.8)  # for plates that bend, in place of GAPS; tuned with the rest
+    stages: ClassVar[tuple[float, ...]] = (4, 2, 0.8)  # tuned with its other settings
 
     def kernel(self, height: int, width: int) -> np.ndarray:
         if self.whole_volts or self.backplate:

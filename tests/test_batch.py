@@ -7,7 +7,7 @@ from PIL import Image
 
 import potnet
 from potnet.pages import batch, example
-from potnet.pages.accuracy import marked
+from potnet.pages.accuracy import compare
 from tests.support.clear_ink import INK
 from tests.support.running import papermill
 from tests.support.written import sheet
@@ -45,7 +45,7 @@ def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tm
     ],
 )
 def test_a_lost_or_extra_symbol_shifts_no_marks(rows, text, expected):
-    assert marked([list(row) for row in rows], text, [*"12345", "tick"]) == expected
+    assert compare([list(row) for row in rows], text, [*"12345", "tick"]) == expected
 
 
 def test_a_sheets_own_text_is_never_replaced_and_a_bad_one_stops_nothing(tmp_path):

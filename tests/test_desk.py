@@ -14,7 +14,7 @@ import potnet
 from potnet.desk import journal
 from potnet.desk.pad import Pad
 from potnet.desk.widget import Desk
-from potnet.pages.sheets import BOX
+from potnet.pages.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS
 from tests.support.written import sheet
@@ -45,7 +45,7 @@ class Tried(Desk):
 
     @property
     def text(self):
-        return self.work.state.transcript.text if self.work.state.leaves else ""
+        return self.work.state.transcript.text if self.work.state.pages else ""
 
 
 @pytest.fixture

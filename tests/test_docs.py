@@ -1,11 +1,16 @@
 """The notebooks and manuals as they are stored: their form, their links, and the evidence for the README's figures."""
 
 import ast
+import inspect
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
+
+import potnet
+from potnet.desk.widget import Desk
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -81,6 +86,42 @@ def test_the_map_is_in_the_order_of_the_file_names():
 def test_no_long_cell_keeps_the_sliders_waiting(number):
     *_, last = (cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code")
     assert "slider" in last.source
+
+
+OWNERS = {
+    "": [potnet.PotentialClassifier, potnet, SimpleNamespace(Desk=Desk)],
+    "model": [potnet.PotentialClassifier],
+    "pile": [potnet.Pile],
+    "field": [potnet.Field],
+    "net": [potnet.Network],
+}
+
+
+def documented_calls():
+    """Each call that a row of the manual's tables or a paragraph opens with."""
+    openings = re.findall(r"^\| (`.*?`) \||^(`.*?`)|^(Desk\(.*?\))", prose(MANUALS[1]), re.MULTILINE)
+    calls = re.findall(r"(?:(\w+)\.)?(\w+)\((.*?)\)", " ".join(map("".join, openings)))
+    return [(owner, name, arguments) for owner, name, arguments in calls if name != "help"]
+
+
+def signature(function):
+    """As the manual writes it. Only `...` may stand for keywords that it leaves out."""
+    parameters = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
+    bare = inspect.Signature([one.replace(annotation=one.empty) for one in parameters])
+    return str(bare)
+
+
+@pytest.mark.parametrize(("owner", "name", "arguments"), documented_calls())
+def test_the_manual_gives_each_signature_as_the_code_has_it(owner, name, arguments):
+    function = next(getattr(home, name) for home in OWNERS[owner] if hasattr(home, name))
+    written = ast.unparse(ast.parse(f"def f({arguments.replace('...', '**_')}): pass"))
+    actual = ast.unparse(ast.parse(f"def f{signature(function)}: pass"))
+    assert actual.startswith(written.partition("**_")[0])
+
+
+def test_the_manual_names_every_file_of_the_page_reader_and_the_desk():
+    files = [path.stem for folder in ("pages", "desk") for path in (ROOT / "potnet" / folder).glob("[a-z]*.py")]
+    assert [name for name in files if f"`{name}`" not in sections(MANUALS[1])["modules"]] == []
 
 
 def figures(text):

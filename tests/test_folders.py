@@ -1,7 +1,7 @@
 import pytest
 
 from potnet import PotentialClassifier, load_images
-from potnet.pages import answers
+from potnet.pages import batch
 from tests.support import styles
 
 
@@ -93,7 +93,7 @@ def test_a_label_may_be_a_mark_that_tables_use(make, text, labels):
 
 def test_an_input_that_the_table_leaves_out_is_still_read(make, digits):
     (make("a.png", "b.png") / "list.csv").write_text("file,label\na.png,7\n")
-    _, table = answers.read(make(), PotentialClassifier().fit(digits.images[:2], [7, 2]), False, None)
+    table = batch.read(make(), PotentialClassifier().fit(digits.images[:2], [7, 2]), False, None).table
     assert table[["label", "true_label"]].to_numpy().tolist() == [["7", "7"], ["7", ""]]
 
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from PIL import Image, ImageOps
 
-from potnet import PotentialClassifier, load_images, load_page
-from potnet.pages import example, sheets
-from potnet.pages import loading as pages
-from potnet.pages.text import COLUMNS
+from potnet import PotentialClassifier, load_images, load_page, teach
+from potnet.pages import example
+from potnet.pages import rows as page_rows
+from potnet.pages.transcript import COLUMNS
 from tests.support import styles, symbols
 from tests.support.running import papermill
 
@@ -154,13 +154,13 @@ def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
     example.photograph(rows[:1], 0).save(tmp_path / "sheet.jpg")
     (tmp_path / "sheet.txt").write_bytes(b"7 2 1 0 4 1 4\0")
     with pytest.raises(ValueError, match="sheet.txt: it has NUL bytes"):
-        sheets.taught(tmp_path / "sheet.jpg", None)
+        teach(tmp_path / "sheet.jpg")
 
 
 def test_a_page_of_specks_is_refused_before_any_is_cut_out(tmp_path, monkeypatch):
     specks = np.pad(np.ones((3, 3)), 3)
     styles.painted(np.tile(specks, (50, 50))).save(tmp_path / "page.png")
-    monkeypatch.setattr(pages.layout, "rows_of", None)
+    monkeypatch.setattr(page_rows, "rows_of", None)
     with pytest.raises(ValueError, match="2,500 specks .* limit of 2,000"):
         load_page(tmp_path / "page.png")
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from potnet.files import DATA
 
 import potnet
 from potnet import paper, scores, selection
+from potnet.files import DATA
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@ import pkgutil
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import yaml
@@ -79,9 +80,28 @@ def test_imports_point_only_backwards():
                     assert names <= set(order[: order.index(place[0])]), f"{path} imports {names}"
                 elif level == 0:
                     assert "potnet" not in names, path
-                    assert place[0] in ("display", "desk") or not names & {"matplotlib", "ipywidgets", "anywidget"}, (
-                        path
-                    )
+                    draws = names & {"matplotlib", "ipywidgets", "anywidget"}
+                    assert place[0] in ("display", "desk") or not draws, path
+
+
+def relative_imports(path):
+    """The package's files that this one imports, also inside functions."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                meanings = base / f"{alias.name}.py", base / alias.name / "__init__.py"
+                meanings += base.with_suffix(".py"), base / "__init__.py"
+                yield next(file for file in meanings if file.is_file())
+
+
+def test_no_imports_go_round_in_a_circle_and_none_reaches_the_old_paths():
+    package = ROOT / "potnet"
+    files = set(package.rglob("*.py")) - {package / "__init__.py"}
+    imports = {path: set(relative_imports(path)) for path in files}
+    assert len(list(TopologicalSorter(imports).static_order())) >= len(files)  # a circle raises CycleError
+    callers = {path for path, used in imports.items() if any(file.parent.name == "_compat" for file in used)}
+    assert {path.parent.name for path in callers} == {"_compat"}
 
 
 def test_no_folder_uses_anothers_private_names():

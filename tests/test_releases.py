@@ -13,6 +13,7 @@ import pytest
 
 import potnet
 from potnet import Field
+from potnet._compat import importer
 from tests.support import ordinary_calls
 from tests.support.running import run
 
@@ -54,6 +55,17 @@ def test_released_names_import(module, names):
     imported = importlib.import_module(f"potnet.{module}")
     assert attrgetter(module)(potnet) is imported
     assert [name for name in names.split() if not hasattr(imported, name)] == []
+
+
+def test_no_released_name_has_two_meanings_among_its_modules_homes():
+    meanings = {}
+    for path, names in NAMES:
+        module = importlib.import_module(f"potnet.{path}")
+        homes = importer.homes(module) if isinstance(module, importer.Forwarding) else []
+        for name in names.split():
+            meanings[path, name] = {id(vars(home)[name]) for home in homes if name in vars(home)}
+    assert meanings["reading.page_ink", "BLUR"] and potnet.reading.page_ink.BLUR == 0.7
+    assert [where for where, found in meanings.items() if len(found) > 1] == []
 
 
 def test_an_old_path_is_the_same_module_and_needs_no_import_of_its_own(tmp_path):

@@ -10,7 +10,7 @@ from potnet import PotentialClassifier, paper
 from potnet.classifier.unknown import unknown_cut
 from potnet.desk.pad import Pad
 from potnet.display import plots
-from potnet.pages import answers, teaching
+from potnet.pages import answers, batch, output, teaching
 from potnet.reading.pictures.symbols import read_picture
 from tests.support import styles
 from tests.support.running import papermill
@@ -39,7 +39,7 @@ def test_notebook_11_on_a_users_folders_then_on_the_saved_model(tmp_path, digits
 
 @pytest.mark.parametrize(("label", "marked"), [("seven", False), ("七", True)])
 def test_only_text_beyond_ascii_gets_a_byte_order_mark(tmp_path, label, marked):
-    answers.write_csv(pd.DataFrame({"label": [label]}), tmp_path / "a.csv")
+    output.write_csv(pd.DataFrame({"label": [label]}), tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf") == marked
     assert pd.read_csv(tmp_path / "a.csv").label[0] == label
 
@@ -166,4 +166,4 @@ def test_a_model_that_is_not_square_answers(tmp_path, digits):
     (tmp_path / "a.png").write_bytes(styles.STYLES["png"](digits.images[0]))
     pad = Pad(model, tmp_path)
     assert "Answer: seven" in taught(pad, (tmp_path / "a.png").read_bytes(), "seven")
-    assert answers.read(tmp_path / "a.png", model, False, None)[1].label.tolist() == ["seven"]
+    assert batch.read(tmp_path / "a.png", model, False, None).table.label.tolist() == ["seven"]

@@ -4,7 +4,8 @@ from PIL import Image, ImageDraw
 
 import potnet
 from potnet import PotentialClassifier, digits, load_page, teach, transcribe
-from potnet.pages.text import COLUMNS
+from potnet.display.stages import draw_stages
+from potnet.pages.transcript import COLUMNS
 from tests.support.clear_ink import INK, RINGS
 from tests.support.written import edit_distance, sheet
 
@@ -60,6 +61,11 @@ def test_a_turned_photo_is_read_with_a_note_and_keeps_its_own_boxes(write, turns
         turned.crop(result.table.loc[0, "left":"bottom"].tolist()).rotate(-90 * turns, expand=True).tobytes()
         == first.tobytes()
     )
+
+
+def test_each_stage_can_be_drawn(write):
+    *_, recognition = draw_stages(write("20 36")).axes
+    assert [text.get_text() for text in recognition.texts[::2]] == list("2036")
 
 
 def test_every_page_of_a_tiff_is_read_and_a_bad_page_is_named(tmp_path):

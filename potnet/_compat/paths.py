@@ -2,7 +2,10 @@
 
 _FILES = "arrays", "csv_files", "labels", "stacks", "text_tables"
 _INK = [f"reading.pictures.{new}" for new in ("symbols", "writing", "table", "darkness", "marks")]
-_REPORTS = ["pages.teaching", "pages.answers", "classifier.unknown", "classifier.editing"]
+_ANSWERS = ["_compat.reports", "pages.answers", "pages.output"]
+_REPORTS = [*_ANSWERS, "pages.teaching", "classifier.unknown", "classifier.editing"]
+_LAYOUT = ["reading.pictures.grouping", "pages.layout", "pages.rows", "_compat.renamed"]
+_PAGES = ["pages.loading", "pages.photo"]
 
 HOMES = {
     # Last seen in 0.1
@@ -22,47 +25,51 @@ HOMES = {
     # Last seen in 0.2
     "display.example": ["pages.example"],
     "display.lessons": ["desk.lessons"],
-    "display.reports": [*_REPORTS, "display.results"],
-    "display.sheet_reports": ["pages.sheets", "display.sheet_pictures", "display.results"],
+    "display.reports": [*_REPORTS, "display.results", "_compat.drawing"],
+    "display.sheet_reports": ["_compat.sheets", "_compat.drawing", "pages.sheets", "display.sheet_pictures"],
     **{f"reading.{old}": [f"reading.files.{old}"] for old in _FILES},
     **{f"reading.{old}": [f"reading.pictures.{old}"] for old in ("darkness", "marks", "morphology", "rules")},
     "reading.ink": _INK,
-    "reading.layout": ["reading.pictures.grouping"],
-    "reading.page_ink": ["pages.layout", *_INK],
-    "reading.pages": ["pages.loading"],
+    "reading.layout": _LAYOUT,
+    "reading.page_ink": ["pages.layout", "reading.pictures.writing", "reading.pictures.table"],
+    "reading.pages": _PAGES,
     # Last seen in 0.3
     "display.desk": ["desk.widget"],
     "display.pad": ["desk.pad"],
     "display.uploads": ["desk.uploads"],
     "reading.pictures.boxes": ["pages.boxes"],
-    "reading.pictures.layout": ["reading.pictures.grouping"],
-    "reading.pictures.lining_up": ["pages.alignment"],
-    "reading.pictures.pages": ["pages.loading"],
-    "reading.pictures.scans": ["pages.layout"],
+    "reading.pictures.layout": _LAYOUT,
+    "reading.pictures.lining_up": ["pages.alignment", "_compat.renamed"],
+    "reading.pictures.pages": _PAGES,
+    "reading.pictures.scans": ["pages.layout", "pages.photo", "pages.boxes", "pages.rows"],
     "transcription": [],
-    "transcription.answers": ["pages.answers"],
+    "transcription.answers": _ANSWERS,
     "transcription.batch": ["pages.batch"],
     "transcription.boxing": ["pages.regrouping"],
     "transcription.corrections": ["desk.corrections"],
-    "transcription.cutting": ["pages.segmentation"],
+    "transcription.cutting": ["pages.segmentation", "pages.lattice", "pages.points"],
     "transcription.example": ["pages.example"],
     "transcription.journal": ["desk.journal"],
     "transcription.judging": ["pages.scoring"],
     "transcription.lessons": ["desk.lessons"],
-    "transcription.marking": ["pages.accuracy"],
-    "transcription.parting": ["pages.pipeline"],
-    "transcription.reader": ["pages.recognition"],
+    "transcription.marking": ["pages.accuracy", "_compat.renamed"],
+    "transcription.parting": ["pages.orientation", "pages.segmentation", "pages.symbols", "pages.rows"],
+    "transcription.reader": ["pages.recognition", "pages.guesses", "pages.points"],
     "transcription.ready": ["pages.ready"],
-    "transcription.sheets": ["pages.sheets"],
+    "transcription.sheets": ["pages.sheets", "_compat.sheets", "pages.transcript", "pages.teaching", "_compat.renamed"],
     "transcription.shelf": ["desk.replay"],
     "transcription.state": ["desk.state"],
     "transcription.teaching": ["pages.teaching"],
-    "transcription.transcripts": ["pages.text"],
+    "transcription.transcripts": ["pages.pipeline", "pages.transcript", "pages.text", "pages.sheets"],
     "transcription.work": ["desk.work"],
 }
 
 # Modules that still exist, and where the names are that have left them.
 GIVEN_AWAY = {
+    "classifier.together": ["classifier.joint"],
+    "classifier.unknown": ["classifier.editing"],
+    "display.bent_plates": ["_compat.drawing"],
+    "display.results": ["_compat.drawing"],
     "progress": ["threads"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],
 }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import charges
-from ..network import Network
+from ..potentials import Field
 from ..progress import chunks
 from ..threads import on_all_cores
 from .learned import Learned
@@ -29,7 +29,7 @@ class Standings(NamedTuple):
 
 def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False, rigid: bool = False) -> Standings:
     unbent = (rigid_standings(learned, x, with_likeness) for x in plates(learned, images))
-    batches = _relaxed(learned, images) if learned.preparation.relax and not rigid else unbent
+    batches = _relaxed(learned, images, with_likeness) if learned.preparation.relax and not rigid else unbent
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
 
 
@@ -45,28 +45,31 @@ def plates(learned: Learned, images: np.ndarray) -> Iterator[np.ndarray]:
 
 def rigid_standings(learned: Learned, x: np.ndarray, with_likeness: bool) -> Standings:
     winners, best = learned.network.standings(x)
-    cosines = _unless_haze(learned, x, _cosines(learned.network, x, winners)) if with_likeness else np.empty(0)
-    return Standings(winners, best, cosines)
+    if not with_likeness:
+        return Standings(winners, best, np.empty(0))
+    energies = learned.network.field.energy(x)
+    won, inverse = np.unique(winners, return_inverse=True)
+    cosines = _cosines(learned.network.field, x, energies, learned.network.references[won], inverse)
+    return Standings(winners, best, _unless_haze(learned, x, energies, cosines))
 
 
-def _unless_haze(learned: Learned, x: np.ndarray, cosines: np.ndarray) -> np.ndarray:
+def _unless_haze(learned: Learned, x: np.ndarray, energies: np.ndarray, cosines: np.ndarray) -> np.ndarray:
     """Speckle has edges of every direction everywhere, and so resembles any reference. It is more like an even haze."""
     if not learned.preparation.directions:
         return cosines
-    haze = Network(np.ones((1, *x.shape[1:])), [0], learned.network.field)
-    return np.where(_cosines(haze, x, np.zeros(len(x), int)) > np.maximum(cosines, HAZY), 0, cosines)
+    haze = np.ones((1, *x.shape[1:]))
+    to_haze = _cosines(learned.network.field, x, energies, haze, np.zeros(len(x), int))
+    return np.where(to_haze > np.maximum(cosines, HAZY), 0, cosines)
 
 
-def _cosines(net: Network, x: np.ndarray, winners: np.ndarray) -> np.ndarray:
-    """From the charges and not from the weights, which training may have moved."""
-    won, inverse = np.unique(winners, return_inverse=True)
-    references = net.references[won].reshape(len(won), -1)
-    volts = net.field.potential(net.references[won]).reshape(len(won), -1)
-    energies = np.vecdot(volts, references)[inverse] * net.field.energy(x)
-    return np.vecdot(volts[inverse], x.reshape(len(x), -1)) / np.sqrt(np.where(energies > 0, energies, np.inf))
+def _cosines(field: Field, x: np.ndarray, energies: np.ndarray, others: np.ndarray, which: np.ndarray) -> np.ndarray:
+    """Between each of x and `others[which]`. From the charges and not the weights, which training may have moved."""
+    volts = field.potential(others).reshape(len(others), -1)
+    products = np.vecdot(volts, others.reshape(len(others), -1))[which] * energies
+    return np.vecdot(volts[which], x.reshape(len(x), -1)) / np.sqrt(np.where(products > 0, products, np.inf))
 
 
-def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
+def _relaxed(learned: Learned, images: np.ndarray, with_likeness: bool) -> Iterator[Standings]:
     from .relaxation import Elastic  # Numba is slow to import
 
     preparation, net, sources = learned.preparation, learned.network, learned.sources
@@ -77,7 +80,9 @@ def _relaxed(learned: Learned, images: np.ndarray) -> Iterator[Standings]:
     def contest(batch: np.ndarray) -> Standings:
         x, inks = preparation.plates_and_inks(batch)
         rigid = net.scores(x).round(9)  # or rounding, which depends on the batch, would settle ties
-        cosines = _unless_haze(learned, x, rigid.max(axis=1) + 0.5)  # a score is a cosine less 1/2
+        cosines = rigid.max(axis=1) + 0.5  # a score is a cosine less 1/2
+        if with_likeness:
+            cosines = _unless_haze(learned, x, net.field.energy(x), cosines)
         result = Standings(np.empty(len(x), int), net.class_maxima(rigid), cosines)
 
         def settle(part: slice) -> None:

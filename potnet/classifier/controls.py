@@ -6,7 +6,8 @@ from ..potentials import Blur
 from .estimator import PotentialClassifier
 
 TOUCHING = 1e-12  # metres: at this gap, a sensor feels only the charge that it faces
-# Each control's best settings, from `tests/tune_controls.py`, which sees only the data that the field was tuned on.
+# Each control's best settings, from `tests/benchmarks/tune_controls.py`.
+# That sees only the data that the field was tuned on.
 TUNED: dict[str, tuple[dict, dict]] = {
     "the paper's network": ({"width": 1.4}, {}),
     "straightened ink": ({"width": 2}, {}),

@@ -1,17 +1,23 @@
-"""Changes to a fitted classifier that scikit-learn has no method for."""
+"""Questions and changes to a fitted classifier that scikit-learn has no method for."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from ..network import Network
-from .estimator import PotentialClassifier
+from .estimator import Match, PotentialClassifier
 from .learned import Learned
 
 
 def knowledge(model: PotentialClassifier) -> Learned:
     """All that the model knows now. Later lessons do not change it."""
     return model._learned()
+
+
+def verdict(model: PotentialClassifier, images: Any) -> tuple[Match, np.ndarray]:
+    """`match` and `score_samples`, from one contest."""
+    return model._verdict(images)
 
 
 def restore(model: PotentialClassifier, learned: Learned) -> PotentialClassifier:

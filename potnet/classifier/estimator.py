@@ -18,8 +18,10 @@ from ..checks import finite_array, whole_number
 from ..network import Network
 from ..potentials import Field
 from . import contest
+from .joint import JointReader
 from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation, has_unit_scale
+from .unknown import UNKNOWN, unknown_cut
 
 LONGEST_STRIP = 30  # flat rows this short that are not square are read as one row of pixels
 
@@ -138,11 +140,9 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
 
         With `unknown_below`, labels are objects, and an image whose own likeness is lower gets "unknown".
         """
-        from .together import Pile  # which builds on this class
-        from .unknown import UNKNOWN, unknown_cut
-
         check_is_fitted(self)
-        cut, (labels, _, likeness) = unknown_cut(self, unknown_below), Pile(X, self).read()
+        cut = unknown_cut(self, unknown_below)
+        labels, _, likeness = JointReader(X, self).read()
         return np.where(likeness < cut, UNKNOWN, labels.astype(object)) if cut else labels
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
@@ -194,7 +194,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         super().__setstate__({"relax": False, "stiffness": 1.0} | state)
         if "network_" in state:
             self.inks_, self.places_ = state.get("inks_", NO_INKS), state.get("places_", no_places(len(self.images_)))
-        if "network_" in state and "preparation_" not in state:  # pickled by the first release
+        if "network_" in state and "preparation_" not in state:
             self.preparation_ = self._recovered_preparation(self.network_, self.image_shape_)
 
     def _learn(self, X: Any, y: Any, classes: Any, names: Any, first: bool) -> Self:
@@ -236,7 +236,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         return Preparation(shape, field, *steps, **more)
 
     def _recovered_preparation(self, net: Network, shape: tuple[int, int]) -> Preparation:
-        """The first release kept only the arguments, which may have changed since `fit`. Believe the plates first."""
+        """Format 1 has only the arguments. They may have changed since `fit`, so believe the plates first."""
         preparation = replace(self._preparation(net.field, shape), directions=net.references.ndim == 4)
         if not preparation.directions and shape != (charges.SIDE, charges.SIDE):
             return replace(preparation, straighten=net.references.shape[1:] != shape)

@@ -16,17 +16,18 @@ from ..potentials import Field
 from ..progress import chunks
 from ..threads import on_all_cores
 from . import bending
-from .contest import SHEETS_AT_ONCE
 
 MARGIN = 4  # pixels of empty plate around a picture, for strokes to move into
 FRAME = charges.SIDE + 2 * MARGIN
-GAPS = (4, 2, 1.2)  # multiples of d2: a far field reaches a distant stroke, and a near one places it exactly
+GAPS = Field.stages
 SCREENING = 1.5  # the gap over the screening length; the long tail of a bare 1/r would pull on unrelated strokes
 LEAK = 0.15  # the share of each direction plate that its two neighbours get, since bending turns an edge a little
 WAVES = 6  # cosines along each axis; finer ripples gain nothing
 SPRING = 4e-4  # what a shift of the whole membrane by one pixel costs, in units of mismatch
 BENDING_SHARE = 0.1  # how much of that cost counts against the score in the end
 STILL_RACING = 0.04  # a reference that trails by more after the first bend almost never wins after the second
+MEASURED_AT_ONCE = 16  # pictures: few enough to stay in the processor's cache
+PAIRS_AT_ONCE = 256  # for one thread to bend
 NOISE = 1e-5  # more than float32 leaves in an empty potential, and which a square root would enlarge
 
 _LINE = np.arange(MARGIN - 1, FRAME - MARGIN + 2, 2)  # a sensor at every second pixel is enough for a smooth potential
@@ -114,7 +115,7 @@ class Elastic:
         )
         return list(map(Sheet, tables, _read(tables), slopes, factors))
 
-    sheets = membranes  # its released name
+    sheets = membranes
 
     def forces(self, sheet: Sheet, other: Sheet, places: np.ndarray, gap: int) -> np.ndarray:
         """(2, points): the pull of `other` at GAPS[gap] on each point of `sheet`, when those lie at `places`."""
@@ -133,7 +134,7 @@ class Elastic:
     def pair_scores(self, inks: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         """For each of the `pairs` (n, 2) of indices into `inks`: the mean score when each of the two bends in turn."""
         needed, scores = np.unique(pairs), np.empty(len(pairs))
-        parts = chunks(len(needed), SHEETS_AT_ONCE, "measuring")
+        parts = chunks(len(needed), MEASURED_AT_ONCE, "measuring")
         sheets = dict(
             zip(needed, (sheet for part in parts for sheet in self.membranes(inks[needed[part]])), strict=True)
         )
@@ -142,7 +143,7 @@ class Elastic:
             ends = [(sheets[a], sheets[b]) for a, b in pairs[part]]
             scores[part] = [(self.bend(a, b).score + self.bend(b, a).score) / 2 for a, b in ends]
 
-        on_all_cores(fill, len(pairs), SHEETS_AT_ONCE**2, "bending look-alikes")
+        on_all_cores(fill, len(pairs), PAIRS_AT_ONCE, "bending look-alikes")
         return scores
 
     def compare(self, sheet: Sheet, references: list[Sheet], degrees: np.ndarray) -> tuple[np.ndarray, float]:
@@ -166,7 +167,7 @@ class Elastic:
     @cached_property
     def _spectra(self) -> list[np.ndarray]:
         cosines = np.cos(np.pi * np.outer(range(FRAME), range(1 - FRAME, FRAME)) / FRAME)
-        kernels = [self.kernel(gap * self.field.d2) for gap in getattr(self.field, "stages", GAPS)]
+        kernels = [self.kernel(gap * self.field.d2) for gap in self.field.stages]
         return [(cosines @ (kernel / kernel.max()) @ cosines.T).astype(np.float32) for kernel in kernels]
 
 

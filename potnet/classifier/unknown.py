@@ -3,21 +3,13 @@
 import warnings
 from typing import Any
 
-import numpy as np
-
-from .estimator import Match, PotentialClassifier
-
 UNKNOWN = "unknown"
 # Each keeps 95% of MNIST's training digits, with two references of each digit. Notebook 14 derives them.
-ELASTIC_CUT, RIGID_CUT = 0.6, 0.81
+ELASTIC_CUT = 0.6
+RIGID_CUT = 0.81
 
 
-def verdict(model: PotentialClassifier, images: Any) -> tuple[Match, np.ndarray]:
-    """`match` and `score_samples`, from one contest."""
-    return model._verdict(images)
-
-
-def unknown_cut(model: PotentialClassifier, unknown_below: float | None = None) -> float:
+def unknown_cut(model: Any, unknown_below: float | None = None) -> float:
     """The likeness below which an answer is "unknown": the one given, or else the default for this kind of model."""
     if unknown_below is None:
         steps = model.preparation_

@@ -1,37 +1,90 @@
 """One page as the steps taken on it leave it."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from ..pages.pipeline import Parted
-from ..pages.regrouping import Boxes
-from .journal import Step
+from ..pages.columns import Columns, strings
+from ..pages.photo import Frame
+from ..pages.regrouping import Editor
+from ..pages.segmentation import Segmentation
+from ..pages.symbols import Symbols, cut_out_symbols
+from ..pages.transcript import PageInfo
+from .journal import NumberedSteps, Step
 
-UNTOUCHED = {"given": "", "dropped": False, "space": None, "step": -1}
+
+@dataclass(frozen=True, eq=False)
+class Corrections(Columns):
+    """What the steps say about each symbol."""
+
+    name: np.ndarray  # the name that it was given, or ""
+    step: np.ndarray  # the number of the step that gave it, or -1
+    is_dirt: np.ndarray
+    space: np.ndarray  # True or False if a space before it was put in or taken away, and else None
+
+    @classmethod
+    def none(cls, count: int) -> "Corrections":
+        return cls(strings(count), np.full(count, -1), np.zeros(count, bool), np.full(count, None))
 
 
-def corrected(page: Parted, steps: list[tuple[int, Step]], earlier: Parted) -> tuple[Parted, pd.DataFrame]:
-    """The page, and its symbols with the name `given` at some `step`, or `dropped` as dirt, and a `space` before them.
+@dataclass(frozen=True, eq=False)
+class DeskPage:
+    address: Step  # how steps name this page: by its `file`, that file's `name`, and its `page` number
+    info: PageInfo
+    frame: Frame
+    symbols: Symbols
+    corrections: Corrections
 
-    The `earlier` result is used again if no box has changed since.
-    """
-    boxes, said = Boxes(page.scan), dict[int, dict[str, Any]]()
-    for index, step in steps:
+
+class Corrector:
+    """Applies steps to one segmented page. It remembers its last result, since most steps change no box."""
+
+    def __init__(self, segmentation: Segmentation, side: int) -> None:
+        self._segmentation = segmentation
+        self._side = side
+        self._images: dict = {}
+        self._steps: NumberedSteps = []
+        self._rows = segmentation.rows
+        self._symbols = cut_out_symbols(segmentation, "", side, self._images)
+        self._corrections = Corrections.none(len(self._symbols))
+
+    def page(self, title: str, address: Step, path: Path, steps: NumberedSteps) -> DeskPage:
+        if steps != self._steps:
+            self._apply(steps)
+        info = PageInfo(path, address["page"], self._segmentation.notes)
+        symbols = replace(self._symbols, sheet=strings(len(self._symbols), title))
+        return DeskPage(address, info, self._rows.layout.frame, symbols, self._corrections)
+
+    def _apply(self, steps: NumberedSteps) -> None:
+        editor = Editor(self._segmentation.rows)
+        said = _follow(steps, editor)
+        rows = editor.result()
+        if not np.array_equal(rows.layout.marks.parts, self._rows.layout.marks.parts):
+            self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side, self._images)
+            self._rows = rows
+
+        corrections = Corrections.none(len(self._symbols))
+        for mark, number in enumerate(editor.numbers()):
+            for field, value in said.get(number, {}).items():
+                getattr(corrections, field)[mark] = value
+        self._corrections = corrections[self._symbols.mark]
+        self._steps = steps
+
+
+def _follow(steps: NumberedSteps, editor: Editor) -> dict[int, dict]:
+    """Make the joins and splits. Gives the fields of `Corrections` that the other steps set, by the symbol's number."""
+    said: dict[int, dict] = {}
+    for number, step in steps:
         match step:
             case {"do": "join", "box": box, "other": other}:
-                boxes.join(box, other)
+                editor.join(box, other)
             case {"do": "split", "box": box, "across": across, "down": down}:
-                boxes.split(box, across, down)
+                editor.split(box, across, down)
             case {"do": "name", "box": box, "label": label}:
-                said.setdefault(boxes.claim(box), {}).update(given=label, dropped=False, step=index)
+                said.setdefault(editor.claim(box), {}).update(name=label, is_dirt=False, step=number)
             case {"do": "dirt", "box": box}:
-                said.setdefault(boxes.claim(box), {}).update(given="", dropped=True)
+                said.setdefault(editor.claim(box), {}).update(name="", is_dirt=True)
             case {"do": "space", "box": box, "space": space}:
-                said.setdefault(boxes.claim(box), {}).update(space=space)
-    if not np.array_equal((scan := boxes.scan()).writing.marks.parts, earlier.scan.writing.marks.parts):
-        earlier = replace(page, scan=scan)
-    told = pd.DataFrame([UNTOUCHED | said.get(number, {}) for number in boxes.numbers()])
-    return earlier, earlier.symbols.join(told)
+                said.setdefault(editor.claim(box), {}).update(space=space)
+    return said

@@ -1,6 +1,7 @@
 
 // What the desk does with clicks and keys. Every change is a step that it sends to Python, which answers with a view.
-const ZOOM_STEP = 1.5, MOST_ZOOM = 12;
+const ZOOM_STEP = 1.5;
+const MOST_ZOOM = 12;
 const CUT_STEP = 0.05; // of the box, for each press of an arrow
 const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows, Page Up, Page Down: move · Shift+↓: split ·
   Shift+→, Shift+← or Shift+click: join · Shift+↑: space · Delete: dirt · Ctrl+Z: undo · Alt+↑, Alt+↓: zoom`;
@@ -20,23 +21,38 @@ function save({ download }, buffers) {
 }
 
 function render({ model, el }) {
-  let [marks, starts, chosen, zoom, waiting] = [[], {}, null, 1, 0];
+  let marks = [];
+  let starts = {};
+  let chosen = null;
+  let zoom = 1;
+  let waiting = 0; // answers that Python still owes
   let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
   let settled = null; // what was chosen at the last step or answer; anything else is the reader's own choice since
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
   const urls = new Map();
 
   const button = (text, onclick) => make("button", { onclick }, text);
-  const tool = (text, action) => button(text, () => (action(), name.focus({ preventScroll: true })));
-  const [pages, text, members, classes, status, problems, counts] = "pages text members classes status problems counts"
-    .split(" ")
-    .map((className) => make("div", { className }));
+  const tool = (text, action) => button(text, () => {
+    action();
+    name.focus({ preventScroll: true });
+  });
+  const pages = make("div", { className: "pages" });
+  const text = make("div", { className: "text" });
+  const members = make("div", { className: "members" });
+  const classes = make("div", { className: "classes" });
+  const counts = make("div", { className: "counts" });
+  const status = make("div", { className: "status", role: "status" });
+  const problems = make("div", { className: "problems", role: "alert" });
   const name = make("input", { ariaLabel: "name of the chosen symbol", autocomplete: "off", spellcheck: false });
-  const [knife, outline] = [make("div", { className: "knife" }), make("div", { className: "outline" })];
+  const knife = make("div", { className: "knife" });
+  const outline = make("div", { className: "outline" }, knife);
   const closeUp = make("div", { className: "close-up" }, outline);
   const start = make("select", { onchange: () => send(starts[start.value]) });
   const chooser = fileChooser(true, add);
-  const download = (what) => button(what, () => ((onAnswer = save), send({ do: "download", what })));
+  const download = (what) => button(what, () => {
+    onAnswer = save;
+    send({ do: "download", what });
+  });
   const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
     make("label", {}, "Start from ", start), tool("Undo", undo),
     tool("Zoom in", () => magnify(1)), tool("Zoom out", () => magnify(-1)),
@@ -46,8 +62,7 @@ function render({ model, el }) {
   const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, counts, classes));
   const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems,
     make("div", { className: "panes" }, pages, text), bench, members, make("small", {}, KEYS));
-  [status.role, problems.role, root.dataset.lmSuppressShortcuts] = ["status", "alert", "true"]; // or Jupyter takes keys
-  outline.append(knife);
+  root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
   const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
     tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (page.turns + 1) % 4 })),
@@ -58,7 +73,9 @@ function render({ model, el }) {
   function wait(more) {
     waiting = Math.max(waiting + more, 0);
     root.ariaBusy = String(waiting > 0);
-    if (more > 0) [status.textContent, problems.textContent] = ["Working…", ""];
+    if (more < 0) return;
+    status.textContent = "Working…";
+    problems.textContent = "";
   }
 
   function send(message) {
@@ -113,7 +130,8 @@ function render({ model, el }) {
 
   closeUp.onclick = (event) => {
     const box = outline.getBoundingClientRect();
-    const [across, down] = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+    const across = (event.clientX - box.left) / box.width;
+    const down = (event.clientY - box.top) / box.height;
     const share = cut?.across ? across : down;
     if (cut && share > 0 && share < 1) onChosen("split", { across: 0, down: 0, [cut.across ? "across" : "down"]: share });
     name.focus({ preventScroll: true });
@@ -134,7 +152,9 @@ function render({ model, el }) {
   function choose(mark) {
     if (!mark) return;
     for (const element of root.querySelectorAll(".chosen")) element.classList.remove("chosen");
-    [chosen, cut, knife.className] = [mark, null, "knife"];
+    chosen = mark;
+    cut = null;
+    knife.className = "knife";
     for (const element of [mark.element, mark.letter]) element?.classList.add("chosen");
     placed(outline, ...crop(closeUp, mark, CLOSE_UP, 2 * MARGIN));
     name.placeholder = mark.kept && mark.says === mark.best_guess ? `Enter keeps ${mark.says}` : "type its name";
@@ -161,7 +181,10 @@ function render({ model, el }) {
   const aiming = {
     ArrowLeft: () => aim("across", -1), ArrowRight: () => aim("across", 1),
     ArrowUp: () => aim("down", -1), ArrowDown: () => aim("down", 1),
-    Escape: () => (choose(chosen), (status.textContent = "")),
+    Escape: () => {
+      choose(chosen);
+      status.textContent = "";
+    },
   };
   const untyped = {
     ArrowLeft: () => choose(marks[chosen.index - 1]), ArrowRight: () => choose(marks[chosen.index + 1]),
@@ -180,8 +203,14 @@ function render({ model, el }) {
     event.stopPropagation();
     action();
   };
-  root.ondragover = (event) => (event.preventDefault(), event.stopPropagation());
-  root.ondrop = (event) => (root.ondragover(event), add([...event.dataTransfer.files]));
+  root.ondragover = (event) => {
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  root.ondrop = (event) => {
+    root.ondragover(event);
+    add([...event.dataTransfer.files]);
+  };
 
   function show(view, pictures) {
     view.pictures.forEach((id, place) => urls.has(id) || urls.set(id, URL.createObjectURL(new Blob([pictures[place]]))));
@@ -229,7 +258,10 @@ function render({ model, el }) {
   root.classList.add("empty");
   el.append(root);
   send({ do: "open" });
-  return () => (model.off("msg:custom", answered), urls.forEach((url) => URL.revokeObjectURL(url)));
+  return () => {
+    model.off("msg:custom", answered);
+    urls.forEach((url) => URL.revokeObjectURL(url));
+  };
 }
 
 export default { render };

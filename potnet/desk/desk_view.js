@@ -1,7 +1,8 @@
 
 // What the desk shows. Names and file names enter the page only as text.
 const MOST_MEMBERS = 100; // of a class, side by side
-const TILE = 44, CLOSE_UP = 112; // pixels
+const TILE = 44; // pixels
+const CLOSE_UP = 112; // pixels
 const MARGIN = 0.12; // of a symbol's size, shown around it
 
 function make(tag, properties = {}, ...children) {
@@ -26,9 +27,11 @@ function arrange(parent, children) {
 function upright(page) {
   page.size = page.turns % 2 ? [page.frame[1], page.frame[0]] : page.frame;
   page.place = (box) => {
-    let [[left, top, right, bottom], [width, height]] = [box, page.frame];
+    let [left, top, right, bottom] = box;
+    let [width, height] = page.frame;
     for (let turn = 0; turn < page.turns; turn++) {
-      [left, top, right, bottom, width, height] = [top, width - right, bottom, width - left, height, width];
+      [left, top, right, bottom] = [top, width - right, bottom, width - left];
+      [width, height] = [height, width];
     }
     return { x: left, y: top, width: right - left, height: bottom - top };
   };
@@ -36,7 +39,8 @@ function upright(page) {
 }
 
 function placed(element, { x, y, width, height }, [across, down]) {
-  const [left, top] = [percent(x / across), percent(y / down)];
+  const left = percent(x / across);
+  const top = percent(y / down);
   Object.assign(element.style, { left, top, width: percent(width / across), height: percent(height / down) });
   return element;
 }
@@ -45,7 +49,8 @@ function placed(element, { x, y, width, height }, [across, down]) {
 function crop(element, mark, pixels, margin = MARGIN) {
   const { x, y, width, height } = mark.at;
   const side = Math.max(width, height, 12) * (1 + 2 * margin);
-  const [inset, scale] = [{ x: (side - width) / 2, y: (side - height) / 2, width, height }, pixels / side];
+  const inset = { x: (side - width) / 2, y: (side - height) / 2, width, height };
+  const scale = pixels / side;
   Object.assign(element.style, {
     width: `${pixels}px`,
     height: `${pixels}px`,
@@ -72,14 +77,16 @@ function pageDrawer(pane, onClick, tools) {
     for (const page of pages) {
       const id = `${page.picture} ${page.name} ${page.note}`;
       page.sheet = earlier.get(id) ?? emptySheet(page, tools(page));
-      [page.stale, page.sheet.boxes] = [page.sheet.boxes, new Map()];
+      page.stale = page.sheet.boxes;
+      page.sheet.boxes = new Map();
       sheets.set(id, page.sheet);
     }
     for (const mark of marks) {
       const { sheet, stale, size } = mark.page;
       const box = stale.get(keyOf(mark)) ?? sheet.photo.appendChild(placed(make("div", {}, make("bdi")), mark.at, size));
       stale.delete(keyOf(mark));
-      sheet.boxes.set(keyOf(mark) + (sheet.boxes.has(keyOf(mark)) ? mark.index : ""), (mark.element = box));
+      sheet.boxes.set(keyOf(mark) + (sheet.boxes.has(keyOf(mark)) ? mark.index : ""), box);
+      mark.element = box;
       update(box, "className", `box ${kindOf(mark)}${mark.changed ? " changed" : ""}`);
       update(box.firstChild, "textContent", tagOf(mark));
       box.onclick = (event) => onClick(mark, event);
@@ -93,7 +100,8 @@ function pageDrawer(pane, onClick, tools) {
 function textDrawer(pane, onClick) {
   let lines = new Map();
   return (marks, skipped) => {
-    const [earlier, wanted] = [lines, []];
+    const earlier = lines;
+    const wanted = [];
     lines = new Map();
     for (const [sheet, own] of Map.groupBy(marks.filter((mark) => mark.kept), (mark) => mark.sheet)) {
       wanted.push(make("header", {}, make("bdi", {}, sheet)));
@@ -101,7 +109,10 @@ function textDrawer(pane, onClick) {
         const id = JSON.stringify([sheet, number, row.map((mark) => [mark.spaced, mark.says, kindOf(mark)])]);
         const letters = () => row.flatMap((mark) => [mark.spaced ? " " : "", make("bdi", { className: kindOf(mark) }, mark.says)]);
         const line = earlier.get(id) ?? make("p", {}, ...letters().filter(Boolean));
-        row.forEach((mark, place) => ((mark.letter = line.children[place]).onclick = (event) => onClick(mark, event)));
+        row.forEach((mark, place) => {
+          mark.letter = line.children[place];
+          mark.letter.onclick = (event) => onClick(mark, event);
+        });
         lines.set(id, line);
         wanted.push(line);
       }
@@ -130,7 +141,8 @@ function drawClass(strip, marks, chosen, onClick) {
 // Scrolls just this pane, and never the notebook.
 function reveal(pane, element) {
   if (!element) return;
-  const [frame, box] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
+  const frame = pane.getBoundingClientRect();
+  const box = element.getBoundingClientRect();
   if (box.top < frame.top + 24 || box.bottom > frame.bottom - 24) {
     pane.scrollTop += (box.top + box.bottom - frame.top - frame.bottom) / 2;
   }

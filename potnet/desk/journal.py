@@ -10,11 +10,13 @@ from ..reading.files.arrays import replacing
 VERSION = 1
 KEY_LENGTH = 20  # hexadecimal digits of a file's SHA-256
 Step = dict[str, Any]
+NumberedSteps = list[tuple[int, Step]]  # each with its place in the journal
 
 
 class Journal:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.path = folder, folder / "steps.json"
+        self.folder = folder
+        self.path = folder / "steps.json"
 
     def read(self) -> list[Step]:
         """From the disk each time, so that two open notebooks lose none of each other's steps."""

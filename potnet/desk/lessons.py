@@ -10,14 +10,17 @@ import numpy as np
 from ..classifier import PotentialClassifier, saved_models
 from ..classifier.editing import knowledge, restore, with_places, with_text_labels
 
-Lesson = tuple[np.ndarray, str]
+Lesson = tuple[np.ndarray, str]  # a picture, and its label
+PREFIX = "taught "  # of a lesson's name as a reference; its number follows
 
 
 class Lessons:
     """Changes `model` itself. Each change is saved in `folder`, under a name that was free when this was made."""
 
     def __init__(self, model: PotentialClassifier, folder: Path) -> None:
-        self.model, self.folder, self.start = model, folder, copy.copy(model)
+        self.model = model
+        self.folder = folder
+        self.start = copy.copy(model)
         self.saved_as: Path | None = None
         self._relearn(self._last_saved())
 
@@ -46,30 +49,42 @@ class Lessons:
             with suppress(ValueError, OSError, AttributeError):  # some other file
                 saved = saved_models.load(path)
                 numbers = range(self.start.n_samples_seen_, saved.n_samples_seen_)
-                ours = np.isin(saved.names_, [f"taught {number}" for number in numbers])
-                lessons = list(
-                    zip(saved.images_[ours], knowledge(saved).labels[ours].astype(str).tolist(), strict=True)
-                )
+                is_lesson = np.isin(saved.names_, [f"{PREFIX}{number}" for number in numbers])
+                labels = knowledge(saved).labels[is_lesson].astype(str).tolist()
+                lessons = list(zip(saved.images_[is_lesson], labels, strict=True))
                 if np.array_equal(with_lessons(self.start, lessons).images_, saved.images_):
                     return lessons
         return []
+
+
+def lesson_names(start: PotentialClassifier, lessons: list[Lesson]) -> list[str]:
+    """What each lesson is called as a reference. Lessons on one picture share a name."""
+    first = getattr(start, "n_samples_seen_", 0)
+    numbers: dict[bytes, int] = {}
+    return [f"{PREFIX}{numbers.setdefault(symbol.tobytes(), first + len(numbers))}" for symbol, _ in lessons]
 
 
 def with_lessons(
     start: PotentialClassifier, lessons: list[Lesson], places: np.ndarray | None = None
 ) -> PotentialClassifier:
     """A new model that knows what `start` does, if anything, and these. Of lessons on one picture, the last counts."""
-    model, latest = copy.copy(start), {symbol.tobytes(): index for index, (symbol, _) in enumerate(lessons)}
+    model = copy.copy(start)
     if not lessons:
         return model
-    seen, earlier = getattr(start, "n_samples_seen_", 0), getattr(start, "images_", [])
-    symbols, labels = map(np.array, zip(*(lessons[index] for index in latest.values()), strict=True))
-    names = [f"taught {seen + number}" for number in range(len(labels))]
-    (with_text_labels(model) if seen else model).partial_fit(symbols, labels, names=names)
-    learned = knowledge(model if places is None else with_places(model, places[list(latest.values())]))
+    latest = {name: index for index, name in enumerate(lesson_names(start, lessons))}
+    symbols = np.array([lessons[index][0] for index in latest.values()])
+    labels = np.array([lessons[index][1] for index in latest.values()])
+    earlier = getattr(start, "images_", [])
+    if len(earlier):
+        with_text_labels(model)
+    model.partial_fit(symbols, labels, names=list(latest))
+    if places is not None:
+        with_places(model, places[list(latest.values())])
+
     # A reference with the very same picture would win the tie, and keep its old name.
-    pictures = {image.tobytes() for image in learned.images[len(earlier) :]}
-    return restore(model, learned.without([k for k, image in enumerate(earlier) if image.tobytes() in pictures]))
+    pictures = {image.tobytes() for image in model.images_[len(earlier) :]}
+    outdated = [index for index, image in enumerate(earlier) if image.tobytes() in pictures]
+    return restore(model, knowledge(model).without(outdated))
 
 
 def unused_file(folder: Path) -> Path:

@@ -14,7 +14,8 @@ function drawingCanvas(model) {
 
   // As a message, which keeps its place in the queue. Jupyter would hold back a change of state, and let a click pass it.
   function send() {
-    [sentAt, answered] = [performance.now(), false];
+    sentAt = performance.now();
+    answered = false;
     model.send({ drawing: canvas.toDataURL().split(",")[1] });
   }
 

@@ -10,25 +10,27 @@ from typing import Any
 import ipywidgets as ui
 import numpy as np
 import traitlets
-from matplotlib.figure import Figure
-from PIL import Image
 
 from ..classifier import PotentialClassifier
-from ..classifier.unknown import UNKNOWN, unknown_cut, verdict
-from ..display import plots
-from ..display.widgets import LIVE, Screen
-from ..pages.answers import framed, printable
+from ..classifier.editing import verdict
+from ..classifier.unknown import UNKNOWN, unknown_cut
+from ..display.widgets import LIVE
 from ..pages.loading import holds_many
+from ..pages.output import printable
 from ..pages.teaching import examples
 from ..progress import in_batch_kernel
+from ..reading.dataset import framed
 from ..reading.pictures.symbols import read_symbol
 from .lessons import Lessons
+from .pad_picture import PadPicture, tile
 from .uploads import MOST_BYTES, Receiver, script
 from .widget import Desk
 from .work import Work
 
 __all__ = ["MOST_BYTES", "Canvas", "Pad"]
 MOST_KNOWN = 60  # classes that are pictured beside the pad
+FULL_WIDTH = {"width": "238px"}  # that of the canvas
+HALF_WIDTH = {"width": "117px"}
 MANY = "This seems to hold many symbols, and the pad reads only one."
 
 
@@ -46,35 +48,28 @@ class Pad(ui.HBox):
     def __init__(
         self, model: PotentialClassifier, folder: Path, unknown_below: float | None = None, desk: Desk | None = None
     ) -> None:
-        self.model, self.folder, self.cut = model, folder, unknown_cut(model, unknown_below)
+        self.model = model
+        self.folder = folder
+        self.cut = unknown_cut(model, unknown_below)
         self.desk = None if in_batch_kernel() else desk  # which would read all its pages for nobody
         self.lessons: Lessons | Work = self.desk.work if self.desk else Lessons(model, folder)
         self.symbol: np.ndarray | None = None
         self._is_many = False
-        self.canvas, self.picture = Canvas(), ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
-        self.message, self.known = ui.HTML().add_class("mathjax_ignore"), ui.HTML().add_class("mathjax_ignore")
-        half, full = {"width": "117px"}, {"width": "238px"}
-        self.wipe, self.undo = ui.Button(description="Clear", layout=full), ui.Button(description="Undo", layout=half)
+        self._painter = PadPicture(model)
+
+        self.canvas = Canvas()
+        self.wipe = ui.Button(description="Clear", layout=FULL_WIDTH)
         # Sent whole, on leaving the box: Jupyter holds back later keys while the kernel is busy, but never a click.
-        self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=full)
-        self.teach = ui.Button(description="Teach", button_style="primary", layout=half)
+        self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=FULL_WIDTH)
+        self.teach = ui.Button(description="Teach", button_style="primary", layout=HALF_WIDTH)
+        self.undo = ui.Button(description="Undo", layout=HALF_WIDTH)
         self.upload = ui.FileUpload()  # for programs that set it: the canvas has a button that takes large files
+        self.picture = ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
+        self.message = ui.HTML().add_class("mathjax_ignore")
+        self.known = ui.HTML().add_class("mathjax_ignore")
         controls = ui.VBox([self.canvas, self.wipe, self.name, ui.HBox([self.teach, self.undo])])
         answer = ui.VBox([self.picture, self.message, self.known], layout={"flex": "1 1 400px"})
         super().__init__([controls, answer], layout={"flex_flow": "row wrap"})
-
-        figure = Figure(figsize=(6, 2.3))
-        seen, field, winner = figure.subplots(1, 3, width_ratios=[1, 1.7, 1])
-        self.views = [
-            seen.imshow(model.images_[0], cmap="gray_r", vmin=0, vmax=255),
-            plots.heat(field, self._potential(model.images_[0]), "its potential", "% of the peak", vmin=0, vmax=100),
-            winner.imshow(model.images_[0], cmap="gray_r", vmin=0, vmax=255),
-        ]
-        if model.preparation_.directions:
-            field.set(xticks=[], yticks=[], xlabel="", ylabel="", frame_on=False)
-        seen.set(title="your symbol", xticks=[], yticks=[], frame_on=False)
-        winner.set(title="the winner", xticks=[], yticks=[], frame_on=False)
-        self.screen = Screen(figure, *self.views)
 
         self.canvas.observe(lambda change: self.look_at(base64.b64decode(change.new), None), "drawing")
         self.upload.observe(self._uploaded, "value")
@@ -92,7 +87,9 @@ class Pad(ui.HBox):
 
     def look_at(self, content: bytes, name: str | None = "upload") -> None:
         """Classify the picture in a file's bytes. A drawing has no `name`."""
-        self.symbol, self.canvas.arriving, self._is_many = None, None, False
+        self.symbol = None
+        self.canvas.arriving = None
+        self._is_many = False
         remedy = "Use the desk for a sheet."
         try:
             self._is_many = bool(content and name and holds_many(io.BytesIO(content)))
@@ -101,7 +98,8 @@ class Pad(ui.HBox):
                 remedy = "It is on the desk now."
             if content:
                 symbol, is_row = read_symbol(io.BytesIO(content), min(self.model.image_shape_))
-                (self.symbol,), self._is_many = framed(symbol[None], self.model.image_shape_), self._is_many or is_row
+                self.symbol = framed(symbol[None], self.model.image_shape_)[0]
+                self._is_many |= is_row
             self._show()
         except (ValueError, OSError) as error:
             self.symbol = None
@@ -112,35 +110,22 @@ class Pad(ui.HBox):
 
     def preview(self, image: np.ndarray) -> bytes:
         """The pad's picture for one prepared image, as a PNG."""
-        return self._png(image, self.model.match([image]).reference[0])
-
-    def _png(self, image: np.ndarray, source: int | None) -> bytes:
-        winner = 0 * image if source is None else self.model.images_[source]
-        for view, table in zip(self.views, (image, self._potential(image), winner), strict=True):
-            view.set_data(table)
-        return self.screen.png()
+        return self._painter.png(self.model, image, self.model.match([image]).reference[0])
 
     def _show(self) -> None:
         if self.symbol is None:
-            self.picture.value = self._png(0 * self.model.images_[0], None)
+            self.picture.value = self._painter.png(self.model, 0 * self.model.images_[0], None)
             self._say("Draw a symbol, or upload a picture.")
         elif self.lessons.model is None:
-            self.picture.value = self._png(self.symbol, None)
+            self.picture.value = self._painter.png(self.model, self.symbol, None)
             self._say("Nothing is known yet: type this symbol's name, and click Teach.")
         else:
-            ((label,), (source,), (margin,)), (likeness,) = verdict(self.model, [self.symbol])
-            self.picture.value = self._png(self.symbol, source)
-            answer = f"{label} (" if likeness >= self.cut else f"{UNKNOWN} (best guess {label}, "
-            self._say(
-                f"Answer: {answer}likeness {likeness:.2f}, margin {margin:.3f}, reference {self.model.names_[source]})"
-            )
-
-    def _potential(self, image: np.ndarray) -> np.ndarray:
-        volts = self.model.network_.field.potential(self.model.charges([image])[0])
-        if volts.ndim == 3:  # the eight direction plates, in two rows
-            volts = np.pad(volts, ((0, 0), (0, 1), (0, 1)), constant_values=np.nan)  # which draws as a border
-            volts = np.block([list(volts[:4]), list(volts[4:])])[:-1, :-1]
-        return 100 * volts / (np.nanmax(volts) or 1)
+            match, (likeness,) = verdict(self.model, [self.symbol])
+            label, reference, margin = (values[0] for values in match)
+            self.picture.value = self._painter.png(self.model, self.symbol, reference)
+            details = f"likeness {likeness:.2f}, margin {margin:.3f}, reference {self.model.names_[reference]}"
+            answer = f"{label} ({details})" if likeness >= self.cut else f"{UNKNOWN} (best guess {label}, {details})"
+            self._say(f"Answer: {answer}")
 
     def _uploaded(self, change: Any) -> None:
         if change.new:
@@ -165,7 +150,8 @@ class Pad(ui.HBox):
         self.look_at(b"")
 
     def _teach(self, _button: Any) -> None:
-        symbol, label = self.symbol, self.name.value.strip()
+        symbol = self.symbol
+        label = self.name.value.strip()
         if symbol is None or not label:
             self._say("To teach a symbol, draw or upload it, and type its name.")
         elif self._is_many:
@@ -181,7 +167,8 @@ class Pad(ui.HBox):
             self._say("There is no lesson to undo.")
 
     def _change(self, verb: str, change: Callable[[], str]) -> None:
-        done, before = "Nothing changed", self.desk.work.state if self.desk else None
+        done = "Nothing changed"
+        before = self.desk.work.state if self.desk else None
         try:
             done = f"{verb} {change()}"
             if self.desk:
@@ -195,23 +182,17 @@ class Pad(ui.HBox):
 
     def _refresh(self) -> None:
         if self.desk:
-            self.model, self.cut = self.lessons.model or self.model, self.desk.work.state.reader.cut
+            self.model = self.lessons.model or self.model
+            self.cut = self.desk.work.state.recognizer.cut
             if self.symbol is not None and self.symbol.shape != self.model.image_shape_:
                 self.symbol = None
         self._show_known()
         self._show()
 
     def _show_known(self) -> None:
-        known, tiles = examples(self.model) if self.lessons.model else {}, []
+        known = examples(self.model) if self.lessons.model else {}
         newest = [label for _, label in self.lessons.taught[::-1] if label in known] if len(known) > MOST_KNOWN else []
-        for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]:
-            png = io.BytesIO()
-            Image.fromarray(255 - known[label]).save(png, "png")
-            picture = f"url(data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}) center/contain no-repeat"
-            tile = f'<div style="width:42px; height:42px; margin:auto; background:{picture}"></div>{html.escape(label)}'
-            tiles.append(
-                f'<div style="display:inline-block; margin:2px; text-align:center; line-height:1.2">{tile}</div>'
-            )
+        tiles = [tile(label, known[label]) for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]]
         lessons = len({symbol.tobytes() for symbol, _ in self.lessons.taught})
         self.known.value = f"Known symbols: {len(known)}. Your lessons: {lessons}.<br>{''.join(tiles)}"
 

@@ -1,4 +1,4 @@
-"""Which model and which pages are on the desk, after some steps. Each page is parted only once for each model."""
+"""Replay the journal: which model and which pages are on the desk after some steps."""
 
 import os
 from collections import defaultdict
@@ -6,97 +6,129 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import ELASTIC_CUT, unknown_cut
 from ..pages import ready, teaching
 from ..pages.example import DEMO_PAGE
-from ..pages.pipeline import Parted, page_count, parted
-from ..pages.recognition import Reader
-from ..pages.sheets import sheets_at
-from ..pages.text import page_names
+from ..pages.photo import open_photo
+from ..pages.pipeline import segment_page
+from ..pages.recognition import Recognizer
+from ..pages.sheets import page_names, sheets_at
 from ..progress import progress
-from ..reading.loader import MNIST_SIDE
-from .corrections import corrected
-from .journal import Journal, Step, key
+from ..reading.pictures.decoding import count_pages
+from .corrections import Corrector, DeskPage
+from .journal import Journal, NumberedSteps, Step, key
+from .state import State
 
-REFERENCES, DIGITS, NOTHING = "the references", "the ready digits", "no model"
-
-
-class Leaf(NamedTuple):
-    address: Step  # how steps name this page: by its `file`, that file's `name`, and its `page` number
-    page: Parted
-    symbols: pd.DataFrame
+REFERENCES = "the references"
+DIGITS = "the ready digits"
+NOTHING = "no model"
 
 
-class Shelf:
+class _Wanted(NamedTuple):
+    """A page that is on the desk."""
+
+    title: str
+    address: Step
+    path: Path
+    steps: NumberedSteps  # those that concern it
+
+
+class Replay:
+    """Each page is segmented only once for each model."""
+
     def __init__(
         self, journal: Journal, model: PotentialClassifier | None, path: str | os.PathLike | None, cut: float | None
     ) -> None:
-        self.journal, self._references, self._path, self._cut = journal, model, path, cut
-        self._readers, self._counts = dict[str, Reader](), dict[str, int]()
-        self._parted, self._corrected = dict[tuple, Parted](), dict[tuple, tuple[list, Parted, pd.DataFrame]]()
+        self._journal = journal
+        self._references = model
+        self._path = path
+        self._cut = cut
+        self._recognizers: dict[str, Recognizer] = {}
+        self._page_counts: dict[str, int] = {}
+        self._correctors: dict[tuple, Corrector] = {}
+
+    def state(self, steps: list[Step]) -> State:
+        starts, chosen = self.starts(steps)
+        recognizer = self._recognizer(starts[chosen])
+        pages: dict[str, DeskPage] = {}
+        skipped: dict[str, str] = {}
+        for wanted in progress(self._wanted(steps), "reading"):
+            title = wanted.title
+            while title in pages or title in skipped:
+                title += " (again)"
+            try:
+                pages[title] = self._corrector(wanted, recognizer).page(title, *wanted[1:])
+            except ValueError as error:
+                skipped[title] = str(error)
+        return State(steps, recognizer, pages, skipped)
 
     def starts(self, steps: list[Step]) -> tuple[dict[str, Step], str]:
         """The step that would choose each model to start from, and which of them is chosen."""
-        usual = [REFERENCES] * (self._references is not None) + [NOTHING, DIGITS]
-        starts, taken = {name: {"do": "start", "from": name} for name in usual}, usual[0]
+        offered = [NOTHING, DIGITS] if self._references is None else [REFERENCES, NOTHING, DIGITS]
+        starts = {name: {"do": "start", "from": name} for name in offered}
+        chosen = offered[0]
         for step in steps:
             if step["do"] == "start" and (step["from"] in starts or "model" in step):
-                starts[step["from"]], taken = step, step["from"]
-        return starts, taken
+                chosen = step["from"]
+                starts[chosen] = step
+        return starts, chosen
 
-    def reader(self, start: Step) -> Reader:
+    def _recognizer(self, start: Step) -> Recognizer:
         source: str = start.get("model") or start["from"]
-        if source not in self._readers:
-            model = self._references if source == REFERENCES else ready.digits() if source == DIGITS else None
-            if "model" in start:
-                model, _ = teaching.learn(self.journal.file(source), PotentialClassifier())
-            cut = unknown_cut(model, self._cut) if model else ELASTIC_CUT if self._cut is None else self._cut
-            self._readers[source] = Reader(model or PotentialClassifier(relax=True), cut)
-        return self._readers[source]
+        if source not in self._recognizers:
+            if model := self._model(start):
+                recognizer = Recognizer(model, unknown_cut(model, self._cut))
+            else:
+                recognizer = Recognizer(
+                    PotentialClassifier(relax=True), ELASTIC_CUT if self._cut is None else self._cut
+                )
+            self._recognizers[source] = recognizer
+        return self._recognizers[source]
 
-    def leaves(self, steps: list[Step], reader: Reader) -> tuple[dict[str, Leaf], dict[str, str]]:
-        """The pages by name, and why any could not be read."""
+    def _model(self, start: Step) -> PotentialClassifier | None:
+        if "model" in start:
+            return teaching.learn(self._journal.file(start["model"]), PotentialClassifier())[0]
+        if start["from"] == DIGITS:
+            return ready.digits()
+        return self._references if start["from"] == REFERENCES else None
+
+    def _wanted(self, steps: list[Step]) -> list[_Wanted]:
         files = dict(self._inputs)
-        taken, leaves, skipped = defaultdict[tuple, list](list), dict[str, Leaf](), dict[str, str]()
-        for index, step in enumerate(steps):
-            taken[step.get("file"), step.get("page")].append((index, step))
+        steps_on = defaultdict(list)  # by file and page; a step on a whole file has no page
+        for number, step in enumerate(steps):
             if "file" in step:
-                files.setdefault(step["file"], (step["name"], self.journal.file(step["file"])))
+                files.setdefault(step["file"], (step["name"], self._journal.file(step["file"])))
+                steps_on[step["file"], step.get("page")].append((number, step))
+
         wanted = []
         for file, (name, path) in files.items():
-            self._counts[file] = self._counts.get(file) or page_count(path)
-            for number, title in enumerate(page_names(name, self._counts[file])):
-                own = sorted(taken[file, number] + taken[file, None], key=lambda pair: pair[0])
-                if [step["do"] for _, step in own if step["do"] in ("add", "remove")][-1:] != ["remove"]:
-                    wanted.append((title, {"file": file, "name": name, "page": number}, path, own))
-        # The demonstration makes way for pages of one's own.
-        for title, address, path, own in progress([one for one in wanted if one[0] != DEMO_PAGE] or wanted, "reading"):
-            while title in leaves or title in skipped:
-                title += " (again)"
-            try:
-                leaves[title] = Leaf(address, *self._page(address, path, own, reader))
-            except ValueError as error:
-                skipped[title] = str(error)
-        return leaves, skipped
+            if file not in self._page_counts:
+                self._page_counts[file] = count_pages(path)
+            for page, title in enumerate(page_names(name, self._page_counts[file])):
+                own = sorted(steps_on[file, page] + steps_on[file, None], key=lambda numbered: numbered[0])
+                if _last(own, "add", "remove").get("do") != "remove":
+                    wanted.append(_Wanted(title, {"file": file, "name": name, "page": page}, path, own))
+        return [page for page in wanted if page.title != DEMO_PAGE] or wanted  # the demonstration makes way
 
     @cached_property
     def _inputs(self) -> dict[str, tuple[str, Path]]:
+        """The name and the path of each file that the desk was opened with, by its key."""
         sheets = sheets_at(self._path) if self._path else {}
         return {
             key(path.read_bytes() if path.is_file() else bytes(path)): (name, path) for name, path in sheets.items()
         }
 
-    def _page(self, address: Step, path: Path, steps: list, reader: Reader) -> tuple[Parted, pd.DataFrame]:
-        turns = next((step["turns"] for _, step in steps[::-1] if step["do"] == "turn"), None)
-        if (which := (address["file"], address["page"], turns, reader)) not in self._parted:
-            model = reader.model if reader.fitted else None
-            side = min(model.image_shape_) if model else MNIST_SIDE
-            self._parted[which] = parted(path, address["page"], model, side, turns)
-        done, page, symbols = self._corrected.get(which, (None, self._parted[which], None))
-        if done != steps:
-            page, symbols = corrected(self._parted[which], steps, page)
-            self._corrected[which] = steps, page, symbols
-        return page, symbols
+    def _corrector(self, wanted: _Wanted, recognizer: Recognizer) -> Corrector:
+        turns = _last(wanted.steps, "turn").get("turns")
+        which = wanted.address["file"], wanted.address["page"], turns, recognizer
+        if which not in self._correctors:
+            photo = open_photo(wanted.path, wanted.address["page"])
+            segmentation = segment_page(photo, recognizer.model if recognizer.fitted else None, turns)
+            self._correctors[which] = Corrector(segmentation, min(recognizer.shape))
+        return self._correctors[which]
+
+
+def _last(steps: NumberedSteps, *kinds: str) -> Step:
+    """The last step of any of these kinds, or an empty one."""
+    return next((step for _, step in reversed(steps) if step["do"] in kinds), {})

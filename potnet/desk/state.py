@@ -1,104 +1,141 @@
 """What the desk shows after some steps: the symbols, their answers, the model, and what to name next."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..classifier import PotentialClassifier
-from ..pages import segmentation as cutting
-from ..pages.answers import framed
-from ..pages.pipeline import PLACE
-from ..pages.recognition import Reader
-from ..pages.sheets import BOX
-from ..pages.text import Transcript, transcript, with_text
-from ..reading.loader import MNIST_SIDE
-from ..reading.pictures import grouping as layout
+from ..pages.columns import strings
+from ..pages.points import is_point
+from ..pages.recognition import Hints, Readings, Recognizer
+from ..pages.symbols import Symbols
+from ..pages.text import compose_text
+from ..pages.transcript import BOX, Document, Transcript
+from ..reading.dataset import framed
+from ..reading.pictures.grouping import SPECK
 from ..reading.pictures.marks import bounding_box
 from ..reading.pictures.symbols import as_in_mnist
+from .corrections import Corrections, DeskPage
 from .journal import Step
-from .lessons import Lesson, with_lessons
-from .replay import Leaf
+from .lessons import Lesson, lesson_names, with_lessons
 
-DRAWN = {"sheet": "", "row": 0, "longest": 1.0, "stacked": False, "stray": False, "dropped": False}
 TRIED = 100  # symbols that are tried as the next to name; more are slower, and hardly better
-MEASURES = "start", "stop", "longest", *PLACE, *BOX
 
 
 @dataclass(frozen=True, eq=False)
 class State:
     steps: list[Step]
-    reader: Reader
-    leaves: dict[str, Leaf]
-    skipped: dict[str, str]
+    recognizer: Recognizer
+    pages: dict[str, DeskPage]
+    skipped: dict[str, str]  # why other pages could not be read
 
     @cached_property
-    def symbols(self) -> pd.DataFrame:
-        """Every mark of every page, and then the drawings."""
-        side = min(getattr(self.reader.model, "image_shape_", [MNIST_SIDE]))
-        drawn = [
-            DRAWN | {"image": _resized(np.array(step["image"], np.uint8), side), "given": step["label"], "step": index}
-            for index, step in enumerate(self.steps)
-            if step["do"] == "draw"
-        ]
-        drawings = pd.DataFrame(drawn, columns=list({*DRAWN, *MEASURES, "image", "given", "step"}))
-        pages = [leaf.symbols.assign(sheet=name) for name, leaf in self.leaves.items()]
-        return pd.concat([*pages, drawings] if drawn or not pages else pages, ignore_index=True)
+    def symbols(self) -> Symbols:
+        """Those of every page, and then the drawings from the pad."""
+        side = min(self.recognizer.shape)
+        images = [_resized(np.array(step["image"], np.uint8), side) for step in self._drawings.values()]
+        drawn = Symbols.loose(np.array(images, np.uint8).reshape(-1, side, side))
+        return Symbols.concatenate([*(page.symbols for page in self.pages.values()), drawn])
 
     @cached_property
-    def named(self) -> pd.DataFrame:
-        return self.symbols[self.symbols.given != ""].sort_values("step")
+    def corrections(self) -> Corrections:
+        """One for each of `symbols`."""
+        names = np.array([step["label"] for step in self._drawings.values()], object)
+        drawn = replace(Corrections.none(len(names)), name=names, step=np.array(list(self._drawings), int))
+        return Corrections.concatenate([*(page.corrections for page in self.pages.values()), drawn])
 
     @cached_property
-    def read(self) -> pd.DataFrame:
-        """The symbols of the pile, with their answers. A named one is called as its reference is in `model`."""
-        seen, pictures = getattr(self.reader.model, "n_samples_seen_", 0), self.named.image.map(np.ndarray.tobytes)
-        names = pd.Series([f"taught {seen + number}" for number in pictures.factorize()[0]], self.named.index, str)
-        table = self.symbols.assign(name=names)
-        table = table[(table.given != "") | ~(table.stray.astype(bool) | table.dropped.astype(bool))]
-        return self.reader.answered(table)
-
-    @cached_property
-    def marks(self) -> pd.DataFrame:
-        """As `with_text` gives them."""
-        marks = with_text(self.symbols[self.symbols.sheet != ""], self.read[self.read.sheet != ""])
-        return marks.astype(dict.fromkeys(BOX, int))
-
-    @cached_property
-    def model(self) -> PotentialClassifier | None:
-        model = with_lessons(self.reader.model, self.lessons, self.named[PLACE].to_numpy(float))
-        return model if hasattr(model, "network_") else None
+    def named(self) -> np.ndarray:
+        """The indices of the symbols that have a name, in the order in which they got it."""
+        named = np.flatnonzero(self.corrections.name != "")
+        return named[self.corrections.step[named].argsort()]
 
     @cached_property
     def lessons(self) -> list[Lesson]:
-        shape = getattr(self.reader.model, "image_shape_", (0, 0))
-        return [(framed(image[None], shape)[0], label) for image, label in self.named[["image", "given"]].to_numpy()]
+        images = framed(self.symbols.image[self.named], self.recognizer.shape)
+        return list(zip(images, self.corrections.name[self.named], strict=True))
+
+    @cached_property
+    def model(self) -> PotentialClassifier | None:
+        """The one that we started from, with the lessons."""
+        model = with_lessons(self.recognizer.model, self.lessons, self.symbols.place[self.named])
+        return model if hasattr(model, "network_") else None
+
+    @cached_property
+    def readings(self) -> Readings:
+        references = strings(len(self.symbols))
+        references[self.named] = lesson_names(self.recognizer.model, self.lessons)
+        hints = Hints(self.corrections.name, references, self.corrections.is_dirt)
+        return self.recognizer.recognize(self.symbols, hints)
+
+    @cached_property
+    def document(self) -> Document:
+        """Without the drawings."""
+        on_pages = self.symbols.sheet != ""
+        symbols = self.symbols[on_pages]
+        readings = self.readings[on_pages]
+        text = compose_text(symbols, readings, self.corrections.space[on_pages])
+        return Document({name: page.info for name, page in self.pages.items()}, self.skipped, symbols, readings, text)
 
     @cached_property
     def transcript(self) -> Transcript:
-        return transcript(self.marks, {name: leaf.page for name, leaf in self.leaves.items()}, self.skipped)
+        return self.document.transcript()
+
+    @cached_property
+    def marks(self) -> pd.DataFrame:
+        """What the browser is told of each symbol on a page. One that is not `kept` was passed over, and says ""."""
+        symbols = self.document.symbols
+        readings = self.document.readings
+        text = self.document.text
+        table = pd.DataFrame(symbols.box, columns=BOX).assign(
+            sheet=symbols.sheet,
+            row=symbols.row.copy(),
+            kept=readings.is_kept,
+            says=np.where(readings.is_kept, readings.says, ""),
+            spaced=False,
+            best_guess=readings.best_guess,
+            doubt=readings.doubt & readings.is_kept,
+            margin=readings.margin,
+            likeness=readings.likeness,
+            named=self.corrections.name[: len(symbols)] != "",
+        )
+        table.loc[text.symbol, "row"] = text.row
+        table.loc[text.symbol, "spaced"] = text.spaced
+        return table
 
     def worth_naming(self, without: Collection[int] = ()) -> int | None:
-        """The mark to name next. Specks are asked about only if they could be punctuation."""
-        read = self.read
-        small = read[PLACE[:2]].max(axis=1) < layout.SPECK
-        point = cutting.is_point(read[PLACE].to_numpy(float)) & (self.symbols.dropped.sum() == 0)
-        free = (read.given == "") & ~read.decimal & ~read.index.isin(without) & (~(read.dirt & small) | point)
-        for among in (free & read.doubt, free) if free.any() else ():
-            pile = self.reader.pile(np.stack(read.image), read.given)
-            if len(best := pile.worth_naming(1, np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED])):
-                return int(read.index[best[0]])
+        """The index of the symbol to name next: one in doubt, if there is any."""
+        read = np.flatnonzero(self.readings.is_read)
+        askable = self._askable()[read] & ~np.isin(read, list(without))
+        if not askable.any():
+            return None
+        pile = self.recognizer.pile(self.symbols.image[read], self.corrections.name[read])
+        for among in (askable & self.readings.doubt[read], askable):
+            tried = np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED]
+            if len(best := pile.worth_naming(1, tried)):
+                return int(read[best[0]])
         return None
 
     def changes(self, before: "State") -> np.ndarray:
-        """The marks that say something else than `before`, apart from those that were named then or are now."""
-        if not (self.leaves and before.leaves):
-            return np.arange(0)
-        now, then = (state.marks[["sheet", *BOX, "says"]][state.marks.given == ""] for state in (self, before))
-        both = now.reset_index().merge(then, on=["sheet", *BOX]).fillna("")
-        return both["index"][both.says_x != both.says_y].unique()
+        """The symbols that say something else than `before`, apart from those that were named then or are now."""
+        where = ["sheet", *BOX]
+        now = self.marks[~self.marks.named].reset_index()
+        both = now.merge(before.marks[~before.marks.named], on=where, suffixes=("", "_before"))
+        return both["index"][both.says != both.says_before].unique()
+
+    def _askable(self) -> np.ndarray:
+        """A speck is asked about only if it could be punctuation, and until the user has called something dirt."""
+        is_speck = ~self.readings.is_kept & (self.symbols.place[:, :2].max(axis=1) < SPECK)
+        may_be_punctuation = is_point(self.symbols.place) & ~self.corrections.is_dirt.any()
+        is_settled = (self.corrections.name != "") | self.readings.is_decimal_point
+        return ~is_settled & (~is_speck | may_be_punctuation)
+
+    @cached_property
+    def _drawings(self) -> dict[int, Step]:
+        return {number: step for number, step in enumerate(self.steps) if step["do"] == "draw"}
 
 
 def _resized(image: np.ndarray, side: int) -> np.ndarray:

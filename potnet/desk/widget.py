@@ -14,19 +14,28 @@ from threadpoolctl import threadpool_limits
 
 from ..classifier import PotentialClassifier
 from ..display.widgets import LIVE
-from ..pages.answers import printable
-from ..pages.sheets import BOX
+from ..pages.output import printable
+from ..pages.transcript import BOX
 from ..reading.pictures.decoding import decode, shrunk
-from .replay import Leaf
+from .corrections import DeskPage
+from .journal import Step
 from .state import State
 from .uploads import Receiver, script
 from .work import Work
 
-SHOWN_SIDE, QUALITY = 2000, 85  # pixels, enough to zoom in on; of the JPEG that the browser gets
+SHOWN_SIDE = 2000  # pixels of the photo that the browser gets: enough to zoom in on
+QUALITY = 85  # of that JPEG
 MANY_UNKNOWN = 0.2  # with a larger share, the model may be for another script
-SHOWN = ["sheet", "row", "kept", "says", "spaced", "best_guess", "doubt", "margin", "likeness"]
-DONE = {"join": "Joined the boxes.", "space": "Changed the space before it.", "dirt": "Marked as dirt."}
-DONE |= {"start": "Read the pages anew.", "turn": "Turned the page.", "remove": "Removed the page, with its names."}
+DONE = {
+    "join": "Joined the boxes.",
+    "space": "Changed the space before it.",
+    "dirt": "Marked as dirt.",
+    "start": "Read the pages anew.",
+    "turn": "Turned the page.",
+    "remove": "Removed the page, with its names.",
+}
+
+Focus = dict[str, Any]  # the `sheet` and the `box` that the browser should choose
 
 
 class Desk(Receiver):
@@ -35,7 +44,8 @@ class Desk(Receiver):
     Nothing is read until a browser shows it.
     """
 
-    _esm, _css = script("uploads.js", "desk_view.js", "desk.js"), script("desk.css")
+    _esm = script("uploads.js", "desk_view.js", "desk.js")
+    _css = script("desk.css")
 
     def __init__(
         self,
@@ -47,13 +57,14 @@ class Desk(Receiver):
         super().__init__()
         self.work = Work(model, Path(folder).expanduser(), pages, unknown_below)
         self.watchers: list[Callable[[], None]] = []
-        self._sent, self._passed = set[str](), set[int]()
+        self._sent_pictures: set[str] = set()
+        self._passed: set[int] = set()  # symbols that the user chose not to name, since the last step
         self.on_msg(lambda _widget, message, pieces: self.handle(message, pieces))
 
     def handle(self, message: dict[str, Any], pieces: list[memoryview]) -> None:
         try:
             if "do" in message:
-                self._act(**message)
+                self._act(message)
             elif file := self.receive(message, pieces):
                 self.drop(*file)
         except Exception as error:  # Jupyter would hide it in a log, and leave the desk waiting
@@ -66,88 +77,128 @@ class Desk(Receiver):
             raise ValueError(f"{name}: {error}") from None
         self._done(f"Added {name}.", self._next())
 
-    def show(self, said: str, focus: dict | None = None, before: State | None = None) -> None:
+    def show(self, said: str, focus: Focus | None = None, before: State | None = None) -> None:
         """Send all that the desk shows, and move to `focus`. What has changed since `before` is pointed out."""
-        state, changed = self.work.state, self.work.state.changes(before) if before else np.arange(0)
-        starts, start = self.work.shelf.starts(state.steps)
-        said += f" Look-alikes that changed with it: {len(changed)}." if before else ""
-        said += _advice(state) if said and state.leaves else ""
-        marks = _listed(state.marks, changed) if state.leaves else "[]"
-        pages = [_described(name, leaf) for name, leaf in state.leaves.items()]
-        new = {page["picture"]: state.leaves[page["name"]] for page in pages if page["picture"] not in self._sent}
-        view = {"pages": pages, "marks": marks, "skipped": state.skipped, "starts": starts, "start": start}
-        self.send(view | {"said": printable(said), "focus": focus, "pictures": [*new]}, [*map(_jpeg, new.values())])
-        self._sent |= set(new)
+        state = self.work.state
+        changed = state.changes(before) if before else np.arange(0)
+        if before:
+            said += f" Look-alikes that changed with it: {len(changed)}."
+        if said and state.pages:
+            said += _advice(state)
+        starts, start = self.work.replay.starts(state.steps)
+        pictures = {_picture_id(page): page for page in state.pages.values()}
+        unsent = [picture for picture in pictures if picture not in self._sent_pictures]
+        view = {
+            "pages": [_described(name, page) for name, page in state.pages.items()],
+            "marks": _listed(state.marks, changed),
+            "skipped": state.skipped,
+            "starts": starts,
+            "start": start,
+            "said": printable(said),
+            "focus": focus,
+            "pictures": unsent,
+        }
+        self.send(view, [_jpeg(pictures[picture]) for picture in unsent])
+        self._sent_pictures.update(unsent)
 
-    def _act(self, do: str, sheet: str | None = None, **step: Any) -> None:
-        work, here = self.work, {"sheet": sheet, "box": step.get("box")}
-        match do:
+    def _act(self, message: dict[str, Any]) -> None:
+        step = {"do": message["do"]} | message
+        sheet = step.pop("sheet", None)
+        here = {"sheet": sheet, "box": step.get("box")}
+        match step["do"]:
             case "open":
-                self._sent.clear()
-                self.show("Click a symbol, type its name and press Enter." if work.state.leaves else "", self._next())
+                self._sent_pictures.clear()
+                welcome = "Click a symbol, type its name and press Enter." if self.work.state.pages else ""
+                self.show(welcome, self._next())
             case "next":
-                self._passed |= {step["mark"]}
+                self._passed.add(step["mark"])
                 self.show("", self._next())
             case "download":
-                work.save()
-                if not (path := work.files().get(step["what"])):
-                    raise ValueError(f"There is no {step['what']} yet.")
-                self.send({"download": "model.npz" if step["what"] == "model" else path.name}, [path.read_bytes()])
+                self._download(step["what"])
             case "undo":
-                before, undone = work.state, work.step_back()
-                sheets = (name for name, leaf in work.state.leaves.items() if leaf.address.items() <= undone.items())
-                self._done("Took back a step.", {"sheet": next(sheets, None), "box": undone.get("box")}, before)
+                self._undo()
             case "name":
-                before, label = work.state, unicodedata.normalize("NFC", step["label"]).strip()
-                with threadpool_limits(1, "blas"):  # the sums are small, and idle threads would starve the browser
-                    work.do({"do": do} | step | {"label": label}, sheet)
-                    self._done(f"Named {label}.", self._next() or here, before)
+                self._name(step, here)
             case "split":
-                work.do({"do": do} | step, sheet)
-                low, high = np.reshape(step["box"], (2, 2))
-                first = [*low.tolist(), *(low + (high - low) * [step["across"] or 1, step["down"] or 1])]
-                self._done("Split the box.", here | {"box": first})
-            case _:
-                work.do({"do": do} | step, sheet)
-                self._done(DONE[do], here if do in ("join", "space") else self._next())
+                self.work.do(step, sheet)
+                self._done("Split the box.", here | {"box": _first_part(step)})
+            case action:
+                self.work.do(step, sheet)
+                self._done(DONE[action], here if action in ("join", "space") else self._next())
 
-    def _done(self, said: str, focus: dict | None, before: State | None = None) -> None:
+    def _download(self, what: str) -> None:
+        self.work.save()
+        if not (path := self.work.files().get(what)):
+            raise ValueError(f"There is no {what} yet.")
+        self.send({"download": "model.npz" if what == "model" else path.name}, [path.read_bytes()])
+
+    def _undo(self) -> None:
+        before = self.work.state
+        undone = self.work.step_back()
+        sheets = (name for name, page in self.work.state.pages.items() if page.address.items() <= undone.items())
+        self._done("Took back a step.", {"sheet": next(sheets, None), "box": undone.get("box")}, before)
+
+    def _name(self, step: Step, here: Focus) -> None:
+        before = self.work.state
+        label = unicodedata.normalize("NFC", step["label"]).strip()
+        with threadpool_limits(1, "blas"):  # the sums are small, and idle threads would starve the browser
+            self.work.do(step | {"label": label}, here["sheet"])
+            self._done(f"Named {label}.", self._next() or here, before)
+
+    def _done(self, said: str, focus: Focus | None, before: State | None = None) -> None:
         self._passed.clear()
         self.show(said, focus, before)
         self.work.save()
         for watcher in self.watchers:
             watcher()
 
-    def _next(self) -> dict | None:
+    def _next(self) -> Focus | None:
         state = self.work.state
-        if not state.leaves or (mark := state.worth_naming(self._passed)) is None:
+        if (index := state.worth_naming(self._passed)) is None:
             return None
-        return {"sheet": state.marks.sheet[mark], "box": state.marks.loc[mark, BOX].tolist()}
+        return {"sheet": state.symbols.sheet[index], "box": state.symbols.box[index].tolist()}
 
     def __repr__(self) -> str:
         return LIVE
 
 
+def _first_part(split: Step) -> list[float]:
+    left, top, right, bottom = split["box"]
+    return [left, top, left + (right - left) * (split["across"] or 1), top + (bottom - top) * (split["down"] or 1)]
+
+
 def _advice(state: State) -> str:
     kept = state.marks[state.marks.kept]
-    if state.reader.fitted and (kept.says == "?").mean() > MANY_UNKNOWN:
+    if state.recognizer.fitted and (kept.says == "?").mean() > MANY_UNKNOWN:
         return " Many are unknown: if the model does not know this script, start from no model."
-    return " No doubts are left: now look through each class." if state.lessons and not kept.doubt.any() else ""
+    if state.lessons and not kept.doubt.any():
+        return " No doubts are left: now look through each class."
+    return ""
 
 
 def _listed(marks: pd.DataFrame, changed: np.ndarray) -> str:
-    flags = {"named": marks.given != "", "changed": marks.index.isin(changed), "box": marks[BOX].to_numpy().tolist()}
-    return marks[SHOWN].assign(**flags).to_json(orient="records", double_precision=2)
+    listed = marks.drop(columns=BOX).assign(changed=marks.index.isin(changed), box=marks[BOX].to_numpy().tolist())
+    return listed.to_json(orient="records", double_precision=2)
 
 
-def _described(name: str, leaf: Leaf) -> dict[str, Any]:
-    scan = leaf.page.scan
-    picture = f"{leaf.address['file']} {leaf.address['page']} {scan.turns}"
-    return {"name": name, "picture": picture, "frame": scan.frame, "turns": scan.turns, "note": leaf.page.note}
+def _picture_id(page: DeskPage) -> str:
+    return f"{page.address['file']} {page.address['page']} {page.frame.turns}"
 
 
-def _jpeg(leaf: Leaf) -> bytes:
-    levels, _ = shrunk(decode(leaf.page.path, SHOWN_SIDE, leaf.page.number), SHOWN_SIDE)
-    upright, stream = np.rot90(levels, leaf.page.scan.turns).astype(np.uint8), io.BytesIO()
+def _described(name: str, page: DeskPage) -> dict[str, Any]:
+    note = "; ".join(page.info.notes)
+    return {
+        "name": name,
+        "picture": _picture_id(page),
+        "frame": page.frame.size,
+        "turns": page.frame.turns,
+        "note": note,
+    }
+
+
+def _jpeg(page: DeskPage) -> bytes:
+    levels, _ = shrunk(decode(page.info.path, SHOWN_SIDE, page.info.number), SHOWN_SIDE)
+    upright = np.rot90(levels, page.frame.turns).astype(np.uint8)
+    stream = io.BytesIO()
     Image.fromarray(upright if upright.shape[2] > 1 else upright[..., 0]).save(stream, "jpeg", quality=QUALITY)
     return stream.getvalue()

@@ -63,9 +63,6 @@ def forces_and_membranes(elastic: Elastic, ink: np.ndarray, references: Mapping[
     plt.show()
 
 
-forces_and_sheets = forces_and_membranes  # its released name
-
-
 def animation(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> bytes:
     """The solver's steps towards each reference, as a GIF."""
     views, screen = _side_by_side(ink, references)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..pages.answers import printable
 from ..pages.loading import Misfit
+from ..pages.output import printable
 from ..progress import in_batch_kernel
 from .sheet_pictures import draw_misfit
 

@@ -23,7 +23,7 @@ NEEDED = {
     list: "a list of numbers",
     dict: "a mapping",
 }
-_PATHS = ("output_dir", "references", "inputs")  # copies of the first release's notebooks declare these as `str`
+_PATHS = ("output_dir", "references", "inputs")  # paths, even where a notebook declares them as `str`
 
 
 def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:

@@ -1,7 +1,5 @@
 """Notebook 11's answers: drawn on the photo, the closest calls, and their accuracy."""
 
-import os
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -10,7 +8,7 @@ from .. import scores
 from ..classifier import PotentialClassifier
 from ..pages.answers import said
 from ..pages.batch import Batch
-from ..pages.sheets import BOX, sheets_at
+from ..pages.transcript import BOX
 from ..reading.dataset import Dataset
 from . import plots
 from .messages import tell
@@ -20,29 +18,17 @@ from .tables import show
 MOST_LISTED = 100
 
 
-def draw(path: str | os.PathLike, table: pd.DataFrame, most: int) -> None:
-    """As `show_pages`, from the table of `answers.read`, for copies of the notebook that call that."""
-    sheets = sheets_at(path)
-    for number, (name, symbols) in enumerate(table.groupby("sheet", sort=False)):
-        names = said(symbols)
-        between = " " if names.str.len().max() > 1 else ""
-        print(symbols.name.iloc[0].rpartition(", row")[0], *names.groupby(symbols.row).agg(between.join), sep="\n    ")
-        if number < most:
-            boxed(sheets[name], symbols[BOX].to_numpy(int), names.tolist())
-            plt.show()
-
-
 def show_pages(batch: Batch, most: int) -> None:
     """Print every page's text, and draw the first few with their boxes. ? stands for "unknown"."""
     for number, (name, page) in enumerate(batch.pages.items()):
         symbols = batch.table[batch.table.sheet == name]
         print(name, *batch.texts.get(name, "").splitlines(), sep="\n    ")
-        if passed := len(page.symbols) - len(symbols):
+        if passed := batch.passed_over.get(name):
             print(f"Marks that were passed over: {passed}. The desk shows them.")
         if number < most:
             boxed(page.path, symbols[BOX].to_numpy(int), said(symbols).tolist(), page.number)
             plt.show()
-    for name, (errors, symbols) in batch.marks.items():
+    for name, (errors, symbols) in batch.errors.items():
         tell(f"{name}, against its text: {errors} of {symbols} symbols are wrong, unknown, missing or extra")
 
 
@@ -60,7 +46,7 @@ def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, 
         show(doubtful.set_index("name")[["label", "best_guess", "margin", "likeness"]], digits=2)
 
 
-def show_marks(model: PotentialClassifier, table: pd.DataFrame) -> None:
+def show_accuracy(model: PotentialClassifier, table: pd.DataFrame) -> None:
     """The accuracy of the best guesses and their confusion matrix, where that means anything."""
     read = table[(table.problem == "") & (table.get("true_label", "") != "")]
     if not len(read):

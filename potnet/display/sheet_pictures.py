@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ..pages.alignment import nearest_reading
-from ..pages.loading import Misfit, load_page
+from ..pages.loading import Misfit
+from ..pages.sheets import nearest_splitting
 from ..reading.pictures.decoding import decode
 from . import plots
 
@@ -37,11 +37,11 @@ def boxed(path: Path, boxes: np.ndarray, said: list[str], page: int = 0) -> Figu
 
 def draw_misfit(misfit: Misfit, file: Path) -> None:
     """The text's names go on the boxes in order, so that one sees where the two part ways."""
-    page, said = load_page(misfit.sheet), []
-    for row, count in enumerate(np.bincount(page.rows)):
-        names = nearest_reading(misfit.lines[row], count) if row < len(misfit.lines) else []
-        said += [*map(str, names), *["?"] * count][:count]
-    figure = boxed(misfit.sheet, page.boxes, said)
+    said = []
+    for row, boxes in enumerate(misfit.boxes):
+        names = nearest_splitting(misfit.lines[row], len(boxes)) if row < len(misfit.lines) else []
+        said += [*map(str, names), *["?"] * len(boxes)][: len(boxes)]
+    figure = boxed(misfit.sheet, np.array([box for boxes in misfit.boxes for box in boxes]), said)
     figure.suptitle(misfit.brief, fontsize=9, wrap=True)
     figure.savefig(file)
     plt.show()

@@ -1,54 +1,90 @@
-"""Printed boxes on a form, alone or in joined rows: take their frames off the ink, and keep their cells."""
+"""Printed boxes on a form, alone or in joined rows. Lengths are in pixels."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from ..reading.pictures.marks import CORE, EDGE, Marks, pen_darkness, rectangularity
-from ..reading.pictures.morphology import dilation, padded
+from ..reading.pictures.marks import CORE, EDGE, Marks, depth_inside, pen_darkness, rectangularity
+from ..reading.pictures.morphology import dilation
 from ..reading.pictures.rules import runs
 
-SMALLEST = 24  # pixels across a box
-BOXY, MOST_INK = 0.9, 0.45  # its least rectangularity, and the most of it that is ink
-ACROSS, WALL = 0.9, 3  # a divider runs this share of the way across; pixels beside a frame's line that go with it
+SMALLEST = 24  # the least side of a box
+BOXY = 0.9  # its least rectangularity
+MOST_INK = 0.45  # the largest share of it that is ink
+ACROSS = 0.9  # a divider runs this share of the way across
+WALL = 3  # pixels beside a frame's line that go with it
 THICKEST = 1 / 8  # of a box's side, for its frame
 ROOMY = 1.1  # a box has room for this many times the size of the writing outside
 SQUARE = 1.7  # a cell that is less oblong than this holds one symbol
+CAPTION = 0.35  # of a cell's side: a mark outside that is smaller is a printed caption,
+CAPTION_REACH = 0.6  # if it is this near
 
 
-def unframed(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Masks of the frames and of the cells inside them. Both are empty unless some box has a mark in it."""
-    frames, cells, written = np.zeros(dark.shape, bool), np.zeros(dark.shape, bool), False
+class Form(NamedTuple):
+    written: np.ndarray  # the marks that are no captions
+    body: np.ndarray  # those of them that are no title
+    cells: np.ndarray  # (marks, 2): the middle of the box that a mark has to itself, or NaN
+
+
+def find_boxes(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the frames and of their interiors. Both are empty unless some box has a mark in it."""
+    frames = np.zeros(dark.shape, bool)
+    interiors = np.zeros(dark.shape, bool)
     marks = Marks(dark > EDGE * pen_darkness(dark), dark)
-    sides = marks.high - marks.low
-    for mark in np.flatnonzero(
-        (sides.min(axis=1) >= SMALLEST) & (marks.areas < MOST_INK * sides.prod(axis=1))
-    ).tolist():
-        box = tuple(map(slice, *marks.corners(mark)))
-        own = marks.mask(mark, box)
-        solid = ndimage.binary_fill_holes(own)
-        if solid.mean() < CORE or marks.at_frame(0)[mark] or rectangularity(solid) < BOXY:
-            continue
-        inwards = ndimage.distance_transform_edt(padded(solid, 1))[1:-1, 1:-1]
-        rings = np.ceil(inwards).astype(int)
-        wall = 1 + np.argmax((np.bincount(rings.ravel(), own.ravel() - CORE) < 0)[1:SMALLEST])
-        if wall > THICKEST * min(own.shape):  # a heavy pen drew it, so it is a symbol
-            continue
-        ink, height, width = own.astype(np.float32), *own.shape
-        dividers = (runs(ink, ACROSS * width, False) + runs(ink.T, ACROSS * height, False).T) > 0
-        inside = (inwards > wall + 1) & ~dilation(dividers & own, (WALL, WALL))
-        written |= bool((marks.parts[box][inside] > 0).sum() > SMALLEST)
-        frames[box] |= dilation(own, (WALL, WALL)) & ~inside
-        cells[box] |= inside
-    if written and (others := ~marks.mostly_on(frames | cells, 0) & (marks.extents >= SMALLEST)).any():
-        written = ndimage.distance_transform_cdt(cells).max() * 2 > ROOMY * marks.size(others)  # or they are like 回
-    return frames & written, cells & written
+    is_large = marks.sides.min(axis=1) >= SMALLEST
+    is_hollow = marks.areas < MOST_INK * marks.sides.prod(axis=1)
+
+    is_form = False
+    for mark in np.flatnonzero(is_large & is_hollow & ~marks.at_frame(0)).tolist():
+        window = marks.window(mark)
+        outline = marks.mask(mark, window)
+        if (interior := _interior(outline)) is not None:
+            is_form |= bool((marks.parts[window][interior] > 0).sum() > SMALLEST)
+            frames[window] |= dilation(outline, (WALL, WALL)) & ~interior
+            interiors[window] |= interior
+
+    outside = ~marks.mostly_on(frames | interiors, 0) & (marks.extents >= SMALLEST)
+    if is_form and outside.any():  # boxes no larger than the writing around them are symbols, like 回
+        is_form = ndimage.distance_transform_cdt(interiors).max() * 2 > ROOMY * marks.size(outside)
+    return frames & is_form, interiors & is_form
 
 
-def homes(marks: Marks, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each mark: whether it lies in a cell, and the middle (2,) of its cell if that holds one symbol, else NaN."""
-    rooms, middles = Marks(cells, cells.astype(np.float32)), np.full((len(marks.areas), 2), np.nan)
-    room = rooms.parts[tuple(((marks.low + marks.high) // 2).T)] - 1
-    sides = (rooms.high - rooms.low)[room]
-    single = (room >= 0) & (sides.max(axis=1) < SQUARE * sides.min(axis=1))
-    middles[single] = (rooms.low + rooms.high)[room[single]] / 2
-    return room >= 0, middles
+def _interior(outline: np.ndarray) -> np.ndarray | None:
+    """The inside of this mark, without its dividers, if it is a box."""
+    solid = ndimage.binary_fill_holes(outline)
+    if solid.mean() < CORE or rectangularity(solid) < BOXY:
+        return None
+    depth = depth_inside(solid)
+    ink_by_depth = np.bincount(np.ceil(depth).astype(int).ravel(), outline.ravel() - CORE)
+    wall = 1 + np.argmax(ink_by_depth[1:SMALLEST] < 0)
+    if wall > THICKEST * min(outline.shape):  # a heavy pen drew it, so it is a symbol
+        return None
+    height, width = outline.shape
+    ink = outline.astype(np.float32)
+    dividers = (runs(ink, ACROSS * width, False) + runs(ink.T, ACROSS * height, False).T) > 0
+    return (depth > wall + 1) & ~dilation(dividers & outline, (WALL, WALL))
+
+
+def read_form(marks: Marks, chosen: np.ndarray, interiors: np.ndarray) -> Form:
+    """Sort the `chosen` marks by where they lie among the boxes."""
+    cells = np.full((marks.count, 2), np.nan)
+    if not interiors.any():
+        return Form(chosen, chosen, cells)
+    boxes = Marks(interiors, interiors.astype(np.float32))
+    box_of = boxes.parts[tuple(((marks.low + marks.high) // 2).T)] - 1
+    is_inside = box_of >= 0
+    if not is_inside[chosen].any():
+        return Form(chosen, chosen, cells)
+
+    sides = boxes.sides[box_of]
+    has_own_box = is_inside & (sides.max(axis=1) < SQUARE * sides.min(axis=1))
+    cells[has_own_box] = boxes.bounds.middles[box_of[has_own_box]]
+
+    side = np.median(boxes.sides.min(axis=1))
+    is_near = marks.mostly_on(dilation(interiors, (2 * int(CAPTION_REACH * side) + 1,) * 2))
+    is_caption = ~is_inside & is_near & (marks.sides[:, 0] < CAPTION * side)
+    written = chosen[~is_caption[chosen]]
+    inside = written[is_inside[written]]
+    rest_is_a_title = len(written) - len(inside) <= len(inside) / 2
+    return Form(written, inside if rest_is_a_title else written, cells)

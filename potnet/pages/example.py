@@ -16,9 +16,11 @@ from ..reading.dataset import load_mnist
 from ..reading.files.arrays import read_npz
 from ..reading.loader import load_images
 
-DEMO, DEMO_STYLES = "demo", 4
+DEMO = "demo"
+DEMO_STYLES = 4  # ways of writing each digit on the sheet to learn from
 MOST_SLIPS = 15  # a transcript that is nearer than this to the demonstration's text is the demonstration's
-DEMO_SHEET, DEMO_PAGE = f"{DEMO}-sheet.jpg", f"{DEMO}-page.jpg"
+DEMO_SHEET = f"{DEMO}-sheet.jpg"
+DEMO_PAGE = f"{DEMO}-page.jpg"
 DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross
 INVENTED_ALPHABET = "abcdefghijkl"
 INVENTED_TEXT = ["blackfidge", "jedhigfalk", "cbjlihkaed"]
@@ -35,7 +37,8 @@ def write_script(folder: Path, letters: int, each: int, seed: int, wobble: float
         for copy in range(each):
             picture = Image.new("RGB", (200, 160), tuple(hand.integers(215, 256, 3).tolist()))
             warp = hand.uniform(30, 48) * (np.eye(2) + hand.normal(0, 1.5 * wobble, (2, 2)))
-            centre, ink = (100, 80) + hand.uniform(-8, 8, 2), tuple(hand.integers(0, 120, 3).tolist())
+            centre = (100, 80) + hand.uniform(-8, 8, 2)
+            ink = tuple(hand.integers(0, 120, 3).tolist())
             pen = int(hand.integers(2, 7))
             for knots in strokes:
                 shaken = knots + hand.normal(0, wobble, knots.shape) + hand.normal(0, wobble, 2)
@@ -47,11 +50,13 @@ def write_script(folder: Path, letters: int, each: int, seed: int, wobble: float
 
 def write_demonstration(folder: Path) -> tuple[Path, Path]:
     """A sheet to learn from, with its text beside it, and one to read: MNIST's ink in simulated photos."""
-    train, test = load_mnist("train"), load_mnist("test")
+    train = load_mnist("train")
+    test = load_mnist("test")
     assert train.labels is not None and test.labels is not None
     # The most typical writing of each of a digit's styles, so that most readers' own digits find a match.
     typical = PotentialClassifier(superpose=DEMO_STYLES).fit(train.images[:3000], train.labels[:3000]).images_
-    known, unknown = folder / DEMO_SHEET, folder / DEMO_PAGE
+    known = folder / DEMO_SHEET
+    unknown = folder / DEMO_PAGE
     photograph(list(typical.reshape(10, DEMO_STYLES, 28, 28).swapaxes(0, 1)), seed=0).save(known)
     known.with_suffix(".txt").write_text("0123456789\n" * DEMO_STYLES)
     unused = {str(digit): iter(test.images[test.labels == digit]) for digit in range(10)}
@@ -75,7 +80,8 @@ def write_invented_sheets(folder: Path) -> tuple[Path, Path]:
 
 def photograph(rows: list[Any], seed: int, tilt: float = 2) -> Image.Image:
     """Rows of bright 28x28 symbols as ink on ruled paper, on a table, turned `tilt` degrees and in shadow."""
-    rng, cell = np.random.default_rng(seed), 84
+    rng = np.random.default_rng(seed)
+    cell = 84  # pixels for each symbol
     sheet = Image.new("RGB", (cell * (max(map(len, rows)) + 1), cell * (len(rows) + 1)), (238, 235, 226))
     for y in range(cell // 3, sheet.height, cell // 2):
         ImageDraw.Draw(sheet).line((0, y, sheet.width, y), (185, 200, 222), 2)

@@ -1,22 +1,34 @@
-"""load_page: from one picture of many symbols to a Dataset."""
+"""load_page: the symbols of one sheet without a model, and with their names if its text is given."""
 
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from ..checks import label_array
 from ..reading.dataset import Page, checked_size, existing, refuse_if_huge
-from ..reading.pictures import grouping as layout
-from .alignment import lined_up, nearest_reading, readings
-from .layout import PAGE_SIDE, Scan, scan
+from ..reading.pictures import grouping
+from ..reading.pictures.decoding import Source
+from .alignment import Row, align, rows_by_gaps
+from .layout import find_layout
+from .photo import open_photo
+from .rows import find_rows
+from .sheets import nearest_splitting, splittings
+from .transcript import symbol_name
 
-__all__ = ["PAGE_SIDE", "load_page"]
-MANY, LEGIBLE = 6, 12  # tall symbols, of so many pixels: one symbol seldom has as many separate strokes
-Row = tuple[Scan, int, list[np.ndarray], list[Any]]  # its page, its place among the rows, its symbols, their names
+MANY = 6  # one symbol seldom has as many tall strokes that stand apart
+LEGIBLE = 12  # pixels: the least size of a symbol on a page
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    path: Path
+    rows: list[Row]
+    notes: dict[str, str]  # remarks for the user, by what they concern
 
 
 class Misfit(ValueError):
@@ -24,7 +36,8 @@ class Misfit(ValueError):
 
     sheet: Path
     lines: Sequence[Any]
-    brief: str
+    boxes: list[list[tuple[int, int, int, int]]]  # of each row's symbols
+    brief: str  # the cause, in one short line
 
 
 def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] | None = None) -> Page:
@@ -33,69 +46,91 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     size: the side of each image, in pixels.
     labels: what each row says: a string with one character for each symbol, spaces aside, or a list of names.
     """
-    path, size = existing(path), checked_size(size)
-    if labels is not None and (
-        isinstance(labels, str) or not np.iterable(labels) or not all(map(np.iterable, labels := list(labels)))
-    ):
-        wanted = 'a list with a string or a list for each row, such as ["012", ["tick"]]'
-        raise ValueError(f"labels must be {wanted}, got {labels!r}")
-    rows, notes = rows_of(path, labels)
-    counts = [len(groups) for _, _, groups, _ in rows]
+    path = existing(path)
+    size = checked_size(size)
+    lines = None if labels is None else _checked_lines(labels)
+    sheet = open_sheet(path)
+    if lines is not None:
+        sheet = with_names(sheet, lines)
+
+    counts = [len(row.groups) for row in sheet.rows]
     refuse_if_huge(sum(counts), size)
-    images = np.array([page.image(group, size) for page, _, groups, _ in rows for group in groups])
-    boxes = np.array([page.box(group) for page, _, groups, _ in rows for group in groups])
-    names = [f"{path.name}, row {row}, place {place}" for row, count in enumerate(counts) for place in range(count)]
-    flat = None if labels is None else label_array([name for *_, said in rows for name in said], len(names))
-    for where, note in notes.items():
+    names = [symbol_name(path.name, row, place) for row, count in enumerate(counts) for place in range(count)]
+    given = [name for row in sheet.rows for name in row.names]
+    for where, note in sheet.notes.items():
         warnings.warn(f"{where}: {note}", stacklevel=2)
-    return Page(images, flat, names, notes=notes, rows=np.repeat(range(len(rows)), counts), boxes=boxes)
+    return Page(
+        images=np.array([image for row in sheet.rows for image in row.images(size)]),
+        labels=None if lines is None else label_array(given, len(names)),
+        names=names,
+        notes=sheet.notes,
+        rows=np.repeat(range(len(counts)), counts),
+        boxes=np.array([box for row in sheet.rows for box in row.boxes()]),
+    )
 
 
-def holds_many(source: Path | IO[bytes]) -> bool:
-    """Whether a picture, seen as a page, plainly holds many symbols. Shrunk to one symbol, it may not show that."""
+def open_sheet(path: Path) -> Sheet:
     try:
-        page = scan(source)
-    except ValueError:
-        return False
-    marks, rows = page.writing.marks, layout.symbols(page.rows, *page.slots)
-    tall = sum(layout.extent(one, *page.corners)[0] > layout.TALL for row in rows for one in row)
-    return page.size >= LEGIBLE and (tall >= MANY or layout.holds_a_row(marks, page.writing.chosen))
-
-
-def rows_of(path: Path, lines: Sequence[Any] | None, skip_bad: bool = False) -> tuple[list[Row], dict[str, str]]:
-    """A page's rows, lined up with `lines`, and notes. With `skip_bad`, a row that does not fit gets no symbols."""
-    try:
-        page = scan(path)
+        photo = open_photo(path)
+        page = find_rows(find_layout(photo))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    arranged = layout.symbols(page.rows, *page.slots)
-    rows: list[Row] = [(page, place, groups, []) for place, groups in enumerate(arranged) if groups]
-    notes = {path.name: f"only the first of its {page.pages} pages is read"} if page.pages > 1 else {}
-    if count := np.sum(page.writing.marks.extents[page.strays] >= layout.LARGE * page.size):
-        notes[f"{path.name}, outside its boxes"] = f"{count} marks are taken for a title, and passed over"
-    if lines is not None and len(rows) != len(lines):
+    notes = {}
+    if photo.pages > 1:
+        notes[path.name] = f"only the first of its {photo.pages} pages is read"
+    if title_marks := np.sum(page.layout.marks.extents[page.strays] >= grouping.LARGE * page.layout.size):
+        notes[f"{path.name}, outside its boxes"] = f"{title_marks} marks are taken for a title, and passed over"
+    return Sheet(path, rows_by_gaps(page), notes)
+
+
+def with_names(sheet: Sheet, lines: Sequence[Any], skip_bad: bool = False) -> Sheet:
+    """Each row aligned with its line. With `skip_bad`, a row that does not fit loses its symbols, with a note."""
+    if len(sheet.rows) != len(lines):
         raise _misfit(
-            path,
+            sheet,
             lines,
-            f"it has {len(rows)} rows, but its text has {len(lines)} lines",
-            f"it has {len(rows)} rows, of {[len(row[2]) for row in rows]} symbols, but labels has "
-            f"{len(lines)}, which we split as {[readings(line)[0] for line in lines]}. Is the sheet upright?",
+            brief=f"it has {len(sheet.rows)} rows, but its text has {len(lines)} lines",
+            details=f"it has {len(sheet.rows)} rows, of {[len(row.groups) for row in sheet.rows]} symbols, but labels "
+            f"has {len(lines)}, which we split as {[splittings(line)[0] for line in lines]}. Is the sheet upright?",
         )
-    for number, ((_, place, groups, _), line) in enumerate(zip(rows, lines or [], strict=False)):
+    rows = []
+    for number, (row, line) in enumerate(zip(sheet.rows, lines, strict=True)):
         try:
-            parted, groups, names, note = lined_up(page, place, groups, line)
+            rows.append(align(row, line))
         except ValueError as error:
             if not skip_bad:
-                count = len(nearest_reading(line, len(groups)))
-                brief = f"line {number + 1} of its text has {count} names, but that row has {len(groups)} symbols"
-                raise _misfit(path, lines or [], brief, str(error)) from None
-            parted, groups, names, note = page, [], [], f"left out: {error}"
-        rows[number] = parted, place, groups, names
-        notes |= {f"{path.name}, row {number}": note} if note else {}
-    return rows, notes
+                count = len(nearest_splitting(line, len(row.groups)))
+                brief = f"line {number + 1} of its text has {count} names, but that row has {len(row.groups)} symbols"
+                raise _misfit(sheet, lines, brief, details=str(error)) from None
+            rows.append(replace(row, groups=[], note=f"left out: {error}"))
+    notes = {f"{sheet.path.name}, row {number}": row.note for number, row in enumerate(rows) if row.note}
+    return Sheet(sheet.path, rows, sheet.notes | notes)
 
 
-def _misfit(sheet: Path, lines: Sequence[Any], brief: str, details: str) -> Misfit:
-    error = Misfit(f"{sheet}: {details}")
-    error.sheet, error.lines, error.brief = sheet, lines, brief
+def holds_many(source: Source) -> bool:
+    """Whether a picture, seen as a page, plainly holds many symbols. Shrunk to one symbol, it may not show that."""
+    try:
+        page = find_rows(find_layout(open_photo(source)))
+    except ValueError:
+        return False
+    layout = page.layout
+    heights = layout.bounds.around([group for row in rows_by_gaps(page) for group in row.groups]).sides[:, 0]
+    has_many = np.sum(heights > grouping.TALL) >= MANY
+    return bool(layout.size >= LEGIBLE and (has_many or grouping.holds_a_row(layout.marks, layout.writing.chosen)))
+
+
+def _checked_lines(labels: Any) -> list[Any]:
+    lines = list(labels) if np.iterable(labels) and not isinstance(labels, str) else None
+    if lines is None or not all(map(np.iterable, lines)):
+        wanted = 'a list with a string or a list for each row, such as ["012", ["tick"]]'
+        raise ValueError(f"labels must be {wanted}, got {labels!r}")
+    return lines
+
+
+def _misfit(sheet: Sheet, lines: Sequence[Any], brief: str, details: str) -> Misfit:
+    error = Misfit(f"{sheet.path}: {details}")
+    error.sheet = sheet.path
+    error.lines = lines
+    error.boxes = [row.boxes() for row in sheet.rows]
+    error.brief = brief
     return error

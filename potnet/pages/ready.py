@@ -12,7 +12,8 @@ from ..classifier.editing import with_places
 from ..reading.dataset import load_mnist
 from ..reading.pictures.symbols import as_in_mnist
 
-POOL, STYLES = 6000, 40  # training images to choose from, and how many typical ones are kept of each digit
+POOL = 6000  # training images to choose from
+STYLES = 40  # typical ones that are kept of each digit
 # MNIST is American: it has few 1s with an upstroke, crossed 7s or curled 9s. Corners are (across, down), out of 100.
 _LOOP = [(55, 25), (40, 42), (18, 45), (3, 32), (5, 12), (25, 0), (48, 3), (56, 20)]
 EUROPEAN = [
@@ -25,7 +26,8 @@ EUROPEAN = [
     (9, [[*_LOOP, (55, 85), (40, 100), (15, 100), (3, 88)]]),
     (9, [[*_LOOP, (50, 60), (35, 100)]]),
 ]
-SLANTS, PENS = (0, 0.2), (4, 12)  # each is drawn upright and leaning, in a fine pen and a broad one
+SLANTS = (0, 0.2)  # each is drawn upright and leaning
+PENS = (4, 12)  # in a fine pen and a broad one
 
 
 def digits() -> PotentialClassifier:
@@ -39,10 +41,8 @@ def _built() -> PotentialClassifier:
     assert train.labels is not None
     typical = PotentialClassifier(superpose=STYLES).fit(train.images[:POOL], train.labels[:POOL]).names_.astype(int)
     drawn = [(digit, _drawn(lines, slant, pen)) for (digit, lines), slant, pen in product(EUROPEAN, SLANTS, PENS)]
-    images, labels = (
-        [*train.images[typical], *(image for _, image in drawn)],
-        [*train.labels[typical], *(digit for digit, _ in drawn)],
-    )
+    images = [*train.images[typical], *(image for _, image in drawn)]
+    labels = [*train.labels[typical], *(digit for digit, _ in drawn)]
     names = [f"MNIST train {index}" for index in typical] + [f"European {digit}" for digit, _ in drawn]
     model = PotentialClassifier(relax=True).fit(np.array(images), labels, names=names)
     return with_places(model, np.tile([1, np.nan, 0], (len(labels), 1)))  # as tall as the row, and of any width

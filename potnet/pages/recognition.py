@@ -1,126 +1,136 @@
-"""What each symbol is: by a model, by the names that were given, and by its look-alikes on every page."""
+"""Say what each symbol is, which are unknown or in doubt, and which are dirt.
+
+`guesses.py` picks each symbol's class, from the scores for shape and place in `scoring.py`.
+"""
 
 import copy
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..classifier import PotentialClassifier
-from ..classifier.editing import knowledge, with_text_labels
-from ..classifier.memory import remembered
+from ..classifier.editing import with_text_labels
 from ..classifier.together import Pile
 from ..classifier.unknown import UNKNOWN
-from ..reading.pictures import grouping as layout
-from . import segmentation as cutting
-from .answers import framed
-from .pipeline import PLACE
-from .scoring import judged, misfit
+from ..reading.dataset import MNIST_SIDE, framed
+from ..reading.pictures.grouping import SPECK
+from . import points
+from .columns import Columns, strings
+from .guesses import Guesses, by_model, by_names
+from .symbols import Symbols
 
-FEW_EXAMPLES, ENOUGH_SYMBOLS = 10, 50  # a pile helps a model with fewer of each class, once it holds this many
-COMMA = 1.7  # a point that is this many times as tall as wide may be something else
-CLOSE_CALL = 0.02  # a smaller lead over the next class, in cosines, is a doubt
-REACHED = 0.3  # with less `Pile.reach`, a symbol lies among look-alikes of which none has a name
-AGREED, VOUCHED = 0.8, 0.1  # a pile with this margin agrees on a symbol, and lends it so much likeness
-TOLERATED = 0.03  # look-alikes outvote a symbol's own best match, unless their class fits its place worse by more
+FEW_EXAMPLES = 10  # a pile helps a model that has fewer examples of each class,
+ENOUGH_SYMBOLS = 50  # once it holds this many symbols
+FRACTION = "a stacked fraction, which is not read"
 
 
-class Reader:
-    """Reads tables of `Parted.symbols`. A `model` that is not fitted gives only its settings."""
+@dataclass(frozen=True, eq=False)
+class Hints(Columns):
+    """What a person has said about each symbol."""
+
+    name: np.ndarray  # the name that it was given, or ""
+    reference: np.ndarray  # what it is called as a reference, if it has a name
+    is_dirt: np.ndarray
+
+    @classmethod
+    def none(cls, count: int) -> "Hints":
+        return cls(strings(count), strings(count), np.zeros(count, bool))
+
+
+@dataclass(frozen=True, eq=False)
+class Readings(Columns):
+    """One for each symbol."""
+
+    is_read: np.ndarray  # False if it lies in no row or was called dirt: then its other fields say nothing
+    is_kept: np.ndarray  # whether it belongs in the text
+    is_known: np.ndarray  # whether the best guess is good enough to be the answer
+    is_decimal_point: np.ndarray
+    doubt: np.ndarray  # whether a person should check it
+    best_guess: np.ndarray
+    reference: np.ndarray  # the name of the reference that won
+    source: np.ndarray  # the index of the model's own best reference, or -1
+    margin: np.ndarray  # the lead over the next class
+    likeness: np.ndarray  # from 0 to 1
+    problem: np.ndarray  # why it cannot be read, or ""
+
+    @property
+    def label(self) -> np.ndarray:
+        return np.where(self.is_known, self.best_guess, UNKNOWN)
+
+    @property
+    def says(self) -> np.ndarray:
+        """Each answer as the text shows it."""
+        return np.where(self.is_known, self.best_guess, "?")
+
+    @classmethod
+    def unread(cls, count: int) -> "Readings":
+        no = np.zeros(count, bool)
+        zeros = np.zeros(count)
+        return cls(no, no, no, no, no, strings(count), strings(count), np.full(count, -1), zeros, zeros, strings(count))
+
+
+class Recognizer:
+    """Remembers what it has measured, so that reading the same symbols again is quick.
+
+    A `model` that is not fitted gives only its settings. A symbol is unknown if its likeness is below `cut`.
+    """
 
     def __init__(self, model: PotentialClassifier, cut: float) -> None:
-        self.fitted, self.cut, self.memory = hasattr(model, "network_"), cut, dict[str, dict]()
+        self.fitted = hasattr(model, "network_")
         self.model = with_text_labels(copy.copy(model)) if self.fitted else model
-        self._pile: tuple[np.ndarray, Pile] | None = None
+        self.shape = model.image_shape_ if self.fitted else (MNIST_SIDE, MNIST_SIDE)
+        self.cut = cut
+        self._memory: dict[str, dict] = {}
+        self._last_pile: tuple[np.ndarray, Pile] | None = None
 
-    def answered(self, table: pd.DataFrame) -> pd.DataFrame:
-        """With the answers, and which are a `doubt` or `dirt`. `given` holds the names that stand, and else ""."""
-        table = table.assign(best_guess="", reference="", margin=0.0, likeness=0.0, misfit=0.0, doubt=True)
-        images, places = np.array(table.image.tolist()), table[PLACE].to_numpy(float)
-        named = (table.given != "").to_numpy()
-        if self.fitted and len(table):
-            table = table.assign(**self._by_model(images, places))
-        if named.any():
-            table = table.assign(**self._by_names(table, self.pile(images, table.given), places))
-        table["stacked"] &= ~named
-        known = named | (table.likeness >= self.cut) & ~table.stacked & (table.best_guess != "")
-        table["label"] = table.best_guess.where(known, UNKNOWN)
-        table["problem"] = np.where(table.stacked, "a stacked fraction, which is not read", "")
-        table = _with_points(table, cutting.is_point(places), named)
-        unknown = table.label != table.best_guess
-        table["doubt"] = unknown | table.doubt & ~named & ~table.decimal
-        return table.assign(dirt=unknown & (table.longest < layout.SPECK) & ~table.beside_a_digit)
+    def recognize(self, symbols: Symbols, hints: Hints | None = None) -> Readings:
+        hints = Hints.none(len(symbols)) if hints is None else hints
+        to_read = (hints.name != "") | ~(symbols.is_stray | hints.is_dirt)
+        guesses = self._guess(symbols[to_read], hints[to_read])
+        readings = self._judge(symbols[to_read], guesses, is_named=hints.name[to_read] != "")
+        return Readings.unread(len(symbols)).replaced(to_read, readings)
 
-    def pile(self, images: np.ndarray, names: pd.Series | None = None) -> Pile:
+    def pile(self, images: np.ndarray, names: np.ndarray | None = None) -> Pile:
         """With just these names. It is built anew only when the images change."""
-        if self._pile is None or not np.array_equal(self._pile[0], images):
-            shape = getattr(self.model, "image_shape_", images.shape[1:])
-            self._pile = images, Pile(framed(images, shape), self.model, memory=self.memory)
-        self._pile[1].names = {index: name for index, name in enumerate([] if names is None else names) if name}
-        return self._pile[1]
+        if self._last_pile is None or not np.array_equal(self._last_pile[0], images):
+            self._last_pile = images, Pile(framed(images, self.shape), self.model, memory=self._memory)
+        _, pile = self._last_pile
+        pile.names = {} if names is None else {index: name for index, name in enumerate(names) if name}
+        return pile
 
-    def _by_model(self, images: np.ndarray, places: np.ndarray) -> dict[str, np.ndarray]:
-        learned, each = knowledge(self.model), np.arange(len(images))
-        net, (scores, misfits, likeness) = learned.network, judged(self.model, images, places, memory=self.memory)
-        choices = alone = scores.argmax(axis=1)
-        if learned.n_samples_seen < FEW_EXAMPLES * len(net.classes) and len(images) >= ENOUGH_SYMBOLS:
-            joint = np.searchsorted(net.classes, self.pile(images).read().label)
-            choices = np.where(misfits[each, joint] <= misfits[each, alone], joint, alone)  # a pile sees only shapes
+    def _guess(self, symbols: Symbols, hints: Hints) -> Guesses:
+        guesses = Guesses.none(len(symbols))
+        if self.fitted and len(symbols):
+            has_few_examples = self.model.n_samples_seen_ < FEW_EXAMPLES * len(self.model.network_.classes)
+            pile = self.pile(symbols.image) if has_few_examples and len(symbols) >= ENOUGH_SYMBOLS else None
+            guesses = by_model(symbols, self.model, pile, self._memory)
+        if (hints.name != "").any():
+            guesses = by_names(symbols, guesses, self.pile(symbols.image, hints.name), hints.reference, self.cut)
+        return guesses
 
-        def best_plates(new: np.ndarray) -> list[np.ndarray]:
-            rigid = net.scores(self.model.charges(framed(images[new], self.model.image_shape_)))
-            members = (np.flatnonzero(net.labels == label) for label in net.classes)
-            return [np.column_stack([plates[rigid[:, plates].argmax(axis=1)] for plates in members])]
+    def _judge(self, symbols: Symbols, guesses: Guesses, is_named: np.ndarray) -> Readings:
+        is_fraction = symbols.is_fraction & ~is_named
+        is_alike = (guesses.label != "") & (guesses.likeness >= self.cut)
+        is_known = is_named | (is_alike & ~is_fraction)
 
-        (plates,) = remembered(self.memory, "plates", images, best_plates)
-        margin = np.ptp(np.sort(scores)[:, -2:], axis=1)
-        return {
-            "best_guess": net.classes[choices],
-            "source": (sources := learned.sources[plates[each, choices]]),
-            "reference": learned.names[sources],
-            "margin": margin,
-            "likeness": likeness,
-            "misfit": misfits[each, choices],
-            "doubt": (choices != alone) | (margin < CLOSE_CALL) & (len(net.classes) > 1),
-        }
+        # A point is too small to be a digit, whatever it looks like once it is enlarged. Between digits it is decimal.
+        is_digit = np.array([label.isdecimal() for label in guesses.label], bool)
+        is_point = points.is_point(symbols.place) & ~is_named & (is_digit | ~is_known)
+        after_digit, before_digit = points.beside_digits(symbols, is_point, is_digit)
+        is_decimal = after_digit & before_digit & (symbols.place[:, 0] < points.COMMA * symbols.place[:, 1])
+        is_known = np.where(is_point, is_decimal, is_known)
 
-    def _by_names(self, table: pd.DataFrame, pile: Pile, places: np.ndarray) -> dict[str, np.ndarray]:
-        """Each symbol chooses among the names and the model's answer, so a name moves only symbols that take it."""
-        named, each, guesses = np.flatnonzero(table.given != ""), np.arange(len(table)), table.best_guess.to_numpy(str)
-        # A column for each candidate: the model's answer, and then every named symbol.
-        labels = np.column_stack([guesses, np.tile(table.given.to_numpy(str)[named], (len(table), 1))])
-        misfits = np.column_stack([table.misfit, misfit(places, places[named])])
-        alike = np.column_stack([table.likeness - (not self.fitted), pile.likeness_to(named) - misfits[:, 1:]])
-        together = pile.read()
-        joint = together.label.astype(str)
-        joint = labels == np.where(np.isin(joint, labels[0, 1:]), joint, guesses)[:, None]
-        alone = alike.argmax(axis=1)  # the pile sees only shapes, so this wins if it fits the place better
-        fits = np.where(joint, misfits, np.inf).min(axis=1) <= misfits[each, alone] + TOLERATED
-        choices = np.where(fits, np.where(joint, alike, -np.inf).argmax(axis=1), alone)
-        choices[named] = 1 + np.arange(len(named))
-        answers, stays = labels[each, choices], choices == 0
-        rivals = np.where(labels == answers[:, None], 0, alike).max(axis=1).clip(0)
-        lead, likeness = alike[each, choices] - rivals, alike.max(axis=1).clip(0)
-        margin, reach = lead.clip(0), pile.reach()
-        vouched = likeness + VOUCHED * ((reach > REACHED) & (together.margin > AGREED) & fits)
-        doubt = (lead < CLOSE_CALL) | (reach < REACHED) & ~stays | (likeness < self.cut)
-        return {
-            "best_guess": answers,
-            "reference": np.where(stays, table.reference, table.name.to_numpy()[named][choices - 1]),
-            "margin": np.where(stays, np.minimum(table.margin, margin), margin),
-            "likeness": np.where(stays, likeness, vouched),
-            "doubt": stays & table.doubt | doubt,
-        }
-
-
-def _with_points(table: pd.DataFrame, small: np.ndarray, named: np.ndarray) -> pd.DataFrame:
-    """A point is too small to be a digit, whatever it looks like once it is enlarged. Between digits it is decimal."""
-    point = small & ~named & (table.label.str.isdecimal() | (table.label == UNKNOWN))
-    solid = table[point | (table.longest >= layout.SPECK)]
-    digit, rows = (solid.best_guess.str.isdecimal() & ~point[solid.index]), [solid.sheet, solid.row]
-    after = digit.groupby(rows).shift(1, fill_value=False) & (solid.start - solid.stop.shift(1) < 1)
-    before = digit.groupby(rows).shift(-1, fill_value=False) & (solid.start.shift(-1) - solid.stop < 1)
-    after, before = (point & side.reindex(table.index, fill_value=False) for side in (after, before))
-    table.loc[point, "label"] = UNKNOWN
-    table = table.assign(beside_a_digit=after | before, decimal=after & before & (table.height < COMMA * table.width))
-    table.loc[table.decimal, ["label", "best_guess", "reference"]] = ".", ".", ""
-    return table
+        is_speck = ~is_known & (symbols.longest_stroke < SPECK) & ~after_digit & ~before_digit
+        return Readings(
+            is_read=np.ones(len(symbols), bool),
+            is_kept=~is_speck,
+            is_known=is_known,
+            is_decimal_point=is_decimal,
+            doubt=~is_known | (guesses.is_close_call & ~is_named & ~is_decimal),
+            best_guess=np.where(is_decimal, ".", guesses.label),
+            reference=np.where(is_decimal, "", guesses.reference),
+            source=guesses.source,
+            margin=guesses.margin,
+            likeness=guesses.likeness,
+            problem=np.where(is_fraction, FRACTION, ""),
+        )

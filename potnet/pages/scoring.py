@@ -1,4 +1,4 @@
-"""A model's verdict on symbols from a page, where size and height in the row count as well as shape."""
+"""A model's scores for symbols from a page. Their size and height in the row count, as well as their shape."""
 
 from typing import NamedTuple
 
@@ -6,35 +6,49 @@ import numpy as np
 
 from ..classifier import PotentialClassifier, contest
 from ..classifier.editing import knowledge
-from .answers import framed
+from ..classifier.memory import remembered
+from ..reading.dataset import framed
 
-FINEST = 0.15  # in symbols' sizes: a smaller height or width is just the pen's
+FINEST = 0.15  # a smaller height or width is just the pen's
 SLACK = np.array([0.3, 0.45, 0.2])  # what a hand varies by: in the log of the height, of the width, and in the drop
-STIFFNESS, MOST_MISFIT = np.array([0.4, 0.2, 1.0]), 0.35  # likeness lost for the square of each excess, and at most
-MOST_PLACES = 100  # references of a class: enough to show where its symbols stand
+STIFFNESS = np.array([0.4, 0.2, 1.0])  # the likeness that is lost for the square of each excess
+MOST_MISFIT = 0.35  # the most likeness that can be lost
+MOST_PLACES = 100  # references of a class that are enough to show where its symbols stand
 
 
-class Verdicts(NamedTuple):
-    scores: np.ndarray  # (n, classes) in the order of the network's classes, less the misfits
-    misfits: np.ndarray  # (n, classes)
+class Scores(NamedTuple):
+    by_class: np.ndarray  # (n, classes) in the order of the network's classes: the score for shape, less the misfit
+    misfits: np.ndarray  # (n, classes): what the symbol's place costs it in each class
     likeness: np.ndarray  # (n,) to the best class, less its misfit
 
 
-def judged(
+def score(
     model: PotentialClassifier, images: np.ndarray, places: np.ndarray, quick: bool = False, memory: dict | None = None
-) -> Verdicts:
-    """For square images and their `Scan.places`. A `quick` verdict lets no plate bend."""
-    learned, images = knowledge(model), framed(images, model.image_shape_)
-    _, best, likeness = (
-        contest.standings(learned, images, True, rigid=True) if quick else contest.recalled(learned, images, memory)
-    )
-    each = (learned.places[learned.labels == label][:MOST_PLACES] for label in learned.network.classes)
-    misfits = np.column_stack([misfit(places, theirs).min(axis=1) for theirs in each])
-    scores = best - misfits
-    return Verdicts(scores, misfits, (likeness + scores.max(axis=1) - best.max(axis=1)).clip(0))
+) -> Scores:
+    """For square images and their `Rows.places`. With `quick`, no plate bends."""
+    learned = knowledge(model)
+    images = framed(images, model.image_shape_)
+    if quick:
+        shapes = contest.standings(learned, images, with_likeness=True, rigid=True)
+    else:
+        shapes = contest.recalled(learned, images, memory)
+
+    def measure_misfits(new: np.ndarray) -> list[np.ndarray]:
+        labels = learned.labels
+        usual_places = (learned.places[labels == label][:MOST_PLACES] for label in learned.network.classes)
+        return [np.column_stack([misfit(places[new], usual).min(axis=1) for usual in usual_places])]
+
+    (misfits,) = remembered(memory, "misfits", places, measure_misfits)
+    by_class = shapes.best - misfits
+    likeness = shapes.likeness + by_class.max(axis=1) - shapes.best.max(axis=1)
+    return Scores(by_class, misfits, likeness.clip(0))
 
 
 def misfit(places: np.ndarray, others: np.ndarray) -> np.ndarray:
     """(n, m): the likeness that a symbol loses by standing otherwise than another. What is unknown costs nothing."""
-    ours, theirs = (np.column_stack([np.log(np.maximum(x[:, :2], FINEST)), x[:, 2]]) for x in (places, others))
-    return (np.fmax(np.abs(ours[:, None] - theirs) - SLACK, 0) ** 2 @ STIFFNESS).clip(max=MOST_MISFIT)
+    excess = np.fmax(np.abs(_comparable(places)[:, None] - _comparable(others)) - SLACK, 0)
+    return (excess**2 @ STIFFNESS).clip(max=MOST_MISFIT)
+
+
+def _comparable(places: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.log(np.maximum(places[:, :2], FINEST)), places[:, 2]])

@@ -1,120 +1,130 @@
-"""Let the references say where each symbol ends: cut a row into too many pieces, and take the best way to join them.
+"""Say which ink makes each symbol.
 
-Lengths are in symbols' sizes, and ink in that of an average symbol.
+With a model, each row is cut into too many pieces, and they are joined again in the way that leaves the least ink
+unexplained by the references. Without one, the gaps decide.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..classifier import PotentialClassifier
-from ..reading.pictures import grouping as layout
-from .layout import Scan
-from .scoring import judged
+from ..reading.pictures.grouping import group_by_gaps, stacks
+from . import lattice, regrouping
+from .columns import Columns
+from .photo import Box
+from .points import SMALL, is_point
+from .rows import Rows, without_fractions
+from .scoring import score
 
-STEP, NARROW = 1 / 7, 0.6  # between cuts; a narrower mark is never cut, nor is a flat one
-CLEAR = 0.93  # nor is one with this quick likeness, unless it is wider than a symbol
-FINEST_STEP, LONGEST = 3, 20  # in pixels, since a cut takes one; a longer mark gets no more cuts than this length
-WIDEST, WIDEST_GAP = 1.8, 0.4  # of a symbol, and inside one
-TO_BE, TO_CUT, TO_PART = 0.02, 0.04, 0.2  # what it costs: to be a symbol, to cut through ink, and to part stacked marks
-TO_BRIDGE, TO_PAIR = 0.3, 0.15  # for each size of gap inside a symbol, and for each further tall mark in it
-POINT = 0.05  # what a lone point on the baseline earns, so that no neighbour swallows it
-STRANGER, STRANGER_WIDTH = 0.2, 1.2  # a whole mark up to this wide may be an unknown symbol, and is no more unlike
+MOST_MARKS = 5000  # on a page: a model would take minutes over more, so their gaps decide
+
+STEP = 1 / 7  # between cuts
+FINEST_STEP = 3  # pixels between cuts, at least, since each cut takes one
+LONGEST = 20  # a longer mark gets no more cuts than one of this length
+NARROW = 0.6  # a narrower mark is never cut
+CLEAR = 0.93  # nor is a mark with this quick likeness, unless it is wider than a symbol
+
 KEEN = 2  # a quick likeness falls about half as far as a bent one
-SMALL, LOW = 0.33, 0.15  # a point is smaller, and its middle lies this far below the row's
-IN_THE_RACE = 0.08  # a candidate bends only if some path through it is this near the best by quick likeness
+IN_THE_RACE = 0.08  # a candidate bends only if, by quick likeness, some path through it is this near the best
+STRANGER = 0.2  # a whole mark may be an unknown symbol, so at most this share of its ink counts as unexplained,
+STRANGER_WIDTH = 1.2  # unless it is wider than this
+POINT = 0.05  # what a lone point on the baseline earns, so that no neighbour swallows it
 
 
-class Candidate(NamedTuple):
-    start: int  # its first piece
-    stop: int
-    marks: np.ndarray
-    ink: float
-    cost: float
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    rows: Rows  # each of its marks is now one whole symbol
+    fractions: list[Box]  # the symbols that are stacked fractions
+    notes: tuple[str, ...]  # remarks for the user
 
 
-def symbols(scan: Scan, model: PotentialClassifier) -> tuple[Scan, list[list[np.ndarray]]]:
-    """The scan with its cuts, and each row's symbols from the left. Every mark of a row is in just one."""
-    side, (low, high), marks = min(model.image_shape_), scan.slots, scan.writing.marks
+@dataclass(frozen=True, eq=False)
+class _Views(Columns):
+    """What the model is shown of each candidate."""
 
-    def likeness(page: Scan, groups: list[list[np.ndarray]], quick: bool) -> list[np.ndarray]:
-        images = np.array([page.image(group, side) for row in groups for group in row])
-        places = np.concatenate([page.places(number, row) for number, row in enumerate(groups)])
-        return np.split(judged(model, images, places, quick).likeness, np.cumsum([len(row) for row in groups])[:-1])
-
-    stacks, columns = [layout.stacks(row, low, high) for row in scan.rows], []
-    step = max(STEP, FINEST_STEP / scan.size)
-    inks = [marks.areas[stack].sum() for row in stacks for stack in row]
-    average = float(np.average(inks, weights=np.sqrt(inks)))
-    for stack, alike in zip(sum(stacks, []), np.concatenate(likeness(scan, stacks, quick=True)), strict=True):
-        for mark in stack[np.isnan(scan.cells[stack, 0])]:
-            height, width = high[mark] - low[mark]
-            if height > SMALL and width > (1 if alike > CLEAR else NARROW):
-                edges = np.linspace(marks.low[mark, 1], marks.high[mark, 1], round(min(width, LONGEST) / step) + 1)
-                columns += [(mark, int(column)) for column in edges[1:-1]]
-    page, parents = scan.cut(columns)
-    rows = [list(_candidates(page, row, parents, columns, average)) for row in page.rows]
-    for quick in (True, False):
-        found = likeness(page, [[one.marks for one in row] for row in rows], quick)
-        for number, (row, alike) in enumerate(zip(rows, found, strict=True)):
-            inks, costs = np.array([(one.ink, one.cost) for one in row]).T
-            places, unlike = page.places(number, [one.marks for one in row]), (1 - alike) * (KEEN if quick else 1)
-            whole = (costs == 0) & (places[:, 1] < STRANGER_WIDTH) & [not np.ptp(parents[one.marks]) for one in row]
-            losses = inks * np.where(whole, np.minimum(unlike, STRANGER), unlike) + TO_BE + costs
-            losses[is_point(places) & (costs == 0)] = -POINT
-            rows[number] = _best(row, -losses, IN_THE_RACE * quick)
-    return page, [[one.marks for one in row] for row in rows]
+    image: np.ndarray
+    place: np.ndarray
+    ink: np.ndarray  # in units of an average symbol's
 
 
-def is_point(places: np.ndarray) -> np.ndarray:
-    return (places[:, :2].max(axis=1) < SMALL) & (places[:, 2] > LOW)
+def segment(rows: Rows, model: PotentialClassifier | None) -> Segmentation:
+    is_crowded = sum(map(len, rows.members)) > MOST_MARKS
+    if model is None or is_crowded:
+        notes = (f"it has over {MOST_MARKS:,} marks, so only their gaps part them",) if model else ()
+        return Segmentation(_merged(rows, group_by_gaps(rows.members, rows.layout.slots)), [], notes)
+
+    rows, fractions = without_fractions(rows)
+    editor = regrouping.Editor(_merged(*_group_by_model(rows, model)))
+    for box in fractions:
+        editor.claim(box)
+    return Segmentation(editor.result(), fractions, ())
 
 
-def _candidates(
-    scan: Scan, row: np.ndarray, parents: np.ndarray, columns: list[tuple[int, int]], average: float
-) -> Iterator[Candidate]:
-    """Every run of neighbouring pieces that could be a symbol. A piece is a mark, a strip of one, or a box's marks."""
-    (low, high), marks, strips = scan.slots, scan.writing.marks, dict[tuple, list]()
-    cuts = np.array(columns, int).reshape(-1, 2)
-    for mark in row:
-        boxed = not np.isnan(scan.cells[mark, 0])
-        strip = np.count_nonzero(cuts[cuts[:, 0] == parents[mark], 1] < marks.low[mark, 1])
-        strips.setdefault((-1, *scan.cells[mark]) if boxed else (parents[mark], strip), []).append(mark)
-    keys = sorted(strips, key=lambda key: low[strips[key], 1].min() + high[strips[key], 1].max())
-    pieces, owners = [np.array(strips[key]) for key in keys], np.array([key[0] for key in keys])
-    left, right = np.array([[low[piece, 1].min(), high[piece, 1].max()] for piece in pieces]).T
-    spans = {owner: (left[owners == owner].min(), right[owners == owner].max()) for owner in owners}
-    ends = zip(owners, left, right, strict=True)
-    first, last = np.array([spans[owner] if owner >= 0 else own for owner, *own in ends]).T
-    overlap = (np.minimum.outer(last, last) - np.maximum.outer(first, first)) / np.minimum.outer(
-        last - first, last - first
-    )
-    slight = np.array([layout.extent(piece, low, high)[0] for piece in pieces]) <= layout.LARGE
-    stacked = TO_PART * np.where(slight[:, None] | slight, overlap, 2 * overlap - 1).clip(0, 1)
-    parting = np.where((owners[:, None] == owners) & (owners >= 0), TO_CUT, stacked)
-    bounds = [parting[:place, place:].max(initial=0) / 2 for place in range(len(pieces) + 1)]  # each side pays half
-    for start in range(len(pieces)):
-        reach, bridged = right[start], 0.0
-        for stop in range(start + 1, len(pieces) + 1):
-            gap, reach = left[stop - 1] - reach, max(reach, right[stop - 1])
-            if stop > start + 1 and (gap > WIDEST_GAP or reach - left[start] > WIDEST or owners[start:stop].min() < 0):
-                break
-            group, bridged = np.concatenate(pieces[start:stop]), bridged + max(gap - 2 / scan.size, 0)
-            pairs = max(len({*owners[start:stop][~slight[start:stop]]}) - 1, 0)
-            cost = bounds[start] + bounds[stop] + TO_BRIDGE * bridged + TO_PAIR * pairs
-            yield Candidate(start, stop, group, marks.areas[group].sum() / average, cost)
+def _merged(rows: Rows, symbols: list[list[np.ndarray]]) -> Rows:
+    """With each symbol as one mark. Writing that is in no symbol keeps its own marks."""
+    groups = [group for row in symbols for group in row]
+    left_over = np.setdiff1d(rows.layout.writing.chosen, np.concatenate([[], *groups]))
+    return regrouping.merge(rows, [*groups, *left_over[:, None]])
 
 
-def _best(candidates: list[Candidate], values: np.ndarray, within: float) -> list[Candidate]:
-    """The candidates on the best path through the row, or on any path that is `within` so much of it."""
-    end = max(one.stop for one in candidates)
-    before, after = np.full((2, end + 1), -np.inf)
-    before[0] = after[end] = 0
-    values = values + 1e-6 * np.sin(np.arange(len(values)) ** 2)  # so that no two paths tie
-    for one, value in zip(candidates, values, strict=True):
-        before[one.stop] = max(before[one.stop], before[one.start] + value)
-    for one, value in zip(candidates[::-1], values[::-1], strict=True):
-        after[one.start] = max(after[one.start], value + after[one.stop])
-    through = np.array([before[one.start] + after[one.stop] for one in candidates]) + values
-    return [one for one, best in zip(candidates, through, strict=True) if best >= before[end] - within - 1e-11]
+def _group_by_model(rows: Rows, model: PotentialClassifier) -> tuple[Rows, list[list[np.ndarray]]]:
+    """The rows with their cuts, and each row's symbols from the left."""
+    rows_of_stacks = [stacks(row, rows.layout.slots) for row in rows.members]
+    areas = [rows.layout.marks.areas[stack].sum() for row in rows_of_stacks for stack in row]
+    average_area = float(np.average(areas, weights=np.sqrt(areas)))  # so that specks hardly count
+
+    def views_of(rows: Rows, row: int, groups: list[np.ndarray]) -> _Views:
+        images = np.array([rows.layout.image(group, min(model.image_shape_)) for group in groups])
+        inks = np.array([rows.layout.marks.areas[group].sum() for group in groups]) / average_area
+        return _Views(images, rows.places(row, groups), inks)
+
+    uncut = [views_of(rows, row, groups) for row, groups in enumerate(rows_of_stacks)]
+    cuts = _cuts(rows, sum(rows_of_stacks, []), np.concatenate(_likeness(model, uncut, quick=True)))
+    rows, parents = regrouping.cut(rows, cuts)
+
+    pieces = [lattice.find_pieces(rows.layout, row, parents, cuts) for row in rows.members]
+    candidates = [lattice.find_candidates(row, parents, rows.layout.size) for row in pieces]
+    views = [views_of(rows, row, list(ones.marks)) for row, ones in enumerate(candidates)]
+
+    # Bending is slow, so rigid plates first thin the candidates out.
+    for quick, most_regret in ((True, IN_THE_RACE), (False, 0)):
+        for row, likeness in enumerate(_likeness(model, views, quick)):
+            unlike = (1 - likeness) * (KEEN if quick else 1)
+            kept = lattice.regrets(candidates[row], _losses(candidates[row], views[row], unlike)) <= most_regret
+            candidates[row] = candidates[row][kept]
+            views[row] = views[row][kept]
+    return rows, [list(row.marks) for row in candidates]
+
+
+def _likeness(model: PotentialClassifier, views: list[_Views], quick: bool) -> list[np.ndarray]:
+    """For each row. One call for the whole page is faster than one for each row."""
+    everything = _Views.concatenate(views)
+    likeness = score(model, everything.image, everything.place, quick).likeness
+    return np.split(likeness, np.cumsum([len(row) for row in views])[:-1])
+
+
+def _cuts(rows: Rows, all_stacks: list[np.ndarray], likeness: np.ndarray) -> np.ndarray:
+    """(n, 2): a mark and a column of pixels, at even steps across each mark that could be several symbols."""
+    layout = rows.layout
+    sides = layout.slots.sides
+    is_boxed = layout.is_boxed
+    step = max(STEP, FINEST_STEP / layout.size)
+    cuts = []
+    for stack, is_clear in zip(all_stacks, likeness > CLEAR, strict=True):
+        for mark in stack[~is_boxed[stack]]:
+            height, width = sides[mark]
+            if height > SMALL and width > (1 if is_clear else NARROW):
+                strips = round(min(width, LONGEST) / step)
+                edges = np.linspace(layout.marks.low[mark, 1], layout.marks.high[mark, 1], strips + 1)
+                cuts += [(mark, int(column)) for column in edges[1:-1]]
+    return np.array(cuts, int).reshape(-1, 2)
+
+
+def _losses(candidates: lattice.Candidates, views: _Views, unlike: np.ndarray) -> np.ndarray:
+    """The ink that each candidate leaves unexplained, and what it costs to make it."""
+    stands_alone = candidates.cost == 0
+    may_be_unknown = stands_alone & candidates.is_one_mark & (views.place[:, 1] < STRANGER_WIDTH)
+    unexplained = views.ink * np.where(may_be_unknown, np.minimum(unlike, STRANGER), unlike)
+    losses = unexplained + lattice.COSTS.symbol + candidates.cost
+    return np.where(stands_alone & is_point(views.place), -POINT, losses)

@@ -1,24 +1,37 @@
-"""Sheets: their text, and a folder of them as one Dataset."""
+"""The files of sheets: which pages lie at a path, and the text beside each."""
 
 import os
-from dataclasses import replace
+import unicodedata
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
+import regex
 
-from ..classifier import PotentialClassifier
 from ..reading import folders
-from ..reading.dataset import Dataset, existing
+from ..reading.dataset import existing
 from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
-from ..reading.loader import MNIST_SIDE
-from .loading import load_page, rows_of
+from ..reading.pictures.decoding import count_pages
+from .output import printable
 
-ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
-BOX = ["left", "top", "right", "bottom"]
-PLACES = ["sheet", "row", "place", *BOX]
+
+def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
+    """One file, or all the pictures in a folder, by name."""
+    path = existing(path)
+    return {name: path / name for name in folders.pictures_in(path)} if path.is_dir() else {path.name: path}
+
+
+def pages_at(path: str | os.PathLike) -> dict[str, tuple[Path, int]]:
+    """Every page of those files by its name: its file, and its number there."""
+    return {
+        page_name: (file, number)
+        for name, file in sheets_at(path).items()
+        for number, page_name in enumerate(page_names(name, count_pages(file)))
+    }
+
+
+def page_names(file: str, count: int) -> list[str]:
+    return [printable(f"{file}, page {number + 1}" if count > 1 else file) for number in range(count)]
 
 
 def are_taught_sheets(path: str | os.PathLike) -> bool:
@@ -27,76 +40,6 @@ def are_taught_sheets(path: str | os.PathLike) -> bool:
     if not path.is_dir():
         return folders.is_picture(path)
     return all("/" not in name and text_file(path / name) for name in folders.pictures_in(path))
-
-
-def taught(path: str | os.PathLike, text: Any, size: int = 28) -> Dataset:
-    """The symbols of each sheet, labelled by `text`, or else by the .txt file of the same name."""
-    return taught_with_places(path, text, size, skip_bad=False)[0]
-
-
-def taught_with_places(path: str | os.PathLike, text: Any, size: int, skip_bad: bool) -> tuple[Dataset, np.ndarray]:
-    """With `skip_bad`, a row or a sheet that does not fit its text is left out, with a note."""
-    sheets, symbols, notes = sheets_at(path), [], dict[str, str]()
-    if text and len(sheets) > 1:
-        raise ValueError(f"{path}: the text is for one sheet: give each of these a .txt file of its own name")
-    for name, sheet in sheets.items():
-        try:
-            lines = lines_of(text or text_beside(sheet))
-            rows, more = rows_of(sheet, _repeated_names(sheet, lines), skip_bad)
-        except ValueError as error:
-            if not skip_bad or len(sheets) == 1:
-                raise
-            rows, more = [], {name: f"left out: {error}"}
-        notes |= more
-        for number, (page, row, groups, labels) in enumerate(rows):
-            for place, spot in enumerate(page.places(row, groups) if groups else []):
-                where = f"{sheet.name}, row {number}, place {place}"
-                symbols.append((page.image(groups[place], size), str(labels[place]), where, spot))
-    if not symbols:
-        raise ValueError("\n".join([f"{path}: no row fits its text", *map(": ".join, notes.items())]))
-    images, labels, names, places = zip(*symbols, strict=True)
-    return Dataset(np.array(images), np.array(labels), list(names), notes=notes), np.array(places)
-
-
-def _repeated_names(sheet: Path, lines: list[Any]) -> list[Any]:
-    """A word alone on its line names every symbol of its row, if those all look alike."""
-    words = [isinstance(line, str) and line.strip().isalpha() and len(set(line.strip())) > 1 for line in lines]
-    if not any(words) or len(rows := rows_of(sheet, None)[0]) != len(lines):
-        return lines
-
-    def alike(page: Any, groups: list[np.ndarray]) -> bool:
-        images = np.array([page.image(group, MNIST_SIDE) for group in groups])
-        model = PotentialClassifier().fit(images, range(len(images)))
-        return bool(
-            np.median(model.network_.class_scores(model.charges(images))[~np.eye(len(images), dtype=bool)]) + 0.5
-            > ALIKE
-        )
-
-    return [
-        [line.strip()] * len(groups) if word and len(groups) > 1 and alike(page, groups) else line
-        for line, word, (page, _, groups, _) in zip(lines, words, rows, strict=True)
-    ]
-
-
-def read(path: str | os.PathLike, size: int = 28) -> tuple[Dataset, pd.DataFrame]:
-    """The symbols of one sheet or a folder of them, and the PLACES where they lie."""
-    data, places = Dataset(np.empty((0, size, size), np.uint8), None, []), []
-    for name, sheet in sheets_at(path).items():
-        try:
-            page = load_page(sheet, size)
-        except ValueError as error:
-            data.skipped[name] = str(error).removeprefix(f"{sheet}: ")
-            continue
-        within = np.arange(len(page)) - np.searchsorted(page.rows, page.rows)
-        places += [(name, row, place, *box) for row, place, box in zip(page.rows, within, page.boxes, strict=True)]
-        names = [name.removesuffix(sheet.name) + symbol for symbol in page.names]
-        data = replace(data, images=np.concatenate([data.images, page.images]), names=data.names + names)
-    return data, pd.DataFrame(places, columns=PLACES).astype(dict.fromkeys(PLACES[1:], "Int64"))
-
-
-def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
-    path = existing(path)
-    return {name: path / name for name in folders.pictures_in(path)} if path.is_dir() else {path.name: path}
 
 
 def text_file(sheet: Path) -> Path | None:
@@ -121,3 +64,20 @@ def text_beside(sheet: Path) -> str:
 
 def lines_of(text: Any) -> list[Any]:
     return [line for line in text.splitlines() if line.strip()] if isinstance(text, str) else list(text)
+
+
+def splittings(line: Any) -> list[list[Any]]:
+    """The ways to split a line into names, the likeliest first: at commas, into letters, or into words."""
+    if not isinstance(line, str):  # a list is already split
+        return [list(line)]
+    line = unicodedata.normalize("NFC", line).strip()
+    letters = regex.findall(r"\X", "".join(line.split()))
+    words = line.split()
+    items = [item.strip() for item in line.removesuffix(",").split(",")]
+    if len(items) < 2 or any(len(item.split()) != 1 for item in items):
+        return [letters, words]
+    return [items, letters] if len(words) == len(items) else [items, letters, words]
+
+
+def nearest_splitting(line: Any, count: int) -> list[Any]:
+    return min(splittings(line), key=lambda names: abs(len(names) - count))

@@ -12,9 +12,15 @@ from ..checks import ignore_arguments, refuse_arguments
 from ..classifier import PotentialClassifier, saved_models
 from ..classifier.editing import around, with_places, with_text_labels
 from ..network import Network
-from ..reading.loader import MNIST_SIDE, load_images
+from ..reading.dataset import MNIST_SIDE, Dataset, framed
+from ..reading.loader import load_images
 from . import sheets
-from .answers import framed, printable
+from .alignment import Row
+from .loading import Sheet, open_sheet, with_names
+from .output import printable
+from .transcript import symbol_name
+
+ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
 
 
 def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier | None = None) -> PotentialClassifier:
@@ -27,7 +33,7 @@ def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier 
     """
     new = PotentialClassifier(relax=True) if model is None else with_text_labels(copy.copy(model))
     shape = getattr(new, "image_shape_", (MNIST_SIDE, MNIST_SIDE))
-    data, places = sheets.taught_with_places(path, text, min(shape), skip_bad=True)
+    data, places = labelled_symbols(path, text, min(shape), skip_bad=True)
     for where, note in data.notes.items():
         warnings.warn(f"{where}: {note}", stacklevel=2)
     new.partial_fit(framed(data.images, shape), np.asarray(data.labels), names=data.names)
@@ -48,10 +54,11 @@ def learn(
     if are_sheets:
         size = options.pop("size", MNIST_SIDE)
         refuse_arguments(path, "a sheet", **options)
-        data, places = sheets.taught_with_places(path, sheet_text, size, skip_bad=False)
+        data, places = labelled_symbols(path, sheet_text, size, skip_bad=False)
     else:
         options.setdefault("skip_bad", True)
-        data, places = load_images(path, **options), np.empty((0, 3))
+        data = load_images(path, **options)
+        places = np.empty((0, 3))
     if not len(data):
         raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
     if data.labels is None:
@@ -63,3 +70,56 @@ def examples(model: PotentialClassifier) -> dict[str, np.ndarray]:
     """The first reference of each class, by its name."""
     labels, firsts = np.unique(model.network_.labels.astype(str), return_index=True)
     return dict(zip(map(printable, labels.tolist()), model.images_[model.sources_[firsts]], strict=True))
+
+
+def labelled_symbols(path: str | os.PathLike, text: Any, side: int, skip_bad: bool) -> tuple[Dataset, np.ndarray]:
+    """The symbols of each sheet, and their places. Without a `text`, that of each sheet is in the file beside it.
+
+    With `skip_bad`, a row or a sheet that does not fit its text is left out, with a note.
+    """
+    files = sheets.sheets_at(path)
+    if text and len(files) > 1:
+        raise ValueError(f"{path}: the text is for one sheet: give each of these a .txt file of its own name")
+    rows: list[Row] = []
+    names = []
+    notes = {}
+    for name, file in files.items():
+        try:
+            sheet = _named_sheet(file, text, skip_bad)
+        except ValueError as error:
+            if not skip_bad or len(files) == 1:
+                raise
+            notes[name] = f"left out: {error}"
+            continue
+        notes |= sheet.notes
+        rows += [row for row in sheet.rows if row.groups]
+        for number, row in enumerate(sheet.rows):
+            names += [symbol_name(file.name, number, place) for place in range(len(row.groups))]
+    if not rows:
+        raise ValueError("\n".join([f"{path}: no row fits its text", *map(": ".join, notes.items())]))
+    images = np.array([image for row in rows for image in row.images(side)])
+    labels = np.array([str(name) for row in rows for name in row.names])
+    return Dataset(images, labels, names, notes=notes), np.concatenate([row.places() for row in rows])
+
+
+def _named_sheet(file: Path, text: Any, skip_bad: bool) -> Sheet:
+    lines = sheets.lines_of(text or sheets.text_beside(file))
+    sheet = open_sheet(file)
+    if len(lines) == len(sheet.rows):
+        lines = [_spelt_out(line, row) for line, row in zip(lines, sheet.rows, strict=True)]
+    return with_names(sheet, lines, skip_bad)
+
+
+def _spelt_out(line: Any, row: Row) -> Any:
+    """A word alone on its line names every symbol of its row, if those all look alike."""
+    word = line.strip() if isinstance(line, str) else ""
+    if word.isalpha() and len(set(word)) > 1 and len(row.groups) > 1 and _look_alike(row):
+        return [word] * len(row.groups)
+    return line
+
+
+def _look_alike(row: Row) -> bool:
+    images = np.array(row.images(MNIST_SIDE))
+    model = PotentialClassifier().fit(images, range(len(images)))
+    cosines = model.network_.class_scores(model.charges(images)) + 0.5  # a score is a cosine less 1/2
+    return bool(np.median(cosines[~np.eye(len(images), dtype=bool)]) > ALIKE)

@@ -10,6 +10,7 @@ from ..checks import whole_number
 from .files.arrays import read_array
 
 DATA = Path(__file__).parent.parent / "data"
+MNIST_SIDE = 28  # pixels
 MOST_PIXELS = 2**31  # in all the images that one call makes
 
 
@@ -28,7 +29,7 @@ class Dataset:
     notes: dict[str, str] = field(default_factory=dict)
 
     def __setstate__(self, state: dict) -> None:
-        vars(self).update({"notes": {}} | state)  # the first release had none
+        vars(self).update({"notes": {}} | state)  # a pickle may lack them
 
     def __len__(self) -> int:
         return len(self.images)
@@ -68,6 +69,12 @@ def refuse_if_huge(count: int, size: int) -> None:
             f"{count:,} images of size={size} need {count * size**2 / 1e9:.1f} GB of memory, over the limit of "
             f"{MOST_PIXELS / 1e9:.1f} GB: pass a smaller size, or load them in parts"
         )
+
+
+def framed(images: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """Square images (n, side, side) in the middle of a frame that need not be square."""
+    spare = np.maximum(np.subtract(shape, images.shape[1:]), 0)
+    return np.pad(images, [(0, 0), *((extra // 2, extra - extra // 2) for extra in spare)])
 
 
 def load_mnist(split: str = "test") -> Dataset:

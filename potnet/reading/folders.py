@@ -56,7 +56,15 @@ def pictures_in(folder: Path) -> list[str]:
     return sorted(names)
 
 
-def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labels_file: Any, **table: Any) -> Dataset:
+def load_folder(
+    folder: Path,
+    size: int,
+    skip_bad: bool,
+    split: str | None,
+    labels_file: Any,
+    keep_unlisted: bool = False,
+    **table: Any,
+) -> Dataset:
     """`table` holds the label_column and the encoding of a table of file names."""
     found = pictures_in(folder)
     names = [name for name in found if not name.lower().endswith(".pdf")] or found
@@ -68,14 +76,20 @@ def load_folder(folder: Path, size: int, skip_bad: bool, split: str | None, labe
     # macOS spells an accented folder name in two code points, where others use one.
     labels = {name: unicodedata.normalize("NFC", path[0]) for name, path in parts.items() if len(path) > 1}
     listed = _listed(folder, inner, names, labels_file, table) if labels_file or len({*labels.values()}) < 2 else {}
-    problems = {name: UNLISTED for name in names if name not in listed}
-    if listed and problems and not (skip_bad or labels_file):
+    unlisted = [name for name in names if name not in listed]
+    if listed and unlisted and not (skip_bad or labels_file):
         _doubt(folder, f"a table here lists {len(listed)} of {len(names)} pictures, and is not used: see labels_file=")
+        listed = {}
+    elif not listed:
+        ignore_arguments(folder, "a folder without a table of labels", **table)
+    if listed and unlisted and keep_unlisted:
+        names = [name for name in names if name in listed] + unlisted
+        labels = {name: str(listed.get(name, "")) for name in names}
+        problems = {}
     elif listed:
         labels = listed
+        problems = dict.fromkeys(unlisted, UNLISTED)
     else:
-        ignore_arguments(folder, "a folder without a table of labels", **table)
-    if labels is not listed:
         loose = "it lies beside the class folders, so it has no class: move it into one"
         problems = {name: loose for name in (names if labels else above) if name not in labels}
         filled = {name.removeprefix(inner).split("/")[0] for name in [*parts, *passed]}
@@ -108,9 +122,6 @@ def load_pictures(
     if skipped and not skip_bad:
         reasons = [f"{os.path.join(folder, name)}: {reason}" for name, reason in skipped.items()]
         raise ValueError("\n".join([*reasons, "Pass skip_bad=True to go on without these."]))
-    if notes:
-        more = f". So do {len(notes) - 1} more, which .notes lists" if len(notes) > 1 else ""
-        warnings.warn(f"{next(iter(notes))}: {ROW_OF_SYMBOLS}{more}", stacklevel=3)
     return Dataset(
         images[: len(kept)], np.array([labels[name] for name in kept]) if labels else None, kept, skipped, notes
     )

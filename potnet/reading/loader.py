@@ -10,10 +10,8 @@ import numpy as np
 
 from ..checks import ignore_arguments, whole_number
 from . import folders
-from .dataset import Dataset, checked_size, existing
+from .dataset import MNIST_SIDE, Dataset, checked_size, existing
 from .files import arrays
-
-MNIST_SIDE = 28
 
 
 def load_images(
@@ -42,11 +40,36 @@ def load_images(
     label_column: in a CSV, "first", "last", "none", or a name from the header.
     encoding: a CSV's code page, if it is not Unicode.
     """
-    path, side = existing(path), MNIST_SIDE if size is None else checked_size(size)
+    data = load_dataset(path, size, skip_bad, shape, transpose, split, labels_file, label_column, encoding)
+    if data.notes:
+        name, note = next(iter(data.notes.items()))
+        more = f". So do {len(data.notes) - 1} more, which .notes lists" if len(data.notes) > 1 else ""
+        warnings.warn(f"{name}: {note}{more}", stacklevel=2)
+    return data
+
+
+def load_dataset(
+    path: str | os.PathLike,
+    size: int | None = None,
+    skip_bad: bool = False,
+    shape: tuple[int, int] | None = None,
+    transpose: bool = False,
+    split: str | None = None,
+    labels_file: str | os.PathLike | None = None,
+    label_column: str | None = None,
+    encoding: str | None = None,
+    keep_unlisted: bool = False,
+) -> Dataset:
+    """As `load_images`, but doubts about pictures are only in `.notes`, for the caller to word.
+
+    keep_unlisted: with `skip_bad`, pictures that a table of labels leaves out come last, with the label "".
+    """
+    path = existing(path)
+    side = MNIST_SIDE if size is None else checked_size(size)
     table = {"label_column": label_column, "encoding": encoding}
     if path.is_dir():
         ignore_arguments(path, "a folder of pictures", shape=shape, transpose=transpose or None)
-        return folders.load_folder(path, side, skip_bad, split, labels_file, **table)
+        return folders.load_folder(path, side, skip_bad, split, labels_file, keep_unlisted and skip_bad, **table)
     if folders.is_picture(path):
         ignore_arguments(
             path, "a picture", shape=shape, transpose=transpose or None, split=split, labels_file=labels_file, **table

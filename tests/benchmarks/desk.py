@@ -1,7 +1,7 @@
 """A benchmark, not a test: a scripted reader at the desk, in a real browser, starting from no model.
 
 `python -m tests.benchmarks.desk speed` times names on 2,000 symbols. `... sums FOLDER` and `... cipher FOLDER` take the
-FOLDER of `transcription_benchmark.py`. The reader knows the boxes from a taught model, and names from the text.
+FOLDER of `transcription.py`. The reader knows the boxes from a taught model, and names from the text.
 """
 
 import statistics

@@ -1,4 +1,4 @@
-"""Execute notebooks into a folder, a line of progress for each: `python -m tests.support.execute FOLDER NOTEBOOK...`."""
+"""Execute notebooks into a folder, and show the progress: `python -m tests.support.execute FOLDER NOTEBOOK...`."""
 
 import sys
 import time

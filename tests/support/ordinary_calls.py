@@ -1,4 +1,4 @@
-"""Calls that users make, and what each gives. `python -m tests.support.ordinary_calls FILE` freezes a release's results.
+"""Calls that users make. `python -m tests.support.ordinary_calls FILE` freezes what a release gives for each.
 
 It imports only names that the first release had, so that it runs against any of them.
 """

@@ -11,10 +11,11 @@ from .tone import toned
 
 FAINTEST = 4.0  # grey levels of 255: less contrast than this is a blank picture
 WINDOWS = (1, 2, 4, 8, 16, 32)  # the widest stroke may be the picture's side over one of these
-EDGES_KEPT = 0.77  # a window that loses more of the sharp edges than this has cut into the strokes
-AS_DARK = 0.7  # of the darkest ink
+EDGES_KEPT = 0.77  # a window that keeps less of the sharp edges than this has cut into the strokes
+AS_DARK = 0.7  # what has this share of the darkest ink's darkness is ink, however wide it is
 DIMMEST = 0.3  # of the brightest paper: what is darker is a table, not a shadow
-GRAIN, GRAIN_SIZE = 2, 5  # noise and texture reach this multiple of their mean darkness over this many pixels
+GRAIN = 2  # noise and texture reach this multiple of their mean darkness
+GRAIN_SIZE = 5  # pixels over which that mean is taken
 
 
 class Darkness(NamedTuple):
@@ -34,28 +35,41 @@ def darkness(levels: np.ndarray, blur: float) -> Darkness:
     if paper := even_paper(tone):
         dark = (paper.tone - tone) / (paper.tone + 1)
         dark *= dark > EVEN * dark.max()
-        return Darkness(dark, dark, 0, light_ink, True, paper.bare)
+        return Darkness(dark, dark, grain=0, light_ink=light_ink, plain=True, bare=paper.bare)
 
     tone = ndimage.gaussian_filter(tone, blur)
-    windows = [max(tone.shape) // share | 1 for share in WINDOWS if share == 1 or max(tone.shape) > 4 * share]
-    # A narrow window leaves soft shadows to the paper. Take the narrowest that keeps the strokes.
-    tries = [_against_paper(tone, windows[0], "edge")]
-    corners = _corners(tries[0])
-    weights = np.sqrt(corners)
-    for window in windows[1:]:
-        narrower = _against_paper(tone, window, "edge")
-        if np.vdot(weights, np.minimum(_corners(narrower), corners)) <= EDGES_KEPT * np.vdot(weights, corners):
-            break
-        tries.append(narrower)
-    narrow, window = tries[-1], windows[len(tries) - 1]
-    wide, widest = tries[-2:][0], windows[max(0, len(tries) - 3)]
+    windows, darks = _windows_that_keep_the_strokes(tone)
+    window = windows[-1]
+    wide_window = windows[-3:][0]
+    narrow = darks[-1]
+    wider = darks[-2:][0]
+
     # Where strokes meet or swell, the narrow window cannot span them: mend holes, and keep what is as dark as the pen.
-    inner = np.where(wide > AS_DARK * narrow.max(), wide, np.minimum(wide, closing(narrow, (window, window))))
-    floor = opening(ndimage.uniform_filter(inner, GRAIN_SIZE), (widest, widest), "symmetric")
-    inner = np.maximum(inner - GRAIN * floor, 0)
-    hugging = np.maximum(_against_paper(tone, widest, "symmetric") - wide, 0)
-    hugging[window:-window, window:-window] = 0
-    return Darkness(inner, inner + hugging, float(np.median(floor[::4, ::4])), light_ink, False, False)
+    mended = np.minimum(wider, closing(narrow, (window, window)))
+    inner = np.where(wider > AS_DARK * narrow.max(), wider, mended)
+    grain = opening(ndimage.uniform_filter(inner, GRAIN_SIZE), (wide_window, wide_window), "symmetric")
+    inner = np.maximum(inner - GRAIN * grain, 0)
+
+    at_frame = np.maximum(_against_paper(tone, wide_window, "symmetric") - wider, 0)
+    at_frame[window:-window, window:-window] = 0
+    return Darkness(inner, inner + at_frame, float(np.median(grain[::4, ::4])), light_ink, plain=False, bare=False)
+
+
+def _windows_that_keep_the_strokes(tone: np.ndarray) -> tuple[list[int], list[np.ndarray]]:
+    """From the widest, and the darkness that each gives. The last is best, since it leaves most shadow to the paper."""
+    side = max(tone.shape)
+    widest, *narrower = (side // share | 1 for share in WINDOWS if share == 1 or side > 4 * share)
+    windows = [widest]
+    darks = [_against_paper(tone, widest, "edge")]
+    edges = _sharp_edges(darks[0])
+    weights = np.sqrt(edges)
+    for window in narrower:
+        dark = _against_paper(tone, window, "edge")
+        if np.vdot(weights, np.minimum(_sharp_edges(dark), edges)) <= EDGES_KEPT * np.vdot(weights, edges):
+            break
+        windows.append(window)
+        darks.append(dark)
+    return windows, darks
 
 
 def _against_paper(tone: np.ndarray, window: int, beyond_frame: str) -> np.ndarray:
@@ -63,6 +77,8 @@ def _against_paper(tone: np.ndarray, window: int, beyond_frame: str) -> np.ndarr
     return (paper - tone) / (paper + 1) * (paper > DIMMEST * paper.max())  # a shadow dims ink and paper alike
 
 
-def _corners(dark: np.ndarray) -> np.ndarray:
+def _sharp_edges(dark: np.ndarray) -> np.ndarray:
     """Large on sharp edges that slant or turn. Ruled lines have none, and shadows only soft ones."""
-    return np.abs((dark[2:, 1:-1] - dark[:-2, 1:-1]) * (dark[1:-1, 2:] - dark[1:-1, :-2]))
+    down = dark[2:, 1:-1] - dark[:-2, 1:-1]
+    across = dark[1:-1, 2:] - dark[1:-1, :-2]
+    return np.abs(down * across)

@@ -40,7 +40,8 @@ def _padded(values: np.ndarray, axis: int, margin: int, mode: Any) -> np.ndarray
 
 def _slide(extreme: np.ufunc, values: np.ndarray, axis: int, side: int) -> np.ndarray:
     """The extreme of every stretch of this length along one axis. Each pass doubles the length that is covered."""
-    covered, before = 1, (slice(None),) * axis
+    covered = 1
+    before = (slice(None),) * axis
     while step := min(covered, side - covered):
         values = extreme(values[(*before, slice(-step))], values[(*before, slice(step, None))])
         covered += step

@@ -9,7 +9,8 @@ from .morphology import closing, dilation
 PATCH = 1 / 12  # of the page's longer side: the paper's colour is judged over this much
 OTHER_TINT = 0.07  # a shadow nearly keeps the shares of red, green and blue, but a table does not
 OTHER_SHADE = 0.75  # of the paper in the middle: what is darker is a shadow or the table
-STEP, STEP_WIDTH = 1.15, 11  # at a sheet's edge, the ground brightens by this factor within so many pixels
+STEP = 1.15  # at a sheet's edge, the ground brightens by this factor
+STEP_WIDTH = 11  # within so many pixels
 DARK_TABLE = 0.36  # of the brightest paper: what is darker is the table, whatever its tint
 PALE = 0.5  # of the pen's darkness: a stroke's root mean square is more, and that of wood grain less
 
@@ -17,20 +18,27 @@ PALE = 0.5  # of the pen's darkness: a stroke's root mean square is more, and th
 class Ground:
     """The table comes in from the frame, and is much darker than the sheet, or darker and of another tint."""
 
+    sheet: np.ndarray  # (h, w) bool, like the others
+    doubtful: np.ndarray  # a shadow, or a grey or pale table that passes for one
+    steps: np.ndarray  # where the brightness jumps, as at the sheet's edge
+
     def __init__(self, levels: np.ndarray) -> None:
-        side, (height, width) = int(PATCH * max(levels.shape[:2])) | 1, levels.shape[:2]
-        paper = closing(ndimage.uniform_filter(levels, (5, 5, 1)), (side, side, 1)) + 1
-        shade = paper.sum(axis=2)
-        middle = np.median(
-            paper[height // 4 : height - height // 4 : 4, width // 4 : width - width // 4 : 4], axis=(0, 1)
-        )
-        tint = np.abs(paper / shade[..., None] - middle / middle.sum()).max(axis=2)
-        dim, around = shade < OTHER_SHADE * middle.sum(), (STEP_WIDTH, STEP_WIDTH)
-        self.sheet = ndimage.binary_fill_holes(~(dim & (tint > OTHER_TINT)) & (shade > DARK_TABLE * shade.max()))
-        self.doubtful = dim | (tint > OTHER_TINT / 2)  # a shadow, or a grey or pale table that passes for one
-        self.steps = dilation(shade, around) * dilation(1 / shade, around) > STEP
+        height, width = levels.shape[:2]
+        patch = int(PATCH * max(height, width)) | 1
+        colour = closing(ndimage.uniform_filter(levels, (5, 5, 1)), (patch, patch, 1)) + 1
+        brightness = colour.sum(axis=2)
+        middle = colour[height // 4 : height - height // 4 : 4, width // 4 : width - width // 4 : 4]
+        paper = np.median(middle, axis=(0, 1))
+
+        tint = np.abs(colour / brightness[..., None] - paper / paper.sum()).max(axis=2)
+        is_dim = brightness < OTHER_SHADE * paper.sum()
+        is_table = (is_dim & (tint > OTHER_TINT)) | (brightness <= DARK_TABLE * brightness.max())
+        self.sheet = ndimage.binary_fill_holes(~is_table)
+        self.doubtful = is_dim | (tint > OTHER_TINT / 2)
+        around = STEP_WIDTH, STEP_WIDTH
+        self.steps = dilation(brightness, around) * dilation(1 / brightness, around) > STEP
 
     def explains(self, marks: Marks) -> np.ndarray:
         """Which marks are the table, its grain, which is paler than the pen, or the line along the sheet's edge."""
-        grain = marks.mostly_on(self.doubtful) & (marks.weights < PALE**2 * marks.areas)
-        return marks.mostly_on(~self.sheet, 0) | grain | marks.mostly_on(self.steps)
+        is_grain = marks.mostly_on(self.doubtful) & (marks.weights < PALE**2 * marks.areas)
+        return marks.mostly_on(~self.sheet, 0) | is_grain | marks.mostly_on(self.steps)

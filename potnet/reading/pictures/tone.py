@@ -6,38 +6,57 @@ from scipy import ndimage
 from .marks import MOSTLY, RECTANGLE, TOUCHING, border, pen_width, rectangularity
 from .paper import EVEN, FINE, PENCIL, STRAYS, even_paper
 
-MOSTLY_DARK, THIN_FRAME = 0.55, 0.15  # dark ink is the more common: it may cover this much, or be only the frame
-HEAVIEST, NARROW = 0.85, 3  # the most of its crop that a symbol fills, unless that is this many times as long as wide
-STROKE, WRITTEN_ON = 10, 0.3  # writing is this many pen widths long, and covers at most this share of a sheet
-COARSE, NEIGHBOURS = 14, 9  # cells across the grid on which we judge the paper's colour; and across a neighbourhood
+MOSTLY_DARK = 0.55  # dark ink is more common than light, so it may cover this share and still count as the smaller tone
+THIN_FRAME = 0.15  # an even frame that leaves less of the picture than this is itself the ink
+HEAVIEST = 0.85  # the most of its crop that a symbol fills,
+NARROW = 3  # unless the crop is this many times as long as wide
+STROKE = 10  # writing is at least this many pen widths long
+WRITTEN_ON = 0.3  # and covers at most this share of a sheet
+COARSE = 14  # cells across the grid on which we judge the paper's colour
+NEIGHBOURS = 9  # cells across a neighbourhood on that grid
 USUAL = 65  # the percentile of a neighbourhood that is its paper: above the median, for dark ink's sake
-DARK_INK, RIM_WEIGHT = 3, 0.1  # so a dark detail counts more; and one at the frame little, since it may be a rule
+DARK_INK = 3  # a dark detail counts this many times as much as a light one
+RIM_WEIGHT = 0.1  # a detail at the frame counts this little, since it may be a rule
 
 
 def toned(levels: np.ndarray) -> tuple[np.ndarray, bool]:
     """From (h, w, channels) in 0-255: the tone (h, w) from ink to paper, and whether the ink is light."""
-    towards_ink = _by_shape(levels)
-    towards_ink = _by_details(levels) if towards_ink is None else towards_ink
-    towards_ink = towards_ink if towards_ink.any() else towards_ink - 1
+    towards_ink = _ink_colour_by_shape(levels)
+    if towards_ink is None:
+        towards_ink = _ink_colour_by_details(levels)
+    if not towards_ink.any():  # a blank picture
+        towards_ink = towards_ink - 1
     weights = (-towards_ink / np.abs(towards_ink).sum()).astype(np.float32)
-    return _mixed(levels, weights) - 255 * weights[weights < 0].sum(), bool(towards_ink.sum() > 0)
+    tone = _mixed(levels, weights) - 255 * weights[weights < 0].sum()
+    return tone, bool(towards_ink.sum() > 0)
 
 
-def _by_shape(levels: np.ndarray) -> np.ndarray | None:
-    """The ink is what an even frame surrounds or, of two tones, the smaller. None for a photo, or for a sheet."""
-    rim, equally = border(levels), np.full(levels.shape[2], 1 / levels.shape[2], np.float32)
-    paper = np.tile(np.sort(rim, axis=0)[len(rim) // 2], (levels.shape[1], 1))
-    grey, contrast = _mixed(levels, equally), _mixed(np.abs(levels - paper), equally)
+def _ink_colour_by_shape(levels: np.ndarray) -> np.ndarray | None:
+    """How the ink's colour differs from the paper's. None for a photo, or for a sheet on a table.
+
+    The ink is what an even frame surrounds or, of two tones, the smaller.
+    """
+    channels = levels.shape[2]
+    equally = np.full(channels, 1 / channels, np.float32)
+    rim = border(levels)
+    rim_colour = np.tile(np.sort(rim, axis=0)[len(rim) // 2], (levels.shape[1], 1))
+    grey = _mixed(levels, equally)
+    contrast = _mixed(np.abs(levels - rim_colour), equally)
     ink = contrast > contrast.max() / 2
-    if np.mean(border(contrast) > EVEN * contrast.max()) > STRAYS or ink.mean() > 1 - THIN_FRAME:
-        if not np.ptp(grey) or not (even_paper(grey) or even_paper(255 - grey)):
+
+    rim_is_uneven = np.mean(border(contrast) > EVEN * contrast.max()) > STRAYS
+    if rim_is_uneven or ink.mean() > 1 - THIN_FRAME:
+        has_two_tones = np.ptp(grey) and (even_paper(grey) or even_paper(255 - grey))
+        if not has_two_tones:
             return None
         dark = grey < (grey.min() + grey.max()) / 2
         ink = dark if _dark_is_ink(dark) else ~dark
     if not ink.any():
-        return np.zeros(levels.shape[2])
-    direction = (ink.ravel() - np.float32(ink.mean())) @ levels.reshape(ink.size, -1)
-    return None if direction.sum() > 0 and _is_sheet(grey, grey[~ink].mean(), grey[ink].mean()) else direction
+        return np.zeros(channels)
+    towards_ink = (ink.ravel() - np.float32(ink.mean())) @ levels.reshape(ink.size, -1)
+    if towards_ink.sum() > 0 and _is_sheet(grey, table=grey[~ink].mean(), paper=grey[ink].mean()):
+        return None
+    return towards_ink
 
 
 def _mixed(levels: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -46,16 +65,21 @@ def _mixed(levels: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def _dark_is_ink(dark: np.ndarray) -> bool:
     """In a crop that cuts into the ink, that is the smaller tone, unless the larger is plainly one heavy symbol."""
-    is_dark = bool(dark.mean() > MOSTLY_DARK)
-    larger = dark == is_dark
-    corners, span = larger[[0, 0, -1, -1], [0, -1, 0, -1]].sum(), min(larger.any(axis).mean() for axis in (0, 1))
-    paper_shows = corners <= 2 or (is_dark and ndimage.label(~larger, TOUCHING)[1] > 2)
-    most = 1 if max(dark.shape) > NARROW * min(dark.shape) else HEAVIEST - (not is_dark) * corners * EVEN
-    pieces = np.bincount(ndimage.label(larger)[0].ravel())[1:]
-    heavy = (
-        paper_shows and larger.mean() < most and span >= MOSTLY and pieces.max() > (1 - THIN_FRAME / 2) * pieces.sum()
-    )
-    return is_dark == (heavy or (is_dark and not border(dark).any()))
+    if dark.mean() > MOSTLY_DARK:
+        return _is_heavy_symbol(dark, is_dark=True) or not border(dark).any()
+    return not _is_heavy_symbol(~dark, is_dark=False)
+
+
+def _is_heavy_symbol(shape: np.ndarray, is_dark: bool) -> bool:
+    corners_filled = shape[[0, 0, -1, -1], [0, -1, 0, -1]].sum()
+    paper_shows = corners_filled <= 2 or (is_dark and ndimage.label(~shape, TOUCHING)[1] > 2)
+    most_filled = HEAVIEST if is_dark else HEAVIEST - corners_filled * EVEN
+    if max(shape.shape) > NARROW * min(shape.shape):
+        most_filled = 1
+    spans_the_crop = min(shape.any(axis).mean() for axis in (0, 1)) >= MOSTLY
+    pieces = np.bincount(ndimage.label(shape)[0].ravel())[1:]
+    is_one_piece = pieces.max(initial=0) > (1 - THIN_FRAME / 2) * pieces.sum()
+    return bool(paper_shows and shape.mean() < most_filled and spans_the_crop and is_one_piece)
 
 
 def _is_sheet(grey: np.ndarray, table: float, paper: float) -> bool:
@@ -65,20 +89,27 @@ def _is_sheet(grey: np.ndarray, table: float, paper: float) -> bool:
     marks = solid & ~bare
     if min(grey.shape) < 4 * COARSE or not 0 < marks.sum() < WRITTEN_ON * solid.sum():
         return False
-    fine = pen_width(marks) < FINE * pen_width(bare)
-    return (fine and marks.sum() > STROKE * pen_width(marks) ** 2) or rectangularity(solid) > RECTANGLE
+    pen = pen_width(marks)
+    has_strokes = pen < FINE * pen_width(bare) and marks.sum() > STROKE * pen**2
+    return has_strokes or rectangularity(solid) > RECTANGLE
 
 
-def _by_details(levels: np.ndarray) -> np.ndarray:
+def _ink_colour_by_details(levels: np.ndarray) -> np.ndarray:
     """The ink is the small details, against the colours that are usual around them."""
-    rows, columns = (((np.arange(COARSE) + 0.5) * side / COARSE).astype(int) for side in levels.shape[:2])
-    around = ndimage.percentile_filter(levels[rows][:, columns], USUAL, (NEIGHBOURS, NEIGHBOURS, 1), mode="mirror")
+    height, width, channels = levels.shape
+    rows, columns = (((np.arange(COARSE) + 0.5) * side / COARSE).astype(int) for side in (height, width))
+    usual = ndimage.percentile_filter(levels[rows][:, columns], USUAL, (NEIGHBOURS, NEIGHBOURS, 1), mode="mirror")
+
     # A range of colours, so that the edge of a shadow or of the table is no detail.
-    low, high = ndimage.minimum_filter(around, (3, 3, 1)), ndimage.maximum_filter(around, (3, 3, 1))
-    rows, columns = (np.arange(side) * COARSE // side for side in levels.shape[:2])
-    details = (levels - np.clip(levels, low[rows][:, columns], high[rows][:, columns])).reshape(-1, levels.shape[2])
-    ones = np.ones(levels.shape[2], np.float32)
+    rows, columns = (np.arange(side) * COARSE // side for side in (height, width))
+    darkest = ndimage.minimum_filter(usual, (3, 3, 1))[rows][:, columns]
+    lightest = ndimage.maximum_filter(usual, (3, 3, 1))[rows][:, columns]
+    details = (levels - np.clip(levels, darkest, lightest)).reshape(-1, channels)
+
     # Strokes are nearly all outline, unlike the corner of a sheet. So a pixel votes by how it differs from the last.
+    ones = np.ones(channels, np.float32)
     outline = np.abs(np.diff(details, axis=0, prepend=details[:1])) @ ones
-    central = np.outer(*(np.hanning(side + 2)[1:-1] + RIM_WEIGHT for side in levels.shape[:2])).ravel()
-    return (outline * np.linalg.norm(details, axis=1) * np.where(details @ ones < 0, DARK_INK, 1) * central) @ details
+    central = np.outer(*(np.hanning(side + 2)[1:-1] + RIM_WEIGHT for side in (height, width))).ravel()
+    preference = np.where(details @ ones < 0, DARK_INK, 1)
+    votes = outline * np.linalg.norm(details, axis=1) * preference * central
+    return votes @ details

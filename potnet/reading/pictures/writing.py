@@ -1,6 +1,11 @@
-"""Which marks are writing, on a page or in the picture of one symbol. Nothing goes without evidence against it."""
+"""Which marks are writing, on a page or in the picture of one symbol. Nothing goes without evidence against it.
 
-from typing import Any, NamedTuple
+Both look twice. The first look, without any straight line, shows the pen. The second gives back the lines that this pen
+could have drawn.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -12,20 +17,33 @@ from .rules import BRIDGE, Ruling
 from .table import Ground
 
 BLANK = "the picture is blank: nothing stands out from its background"
-ABOVE_GRAIN, BESIDE_RULES = 2.5, 0.12  # a pen must pass these multiples of the paper's grain and of its darkest rule
-PALEST_ON_A_PAGE = 0.08  # over a whole page, JPEG's ripples and the remains of shadows reach nearly this darkness
-TINY, RIM = 0.02, 0.22  # of the frame: a mark this near it touches it; and boxes and neighbours lie in a band this deep
-SCRAP = 0.6  # in symbols' sizes: a mark that comes no further in from the frame belongs to something outside
-DOT, ROUND = 0.15, 3.5  # in pen widths: a mark of less area is dirt, and one of less length is a dot
-RULE_SPAN, PAGE_RULE = 0.82, 1 / 6  # a rule runs across this share of the frame; on a page, where rules curve, this
-SAME_PEN = 0.6  # a line with less of the pen's darkness or width, or with the inverse, is from another pen
-LONGER, LONGEST_STROKE = 1.15, 2  # in symbols' sizes: the least length of a rule; on a page, the most of a stroke
-FILLS = 0.75  # of the frame: a symbol this large was cropped to its ink, so what touches the frame may be its own
-BOLD, HEAVY = 0.025, 0.09  # of the frame: widths that a dark rule seldom reaches, in the middle and at the rim
-BLACK, PRINTED = 0.7, 0.97  # the darkness of a bold stroke; the least rectangularity of a box that no hand drew
-ON_A_PAGE = 0.02  # of the largest mark's worth: the least of those that show the pen, where there are many symbols
-OBLONG = 1.5  # a frame this much longer than wide is more likely a crop of = than an empty box
 MOST_MARKS = 20_000
+
+ABOVE_GRAIN = 2.5  # a pen must pass this multiple of the paper's grain
+BESIDE_RULES = 0.12  # and this multiple of the darkest rule
+PALEST_ON_A_PAGE = 0.08  # over a whole page, JPEG's ripples and the remains of shadows reach nearly this darkness
+BLACK = 0.7  # the darkness of a bold stroke
+SAME_PEN = 0.6  # a line with less of the pen's darkness or width, or with the inverse, is from another pen
+ON_A_PAGE = 0.02  # of the largest mark's worth: the least of those that show the pen, where there are many symbols
+
+# As shares of the frame
+TINY = 0.02  # a mark this near the frame touches it
+RIM = 0.22  # boxes and neighbours lie in a band this deep
+RULE_SPAN = 0.82  # a rule runs across this much
+PAGE_RULE = 1 / 6  # or this much on a page, where rules curve
+FILLS = 0.75  # a symbol this large was cropped to its ink, so what touches the frame may be its own
+BOLD = 0.025  # a width that a dark rule seldom reaches in the middle
+HEAVY = 0.09  # or at the rim
+
+# In symbols' sizes
+SCRAP = 0.6  # a mark that comes no further in from the frame belongs to something outside
+LONGER = 1.15  # the least length of a rule
+LONGEST_STROKE = 2  # on a page, any longer line is a rule
+
+DOT = 0.15  # in squared pen widths: a mark of less area is dirt
+ROUND = 3.5  # in pen widths: a mark of less length is a dot
+PRINTED = 0.97  # the least rectangularity of a box that no hand drew
+OBLONG = 1.5  # a frame this much longer than wide is more likely a crop of = than an empty box
 
 
 class Writing(NamedTuple):
@@ -36,85 +54,157 @@ class Writing(NamedTuple):
     width: float  # of the pen, in pixels
 
 
-def find_writing(dark: Darkness, ground: Ground | None = None) -> Writing:
-    """Look once without any line, to learn the pen. Then take off just the lines that this pen cannot have drawn.
-
-    A page comes with its `ground`.
-    """
+def writing_on_page(dark: Darkness, ground: Ground) -> Writing:
     shape = np.array(dark.whole.shape)
-    lengths = np.minimum(RULE_SPAN * shape, PAGE_RULE * shape.max() if ground else np.inf)
-    ruling = Ruling(dark, (lengths[1], lengths[0]))
-    faintest = PALEST_ON_A_PAGE if ground else FAINTEST / 255 + BESIDE_RULES * ruling.darkest
-    faintest += ABOVE_GRAIN * dark.grain
-    if dark.whole.max() < faintest:
+    upright, level = np.minimum(RULE_SPAN * shape, PAGE_RULE * shape.max())
+    search = _Search(Ruling(dark, (level, upright)), PALEST_ON_A_PAGE + ABOVE_GRAIN * dark.grain, ground)
+    writing = search.first_look()
+    palest_line = search.palest_line(writing, CORE)  # length tells a rule from a stroke, so even a pale line is heard
+
+    def is_rule(lines: Marks) -> np.ndarray:
+        if writing is None:
+            return _is_empty_box(lines, dark, palest_line)
+        is_too_long = lines.extents >= LONGEST_STROKE * writing.marks.size(writing.chosen)
+        return is_too_long | (_widths(lines) < SAME_PEN * writing.width)
+
+    ink, strokes = search.ruling.ink(palest_line, is_rule)
+    return _found(search.look(ink, strokes) if strokes.any() else writing)
+
+
+def find_writing(dark: Darkness) -> Writing:
+    """In the picture of one symbol."""
+    height, width = dark.whole.shape
+    ruling = Ruling(dark, (RULE_SPAN * width, RULE_SPAN * height))
+    search = _Search(ruling, FAINTEST / 255 + BESIDE_RULES * ruling.darkest + ABOVE_GRAIN * dark.grain)
+    writing = search.first_look()
+    palest_line = search.palest_line(writing, SAME_PEN)
+    cropped = writing is None or _is_cropped(writing, dark)
+
+    def is_rule(lines: Marks) -> np.ndarray:
+        if writing is None:
+            return _is_empty_box(lines, dark, palest_line)
+        may_enter = not cropped and not dark.bare
+        return _is_foreign(lines, writing, _touch_the_frame(lines, dark, palest_line) & may_enter)
+
+    ink, strokes = ruling.ink(palest_line, is_rule)
+    left_some_out = len(writing.chosen) < writing.marks.count if writing else dark.bare or not ruling.darkest
+    if strokes.any() or (cropped and left_some_out and dark.plain):
+        writing = search.look(ink, strokes, cropped)
+    return _found(writing)
+
+
+def _found(writing: Writing | None) -> Writing:
+    if writing is None:
         raise ValueError(BLANK)
-    sure = _chosen(ruling.rest, ruling, ground, faintest)
-    cropped = not ground and _is_cropped(sure, dark)
-    # On a page, length tells a rule from a stroke, so even a paler line gets its hearing.
-    level = max(faintest, (CORE if ground else SAME_PEN) * (sure.pen if sure else pen_darkness(dark.whole)))
-    ink, kept = ruling.ink(level, lambda lines: _rules(lines, sure, dark, level, bool(ground), cropped))
-    scraps = len(sure.chosen) < len(sure.marks.areas) if sure else dark.bare or not ruling.darkest
-    if kept.any() or (cropped and scraps and dark.plain):
-        sure = _chosen(ink, ruling, ground, faintest, kept, cropped)
-    if sure is None:
-        raise ValueError(BLANK)
-    return sure
+    return writing
 
 
-def _chosen(
-    dark: np.ndarray, ruling: Ruling, ground: Ground | None, faintest: float, kept: Any = None, cropped: bool = False
-) -> Writing | None:
-    """The marks of the pen that drew the largest ones, since a speck may be darker than a pencil."""
-    shape, seen = np.array(dark.shape), dark * ground.sheet if ground else dark
-    strokes = seen > max(faintest / 2, EDGE**2 * seen.max())
-    if not ruling.dark.plain and strokes.any():
-        marks = Marks(strokes, seen)
-        worth = marks.worth * (cropped | ~marks.at_frame(TINY * shape, RIM * shape))
-        strokes = marks.mask(worth > worth.max() * (ON_A_PAGE if ground else SAME_PEN))
-    if not strokes.any() or (pen := pen_darkness(seen[strokes])) < faintest:
-        return None
-    marks = Marks(dark > EDGE * pen, np.minimum(dark / pen, 1))
-    inked = (marks.peaks >= CORE) & ~ruling.crumbs(marks, kept) & ~(ground.explains(marks) if ground else np.False_)
-    if inked.sum() > MOST_MARKS:
-        raise ValueError(f"it has {inked.sum():,} separate marks, over the limit of {MOST_MARKS:,}")
-    inner = inked & (cropped | ~marks.at_frame(TINY * shape, RIM * shape))
-    if not inner.any():
-        return None
-    size, width = marks.size(inner), pen_width(marks.mask(inner))
-    slight = pen < EDGE * ruling.darkest or (size < ROUND * width and pen < ruling.darkest)
-    if slight and size < RIM * shape.max() and not ground:  # grain, in an empty box
-        return None
-    scraps = marks.at_frame(np.minimum(TINY * shape, BRIDGE), np.minimum(SCRAP * size, RIM * shape)) & (not cropped)
-    chosen = np.flatnonzero(inked & ~scraps & (marks.areas >= DOT * width**2))
-    return Writing(dark / pen, marks, chosen, pen, width) if len(chosen) else None
+@dataclass(frozen=True)
+class _Search:
+    ruling: Ruling
+    faintest: float  # the least darkness of a pen
+    ground: Ground | None = None  # only a page has one
+
+    def first_look(self) -> Writing | None:
+        if self.ruling.dark.whole.max() < self.faintest:
+            raise ValueError(BLANK)
+        return self.look(self.ruling.rest)
+
+    def palest_line(self, writing: Writing | None, share_of_pen: float) -> float:
+        """The least darkness of a straight line that could be a stroke."""
+        pen = writing.pen if writing else pen_darkness(self.ruling.dark.whole)
+        return max(self.faintest, share_of_pen * pen)
+
+    def look(self, dark: np.ndarray, strokes: np.ndarray | None = None, cropped: bool = False) -> Writing | None:
+        """The writing in `dark`. `strokes` are the straight lines that were given back."""
+        pen = self._pen(dark, cropped)
+        if pen < self.faintest:
+            return None
+        marks = Marks(dark > EDGE * pen, np.minimum(dark / pen, 1))
+        is_ink = (marks.peaks >= CORE) & ~self.ruling.crumbs(marks, strokes)
+        if self.ground:
+            is_ink &= ~self.ground.explains(marks)
+        if is_ink.sum() > MOST_MARKS:
+            raise ValueError(f"it has {is_ink.sum():,} separate marks, over the limit of {MOST_MARKS:,}")
+
+        inner = is_ink & _is_clear_of_rim(marks, cropped)
+        if not inner.any():
+            return None
+        size = marks.size(inner)
+        width = pen_width(marks.mask(inner))
+        if not self.ground and self._is_grain_in_a_box(pen, size, width):
+            return None
+        if not cropped:
+            shape = np.array(dark.shape)
+            is_ink &= ~marks.at_frame(np.minimum(TINY * shape, BRIDGE), np.minimum(SCRAP * size, RIM * shape))
+        chosen = np.flatnonzero(is_ink & (marks.areas >= DOT * width**2))
+        return Writing(dark / pen, marks, chosen, pen, width) if len(chosen) else None
+
+    def _pen(self, dark: np.ndarray, cropped: bool) -> float:
+        """The darkness of the largest marks, since a speck may be darker than a pencil. It is 0 if there are none."""
+        seen = dark * self.ground.sheet if self.ground else dark
+        strokes = seen > max(self.faintest / 2, EDGE**2 * seen.max())
+        if strokes.any() and not self.ruling.dark.plain:
+            marks = Marks(strokes, seen)
+            worth = marks.worth * _is_clear_of_rim(marks, cropped)
+            strokes = marks.mask(worth > worth.max() * (ON_A_PAGE if self.ground else SAME_PEN))
+        return pen_darkness(seen[strokes]) if strokes.any() else 0
+
+    def _is_grain_in_a_box(self, pen: float, size: float, width: float) -> bool:
+        darkest_rule = self.ruling.darkest
+        is_pale_dot = size < ROUND * width and pen < darkest_rule
+        is_slight = pen < EDGE * darkest_rule or is_pale_dot
+        return is_slight and size < RIM * max(self.ruling.rest.shape)
 
 
-def _is_cropped(sure: Writing | None, dark: Darkness) -> bool:
+def _is_clear_of_rim(marks: Marks, cropped: bool) -> np.ndarray:
+    shape = np.array(marks.parts.shape)
+    return cropped | ~marks.at_frame(TINY * shape, RIM * shape)
+
+
+def _is_cropped(writing: Writing, dark: Darkness) -> bool:
     """Whether the frame may have been cut to the symbol, so that lying at the frame says nothing against a mark."""
-    if sure is None:
+    marks = writing.marks
+    shape = np.array(dark.whole.shape)
+    main = writing.chosen[marks.worth[writing.chosen].argmax()]
+    if (marks.sides[main] >= FILLS * shape).any():
         return True
-    marks, shape = sure.marks, np.array(dark.whole.shape)
-    main = sure.chosen[marks.worth[sure.chosen].argmax()]
     sides = dark.whole[0], dark.whole[-1], dark.whole[:, 0], dark.whole[:, -1]
-    touches = marks.at_frame(TINY * shape.max())[main] or all(map(np.any, sides))
-    return bool(((marks.high - marks.low)[main] >= FILLS * shape).any() or (dark.bare and touches))
+    return dark.bare and bool(marks.at_frame(TINY * shape.max())[main] or all(map(np.any, sides)))
 
 
-def _rules(lines: Marks, sure: Writing | None, dark: Darkness, level: float, page: bool, cropped: bool) -> np.ndarray:
-    """The evidence against a line: another pen, more length than a symbol has, or coming in apart from the frame."""
-    shape, widths = np.array(dark.whole.shape), lines.areas / lines.extents
-    joined = Marks(dark.whole > level / 2, dark.whole)
-    at_frame = lines.mostly_on(joined.mask(joined.at_frame(TINY * shape)))
-    if sure is None:  # there is nothing else: a symbol of straight strokes, or an empty box
-        solid = ndimage.binary_fill_holes(dark.whole > CORE * dark.whole.max())
-        in_rim = lines.at_frame(RIM * shape, RIM * shape)
-        foreign = at_frame | in_rim & (solid.mean() > RULE_SPAN**2 and rectangularity(solid) > PRINTED)
-        least = np.where(in_rim & (shape.max() < OBLONG * shape.min()), HEAVY, BOLD) * shape.min()
-        bold = (widths >= least) & (lines.peaks >= BLACK) & lines.mostly_on(dark.inner > 0)
-        return foreign & (widths < SAME_PEN * widths.min(where=bold, initial=np.inf)) & (not dark.bare)
-    size, finer = sure.marks.size(sure.chosen), widths < SAME_PEN * sure.width
-    if page:
-        return finer | (lines.extents >= LONGEST_STROKE * size)
-    apart = ~lines.mostly_on(dilation(sure.marks.mask(sure.chosen), (2 * BRIDGE - 1,) * 2), 0)
-    outside, longer = at_frame & (not cropped and not dark.bare), lines.extents > LONGER * size
-    return (outside & apart) | (longer & (finer | outside & (SAME_PEN * widths > sure.width)))
+def _widths(lines: Marks) -> np.ndarray:
+    return lines.areas / lines.extents
+
+
+def _touch_the_frame(lines: Marks, dark: Darkness, palest_line: float) -> np.ndarray:
+    joined = Marks(dark.whole > palest_line / 2, dark.whole)
+    return lines.mostly_on(joined.mask(joined.at_frame(TINY * np.array(dark.whole.shape))))
+
+
+def _is_foreign(lines: Marks, symbol: Writing, from_outside: np.ndarray) -> np.ndarray:
+    """Which lines are no strokes of the symbol. Any one of three kinds of evidence is enough."""
+    is_long = lines.extents > LONGER * symbol.marks.size(symbol.chosen)
+    touches_symbol = lines.mostly_on(dilation(symbol.marks.mask(symbol.chosen), (2 * BRIDGE - 1,) * 2), 0)
+
+    passes_by = from_outside & ~touches_symbol
+    is_fine_rule = is_long & (_widths(lines) < SAME_PEN * symbol.width)
+    is_heavy_rule = is_long & from_outside & (SAME_PEN * _widths(lines) > symbol.width)
+    return passes_by | is_fine_rule | is_heavy_rule
+
+
+def _is_empty_box(lines: Marks, dark: Darkness, palest_line: float) -> np.ndarray:
+    """Where there is nothing but lines: which belong to an empty box, and not to a symbol of straight strokes."""
+    if dark.bare:
+        return np.zeros(lines.count, bool)
+    shape = np.array(dark.whole.shape)
+    in_rim = lines.at_frame(RIM * shape, RIM * shape)
+    solid = ndimage.binary_fill_holes(dark.whole > CORE * dark.whole.max())
+    is_printed = solid.mean() > RULE_SPAN**2 and rectangularity(solid) > PRINTED
+    may_be_box = _touch_the_frame(lines, dark, palest_line) | (in_rim & is_printed)
+
+    is_square = shape.max() < OBLONG * shape.min()
+    widths = _widths(lines)
+    is_wide = widths >= np.where(in_rim & is_square, HEAVY, BOLD) * shape.min()
+    is_bold = is_wide & (lines.peaks >= BLACK) & lines.mostly_on(dark.inner > 0)
+    return may_be_box & (widths < SAME_PEN * widths.min(where=is_bold, initial=np.inf))

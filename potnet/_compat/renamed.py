@@ -1,0 +1,23 @@
+"""Functions of the page reader under their earlier names."""
+
+import numpy as np
+
+from ..pages.accuracy import compare
+from ..pages.layout import find_tilt
+from ..pages.rows import rows_of
+from ..pages.sheets import nearest_splitting, splittings
+from ..pages.teaching import labelled_symbols
+from ..reading.pictures.grouping import group_by_gaps
+from ..reading.pictures.marks import Marks
+
+marked = compare
+nearest_reading = nearest_splitting
+readings = splittings
+taught_with_places = labelled_symbols
+
+
+def arrange(marks: Marks, chosen: np.ndarray) -> list[list[np.ndarray]]:
+    """Rows from the top, each a list of symbols from the left, each an array of the `chosen` marks' indices."""
+    size = marks.size(chosen)
+    bounds = marks.levelled(find_tilt(marks.bounds.in_units_of(size), chosen)).in_units_of(size)
+    return [row for row in group_by_gaps(rows_of(*bounds, chosen), bounds) if row]

@@ -1,0 +1,26 @@
+"""Which way is up: the turn after which a page's marks are most like the references."""
+
+import numpy as np
+
+from ..classifier import PotentialClassifier
+from ..reading.pictures.grouping import LARGE
+from .rows import Rows
+from .scoring import score
+
+TRIED_TURNED = 200  # marks that are enough to tell
+UPRIGHT = 0.015  # the likeness that a turn must gain, on average
+FEW_MARKS = 4  # so many marks prove less, and must gain twice that
+MOST_SAY = 0.1  # the most likeness that one mark may gain or lose
+
+
+def find_turns(rows: Rows, model: PotentialClassifier) -> int:
+    """Quarters, anticlockwise."""
+    layout = rows.layout
+    marks = np.concatenate(rows.members)
+    large = marks[layout.marks.extents[marks] > LARGE * layout.size][:TRIED_TURNED]
+    images = np.array([layout.image(mark, min(model.image_shape_)) for mark in large[:, None]])
+    nowhere = np.full((len(images), 3), np.nan)
+    turned = (np.rot90(images, turns, (1, 2)) for turns in range(4))
+    likeness = np.array([score(model, views, nowhere, quick=True).likeness for views in turned])
+    gains = (likeness - likeness[0]).clip(-MOST_SAY, MOST_SAY).mean(axis=1)
+    return int(gains.argmax()) if gains.max() > UPRIGHT * (1 + FEW_MARKS / len(images)) else 0
