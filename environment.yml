@@ -8,6 +8,8 @@ dependencies:
   - scipy>=1.13
   - pandas>=2.2.2
   - pillow>=11.0
+  - pillow-heif>=1.0
+  - pypdfium2>=5.0
   - scikit-learn>=1.6
   - numba>=0.60
   - threadpoolctl>=3.5

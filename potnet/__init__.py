@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .classifier.together import Pile, worth_naming
     from .pages.loading import load_page
     from .pages.pipeline import transcribe
-    from .pages.ready import digits
+    from .pages.ready import digits, numbers
     from .pages.teaching import teach
     from .reading.loader import load_images
 
@@ -31,6 +31,7 @@ __all__ = [
     "load_images",
     "load_mnist",
     "load_page",
+    "numbers",
     "save",
     "teach",
     "transcribe",
@@ -40,6 +41,7 @@ __all__ = [
 # The paper needs none of these, and most bring in SciPy or scikit-learn, so they load on first use.
 _LAZY = {
     "digits": "pages.ready",
+    "numbers": "pages.ready",
     "teach": "pages.teaching",
     "transcribe": "pages.pipeline",
     "Pile": "classifier.together",

@@ -1,12 +1,16 @@
-"""Print the paper's Tables 4-7 beside ours, or copy the workbook out."""
+"""Print the paper's Tables 4-7 beside ours, copy the workbook out, or read handwriting from photos."""
 
 import argparse
+import gc
 import os
+import shlex
 import shutil
+import sys
 from pathlib import Path
 
-from . import paper
-
+INTERRUPTED = 130  # the exit status that shells expect after Ctrl+C
+READ = """Print the text of each page, with ? for an unknown symbol. Without --teach or --model, it reads digits and the
+signs of sums. The number of symbols in doubt, warnings and progress go to standard error."""
 NOTES = """\
 Table 4: 30 references, d2 = 4 cm. Table 5: the same at 2 cm. Ten of the 30 were recovered
 by a search that fits these two tables (notebook 07).
@@ -18,24 +22,58 @@ def copy_notebooks(target: Path) -> None:
     package = Path(__file__).parent
     source = package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
     target.mkdir(parents=True, exist_ok=True)
-    for file in [*sorted(source.glob("*.ipynb")), source / "README.md"]:
+    for file in [*sorted(source.glob("*.ipynb")), source / "README.md", source / "homework.jpg"]:
         if os.path.lexists(target / file.name):
             print(f"kept  {target / file.name}: it already exists")
         else:
             print(f"wrote {shutil.copyfile(file, target / file.name)}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m potnet", description=__doc__)
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="potnet", description=__doc__)
     parser.add_argument("--notebooks", type=Path, metavar="DIR", help="copy the workbook here; existing files are kept")
-    target = parser.parse_args().notebooks
-    if target is None:
+    about = "read handwriting from photos, scans and PDFs"
+    read = parser.add_subparsers(dest="command", metavar="COMMAND").add_parser("read", help=about, description=READ)
+    read.add_argument("paths", nargs="+", type=Path, metavar="FILE", help="a photo, a scan, a PDF, or a folder of them")
+    read.add_argument("--teach", type=Path, metavar="SHEET", help="learn your symbols from a sheet and its .txt file")
+    read.add_argument("--model", type=Path, metavar="FILE", help="read by a saved model, to which --teach adds")
+    read.add_argument("--output", type=Path, metavar="DIR", help="write the text, tables and drawn pages here")
+    return parser
+
+
+def main() -> None:
+    parser = _parser()
+    words = sys.argv[1:]
+    if words and words[0] != "read" and os.path.exists(words[0]):
+        parser.error(f"to read a file, use: potnet read {shlex.join(words)}")
+    given = parser.parse_args()
+    if given.command and given.notebooks:
+        parser.error("--notebooks does not apply to read")
+    if given.command:
+        _read(given)
+    elif given.notebooks:
+        try:
+            copy_notebooks(given.notebooks)
+        except OSError as error:
+            parser.error(f"cannot copy the workbook to {given.notebooks}: {error.strerror}")
+    else:
+        from . import paper
+
         print("Correct answers on the 10,000 MNIST test images", paper.tables().to_string(), NOTES, sep="\n\n")
-        return
+
+
+def _read(given: argparse.Namespace) -> None:
     try:
-        copy_notebooks(target)
-    except OSError as error:
-        parser.error(f"cannot copy the workbook to {target}: {error.strerror}")
+        gc.disable()  # the imports make many objects and no garbage, so collecting only slows them
+        from .pages.command import read
+
+        gc.freeze()
+        gc.enable()
+        status = read(given.paths, given.teach, given.model, given.output and given.output.expanduser())
+        gc.freeze()  # nor need Python sweep up before it exits
+        sys.exit(status)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
 
 
 if __name__ == "__main__":

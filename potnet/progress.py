@@ -1,6 +1,7 @@
 """Work in chunks, with a progress bar once it has taken two seconds."""
 
 import sys
+import threading
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -8,11 +9,13 @@ from tqdm import tqdm
 
 T = TypeVar("T")
 BAR_DELAY = 2  # seconds
+WORKER = "potnet worker"  # begins the name of each of our threads
 
 
 def progress(items: Iterable[T], title: str) -> Iterable[T]:
     """A bar shows only where someone watches: in a terminal, or in a notebook that is run by hand."""
     watched = _takes_input() or (not in_batch_kernel() and sys.stderr is not None and sys.stderr.isatty())
+    watched = watched and not threading.current_thread().name.startswith(WORKER)  # whoever waits for it has a bar
     # All bars share one line: JupyterLab cannot move the cursor up, so a bar inside another would leave a trail.
     return tqdm(items, desc=title, delay=BAR_DELAY, leave=False, position=0) if watched else items
 

@@ -1,15 +1,17 @@
 """Spread chunks of work over the processor's cores."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from .progress import chunks, progress, slices
+from .progress import WORKER, chunks, progress, slices
 
 _MOST_THREADS = 8
+_MOST_LARGE_JOBS = 3  # each may need 300 MB, and more would only wait for Python's lock
 
 
 def on_all_cores(work: Callable[[slice], None], count: int, size: int, title: str) -> None:
@@ -18,7 +20,7 @@ def on_all_cores(work: Callable[[slice], None], count: int, size: int, title: st
     We only read BLAS's limit. It is global, so two threads that each change and restore it can leave it wrong for good.
     `work` should therefore avoid products large enough for BLAS to start threads of its own.
     """
-    threads = min(_MOST_THREADS, min((library.num_threads for library in _blas().lib_controllers), default=1))
+    threads = min(_MOST_THREADS, _allowed())
     if count <= size or threads == 1:
         for part in chunks(count, size, title):
             work(part)
@@ -29,6 +31,20 @@ def on_all_cores(work: Callable[[slice], None], count: int, size: int, title: st
             job.result()
     finally:  # after an error or an interrupt
         wait([job for job in jobs if not job.cancel()])
+
+
+@contextmanager
+def side_by_side() -> Iterator[ThreadPoolExecutor]:
+    """A pool for a few large jobs, which may themselves call `on_all_cores`. An interrupt drops those that wait."""
+    pool = ThreadPoolExecutor(min(_MOST_LARGE_JOBS, _allowed()), WORKER)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _allowed() -> int:
+    return min((library.num_threads for library in _blas().lib_controllers), default=1)
 
 
 @cache

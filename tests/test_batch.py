@@ -33,6 +33,17 @@ def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tm
     assert Image.open(tmp_path / "runs/not-lined-up.png").width > 500
 
 
+@pytest.mark.notebook
+def test_a_run_that_reads_nothing_says_so_and_leaves_earlier_results(tmp_path):
+    sheet("20+36", INK).save(tmp_path / "page.pdf")
+    (tmp_path / "bad.jpg").write_text("?")
+    assert papermill(tmp_path, "11", "-r", "inputs", "page.pdf")[0] == 0
+    status, log = papermill(tmp_path, "11", "-r", "inputs", "bad.jpg", "-p", "input_sheets", "true")
+    assert status and "bad.jpg: cannot be read" in log
+    assert (tmp_path / "runs/transcript.txt").read_text() == "20+36\n"
+    assert len(pd.read_csv(tmp_path / "runs/predictions.csv")) == 5
+
+
 @pytest.mark.parametrize(
     ("rows", "text", "expected"),
     [
@@ -63,7 +74,8 @@ def test_a_sheets_own_text_is_never_replaced_and_a_bad_one_stops_nothing(tmp_pat
 
 def test_sheets_that_cannot_be_read_still_get_their_rows(tmp_path):
     (tmp_path / "a.jpg").write_text("?")
-    batch.read(tmp_path, potnet.digits(), True, None).write(tmp_path / "a.csv", tmp_path / "b.txt")
+    with pytest.warns(UserWarning, match="nothing was read.*a.jpg: cannot be read"):
+        batch.read(tmp_path, potnet.digits(), True, None).write(tmp_path / "a.csv", tmp_path / "b.txt")
     assert pd.read_csv(tmp_path / "a.csv").problem.str[:14].tolist() == ["cannot be read"]
 
 

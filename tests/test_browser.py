@@ -123,25 +123,25 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
                 press("Upload")
             chooser.value.set_files(path)
 
-        expect(pad).to_contain_text("Known symbols: 10")
+        expect(pad).to_contain_text("Known symbols: 21")
         draw([(60, 50), (180, 50), (110, 200)])
         expect(pad).to_contain_text("Answer: 7")
         # On a slow kernel too, a click must not overtake the end of the drawing or of the name.
         lab.execute(page, "import time; quick = pad._show; pad._show = lambda: time.sleep(0.7) or quick()")
-        draw([(40, 120), (200, 120)], [(120, 40), (120, 200)])
+        draw([(40, 200), (120, 40), (200, 200)], [(40, 200), (200, 200)])
         teach("wrong")
         lab.execute(page, "pad._show = quick")
-        teach("<b>$plus$")
+        teach("<b>$tent$")
         expect(pad).not_to_contain_text("wrong")
         press("Undo")
         expect(pad).to_contain_text("Answer: wrong")
-        teach("<b>$plus$")
+        teach("<b>$tent$")
         pad.screenshot(path=tmp_path / "pad.png")
 
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         expect(pad).to_contain_text("Your lessons: 1")
-        draw([(30, 100), (170, 105)], [(100, 40), (104, 170)])
-        expect(pad).to_contain_text("Answer: <b>$plus$")
+        draw([(30, 170), (104, 40), (170, 174)], [(30, 170), (170, 174)])
+        expect(pad).to_contain_text("Answer: <b>$tent$")
 
         styles.painted(styles.large(digits.images[1], 2100)).save(tmp_path / "large.bmp")
         assert (tmp_path / "large.bmp").stat().st_size > 12 * 2**20
@@ -157,7 +157,7 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
         touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         expect(pad).to_contain_text("Answer: 1")
         assert canvas.evaluate("c => c.getContext('2d').getImageData(80, 0, 160, 240).data.every(v => v === 255)")
-    assert "<b>$plus$" in potnet.load(tmp_path / "runs" / "taught-1.npz").classes_
+    assert "<b>$tent$" in potnet.load(tmp_path / "runs" / "taught-1.npz").classes_
 
 
 def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
@@ -192,23 +192,43 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         sitter.press(*["Control+z"] * 4)
         # On a slow kernel, an answer must not move the choice away from a symbol that was clicked meanwhile.
         lab.execute(page, "import time; desk.watchers.append(lambda: time.sleep(1))")
-        sitter.type("y")
+        sitter.type("_")
         page.keyboard.type("z")
         page.keyboard.press("Enter")
         sitter.desk.locator(".box").first.dispatch_event("click")
         clicked = sitter.chosen()
         sitter.wait()
         assert sitter.chosen() == clicked
-        lab.execute(page, "desk.watchers.pop()")
+        sitter.desk.screenshot(path=tmp_path / "tags.png")
         sitter.type("<b>x</b>")
         assert sitter.lines()[0].startswith("<b>x</b>")
-        sitter.press(*["Control+z"] * 3)
+        # Names that are typed before their symbols are shown wait in line, and none runs into the next.
+        named = sitter.desk.locator(".box.named").count()
+        sitter.desk.locator(".box.read").first.click()
+        page.keyboard.type("N\nk\nS\n", delay=80)
+        sitter.wait()
+        expect(sitter.desk.locator(".ahead kbd")).to_have_text(["k", "S"])
+        expect(sitter.desk.locator(".box.named")).to_have_count(named + 1)
+        lab.execute(page, "desk.watchers.pop()")
+        page.wait_for_timeout(500)
+        sitter.press("Enter")
+        expect(sitter.desk.locator(".ahead kbd")).to_have_text(["S"])
+        assert "k✓" in sitter.desk.locator(".box.named").all_text_contents()
+        sitter.press("Escape", *["Control+z"] * 5)
         width = sitter.desk.locator(".photo").first.bounding_box()["width"]
         sitter.press("Alt+ArrowUp")
         assert sitter.desk.locator(".photo").first.bounding_box()["width"] > 1.4 * width
         sitter.desk.screenshot(path=tmp_path / "desk.png")
 
+        page.set_viewport_size({"width": 1280, "height": 720})
+        assert sitter.desk.bounding_box()["height"] < page.locator(".jp-Notebook").bounding_box()["height"]
+
+        sitter.desk.scroll_into_view_if_needed()
+        page.screenshot(path=tmp_path / "window.png")
         lab.restart(page)
+        sitter.desk.get_by_role("button", name="Undo").click()
+        expect(sitter.status).to_contain_text("run this cell again")
+        lab.run_afresh(page)
         assert Sitter(page).lines() == right
         assert sitter.download("text").read_text("utf-8").split() == right
         assert "".join(pd.read_csv(sitter.download("table")).label) == "".join(right)

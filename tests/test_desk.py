@@ -14,6 +14,7 @@ import potnet
 from potnet.desk import journal
 from potnet.desk.pad import Pad
 from potnet.desk.widget import Desk
+from potnet.pages import batch, output, pipeline
 from potnet.pages.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS
@@ -51,7 +52,7 @@ class Tried(Desk):
 @pytest.fixture
 def desk_with(tmp_path):
     def desk_with(picture, model=None):
-        desk = Tried(model, tmp_path)
+        desk = Tried(model, tmp_path, start_from=None if model else "no model")
         desk.drop("page.png", png(picture))
         return desk
 
@@ -81,9 +82,11 @@ def test_before_any_step_it_reads_as_transcribe_does_and_writes_nothing(tmp_path
     sheet("3.75 12.5\n0.08 64", INK).save(tmp_path / "a.png")
     desk = Tried(potnet.digits(), tmp_path / "runs", tmp_path / "a.png")
     desk.act("open")
-    pd.testing.assert_frame_equal(desk.work.state.transcript.table, potnet.transcribe(tmp_path / "a.png").table)
+    pd.testing.assert_frame_equal(
+        desk.work.state.transcript.table, potnet.transcribe(tmp_path / "a.png", potnet.digits()).table
+    )
     assert not (tmp_path / "runs").exists()
-    assert desk.act("name", 0, label="x") == "x?75 12.5\n0.08 64"
+    assert desk.act("name", 0, label="x") == "x.75 12.5\n0.08 64"
     (tmp_path / "a.png").unlink()
     assert Tried(potnet.digits(), tmp_path / "runs").text == desk.text
 
@@ -150,7 +153,7 @@ def test_names_outlast_a_change_of_model_that_parts_the_page_otherwise(desk_with
 def test_turning_and_removing_a_page_of_a_tiff(tmp_path):
     pages = sheet("123", INK), sheet("4567", INK).rotate(90, expand=True)
     pages[0].save(tmp_path / "a.tif", save_all=True, append_images=pages[1:])
-    desk = Tried(None, tmp_path, tmp_path / "a.tif")
+    desk = Tried(None, tmp_path, tmp_path / "a.tif", start_from="no model")
     assert desk.act("turn", sheet="a.tif, page 2", turns=3) == "???\n\n????"
     assert Image.open(io.BytesIO(desk.buffers[1])).size == pages[1].size[::-1]
     assert desk.act("remove", sheet="a.tif, page 1") == "????"
@@ -233,3 +236,73 @@ def test_a_released_desk_opens_whole(tmp_path):
     shutil.copytree(Path(__file__).parent / "data/desk-v1", tmp_path / "desk")
     desk = Tried(None, tmp_path)
     assert desk.text == "a bc" and desk.work.model.classes_.tolist() == ["a", "b", "c", "drawn"]
+
+
+def test_a_new_desk_reads_numbers_and_has_the_doubts_of_transcribe(tmp_path):
+    sheet("20+3.6=", INK).save(tmp_path / "a.png")
+    desk = Tried(None, tmp_path, tmp_path / "a.png")
+    pd.testing.assert_frame_equal(desk.work.state.transcript.table, potnet.transcribe(tmp_path / "a.png").table)
+    assert desk.act("space", 2, space=True) == "20 +3.6=" == Tried(None, tmp_path).text
+    assert pd.read_csv(tmp_path / "desk/predictions.csv").columns[-3:].tolist() == ["bottom", "named", "doubt"]
+    assert desk.last["offer"] is None
+
+
+def test_it_offers_no_model_for_a_page_in_another_script(desk_with):
+    desk = desk_with(
+        sheet("2345679", INK),
+        potnet.PotentialClassifier().fit(INK.images[INK.labels == 1], [1] * np.sum(INK.labels == 1)),
+    )
+    assert desk.act(**desk.last["offer"]) == "???????"
+
+
+def test_a_text_that_comes_out_differently_is_kept_beside_the_new_one(desk_with, tmp_path):
+    desk_with(sheet("01", INK)).act("name", 0, label="a")
+    (desk := Tried(None, tmp_path)).act("open")
+    assert desk.last["notices"] == []
+    (tmp_path / "desk/transcript.txt").write_text("a7\n")
+    for _ in range(2):
+        (desk := Tried(None, tmp_path)).act("open")
+        assert "transcript-earlier-1.txt" in desk.last["notices"][0]
+    desk.act("name", 1, label="b")
+    assert [path.read_text() for path in sorted(tmp_path.glob("desk/*.txt"))] == ["a7\n", "ab\n"]
+
+
+def test_another_desks_step_is_downloaded_and_never_undone_unseen(desk_with, tmp_path):
+    one, other = desk_with(sheet("01", INK)), Tried(None, tmp_path)
+    other.act("open")
+    one.act("name", 0, label="a")
+    other.act("download", what="text")
+    assert other.buffers[0].split() == [b"a?"]
+    one.act("name", 1, label="b")
+    assert other.act("undo") == "ab" and "nothing was undone" in other.last["said"]
+    assert other.act("undo") == "a?"
+
+
+def test_a_locked_table_keeps_neither_the_text_nor_the_model_from_being_saved(desk_with, tmp_path, monkeypatch):
+    def locked(path, replacing=output.replacing):
+        if path.parent.name == "desk" and path.suffix == ".csv":
+            raise PermissionError(13, "Permission denied")
+        return replacing(path)
+
+    desk = desk_with(sheet("01", INK))
+    monkeypatch.setattr(output, "replacing", locked)
+    desk.act("name", 0, label="a")
+    assert "predictions.csv could not be saved" in desk.last["notice"]
+    assert (tmp_path / "desk/transcript.txt").read_text() == "a?\n" and (tmp_path / "taught-1.npz").exists()
+    desk.act("download", what="table")
+    assert b'"a"' in desk.buffers[0]
+
+
+def test_no_likeness_is_above_1(desk_with):
+    desk = desk_with(sheet("0101010101", INK))
+    desk.act("name", 0, label="o")
+    assert desk.work.state.marks.likeness.max() == pytest.approx(1)
+
+
+def test_the_desk_and_its_notebook_segment_a_page_only_once(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr(pipeline, "segment", lambda *given, real=pipeline.segment: calls.append(1) or real(*given))
+    sheet("20", INK).save(path := tmp_path / "a.pdf")
+    desk = Tried(None, tmp_path, path)
+    assert batch.read(path, potnet.numbers(), True, None, desk.cache).texts == {"a.pdf": desk.act("open")}
+    assert len(calls) == 1

@@ -53,7 +53,7 @@ def test_labels_must_agree_with_the_rows(tmp_path, rows):
         "é",
     ]
     for labels, message in [
-        (["7210414", "9069"], "row 1 .* 5 symbols but 4 labels"),
+        (["7210414", "9069"], "line 2: .* 5 symbols but 4 labels"),
         (["7210414"], "2 rows.* labels has 1"),
         ("7210414", "a list"),
     ]:
@@ -160,7 +160,7 @@ def test_a_stray_nul_does_not_turn_a_sheets_text_into_utf_16(tmp_path, rows):
 def test_a_page_of_specks_is_refused_before_any_is_cut_out(tmp_path, monkeypatch):
     specks = np.pad(np.ones((3, 3)), 3)
     styles.painted(np.tile(specks, (50, 50))).save(tmp_path / "page.png")
-    monkeypatch.setattr(page_rows, "rows_of", None)
+    monkeypatch.setattr(page_rows, "rows_by_ridges", None)
     with pytest.raises(ValueError, match="2,500 specks .* limit of 2,000"):
         load_page(tmp_path / "page.png")
 

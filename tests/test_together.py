@@ -4,7 +4,7 @@ from scipy.sparse.csgraph import laplacian
 
 import potnet
 from potnet import Pile, PotentialClassifier, selection
-from potnet.classifier import resistors, together
+from potnet.classifier import joint, resistors
 from potnet.classifier.unknown import unknown_cut
 from tests.support import symbols
 
@@ -128,6 +128,6 @@ def test_bad_piles_are_refused_with_their_cause(monkeypatch):
     with pytest.raises(ValueError, match=r"\(28, 28\)"):
         fitted().predict_together(IMAGES[:3, :20])
     assert len(potnet.worth_naming(IMAGES[[0, 0, 1]], 30)) == 2
-    monkeypatch.setattr(together, "MOST_PICTURES", 100)
+    monkeypatch.setattr(joint, "MOST_PICTURES", 100)
     with pytest.raises(ValueError, match="may hold 100 pictures"):
         fitted().predict_together(IMAGES)

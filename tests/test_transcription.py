@@ -7,7 +7,7 @@ from potnet import PotentialClassifier, digits, load_page, teach, transcribe
 from potnet.display.stages import draw_stages
 from potnet.pages.transcript import COLUMNS
 from tests.support.clear_ink import INK, RINGS
-from tests.support.written import edit_distance, sheet
+from tests.support.written import sheet
 
 
 @pytest.fixture
@@ -19,15 +19,6 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
-
-
-def test_edit_distance():
-    assert [edit_distance(*pair) for pair in [("kitten", "sitting"), ("", "ab"), ("ab", ""), ("ab", "ab")]] == [
-        3,
-        2,
-        2,
-        0,
-    ]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +72,7 @@ def test_every_page_of_a_tiff_is_read_and_a_bad_page_is_named(tmp_path):
 
 
 def test_a_point_beside_only_one_digit_is_not_lost(write):
-    assert transcribe(write(".25 36")).text == "?25 36"
+    assert transcribe(write(".25 36")).text == ".25 36"
 
 
 @pytest.mark.parametrize("model", [PotentialClassifier(), PotentialClassifier.paper()], ids=["rigid", "paper"])
@@ -97,7 +88,7 @@ def test_no_ink_vanishes(write):
     ImageDraw.Draw(picture).ellipse((205, 110, 214, 119), "black")
     ImageDraw.Draw(picture).line([(840, 95), (890, 145), (865, 120), (840, 145), (890, 95)], "black", 5)
     picture.save(path)
-    result = transcribe(path)
+    result = transcribe(path, digits())
     assert result.text == "20 36 58 ?" and result.table.label.iloc[-1] == "unknown"
     np.testing.assert_allclose(result.passed_over.loc[:, "left":].to_numpy(int), [[205, 110, 215, 120]], atol=2)
 
@@ -148,7 +139,7 @@ def test_one_name_to_a_row_in_a_file_of_any_usual_name(write, name):
 @pytest.mark.parametrize("slip", ["56789", "5678990"])
 def test_a_typo_never_shifts_labels(write, slip):
     path = write("012340\n567890", gap=0.5)
-    with pytest.warns(UserWarning, match=f"row 1: left out.* 6 symbols but {len(slip)} labels.*'5', '6'"):
+    with pytest.warns(UserWarning, match=f"line 2: left out.* 6 symbols but {len(slip)} labels.*'5', '6'"):
         assert teach(path, f"012340\n{slip}").classes_.tolist() == list("01234")
     with pytest.raises(ValueError, match="no row fits"):
         teach(path, f"0123\n{slip}")

@@ -41,7 +41,8 @@ def homes(module: ModuleType) -> list[ModuleType]:
 
 
 def _home(module: ModuleType, name: str) -> ModuleType | None:
-    if name.startswith("__"):
+    is_submodule = any(Path(folder, f"{name}.py").exists() for folder in vars(module).get("__path__", []))
+    if name.startswith("__") or is_submodule:  # asking the homes could import it in a circle
         return None
     return next((home for home in homes(module) if name in vars(home)), None)
 

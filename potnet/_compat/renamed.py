@@ -4,11 +4,14 @@ import numpy as np
 
 from ..pages.accuracy import compare
 from ..pages.layout import find_tilt
-from ..pages.rows import rows_of
+from ..pages.rows import rows_by_ridges
 from ..pages.sheets import nearest_splitting, splittings
 from ..pages.teaching import labelled_symbols
 from ..reading.pictures.grouping import group_by_gaps
 from ..reading.pictures.marks import Marks
+
+CUT = 0.25  # these two tuned a way of finding rows that is gone
+REMEMBERED = 5
 
 marked = compare
 nearest_reading = nearest_splitting
@@ -20,4 +23,4 @@ def arrange(marks: Marks, chosen: np.ndarray) -> list[list[np.ndarray]]:
     """Rows from the top, each a list of symbols from the left, each an array of the `chosen` marks' indices."""
     size = marks.size(chosen)
     bounds = marks.levelled(find_tilt(marks.bounds.in_units_of(size), chosen)).in_units_of(size)
-    return [row for row in group_by_gaps(rows_of(*bounds, chosen), bounds) if row]
+    return [row for row in group_by_gaps(rows_by_ridges(bounds, chosen), bounds) if row]

@@ -85,8 +85,10 @@ def _relaxed(learned: Learned, images: np.ndarray, with_likeness: bool) -> Itera
             cosines = _unless_haze(learned, x, net.field.energy(x), cosines)
         result = Standings(np.empty(len(x), int), net.class_maxima(rigid), cosines)
 
+        alike_together = np.lexsort([rigid.argmax(axis=1), class_of[rigid.argmax(axis=1)]])  # they share references
+
         def settle(part: slice) -> None:
-            for i, sheet in zip(range(len(x))[part], elastic.membranes(inks[part]), strict=True):
+            for i, sheet in zip(alike_together[part], elastic.membranes(inks[alike_together[part]]), strict=True):
                 listed = _shortlist(rigid[i], sources, class_of)
                 scores, unexplained = elastic.compare(sheet, [measured(sources[k]) for k in listed], degrees[listed])
                 result.winners[i] = listed[np.argmax(scores)]

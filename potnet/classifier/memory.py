@@ -17,3 +17,10 @@ def remembered(memory: dict | None, what: str, keys: Collection[Any], measure: C
     if new := {key: index for index, key in enumerate(keys) if key not in known}:
         known.update(zip(new, zip(*measure(np.array([*new.values()])), strict=True), strict=True))
     return tuple(map(np.array, zip(*map(known.get, keys), strict=True)))
+
+
+def keep(memory: dict, other: dict, what: str, pictures: np.ndarray) -> None:
+    """Copy into `memory` what the `other` one knows of just these pictures."""
+    known = other.get(what, {})
+    for key in known.keys() & {picture.tobytes() for picture in pictures}:
+        memory.setdefault(what, {})[key] = tuple(map(np.copy, known[key]))  # a view would hold its whole batch

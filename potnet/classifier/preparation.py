@@ -88,7 +88,9 @@ class Preparation:
         posed = np.flatnonzero(everyone.groupby(everyone).cumcount().to_numpy()[len(earlier) :] < POSED_PER_CLASS)
         if not self.poses or not len(posed):
             return x, np.arange(len(x))
-        turned = [self.plates(images[posed], angle) for angle in charges.POSES]
+        inks = (self.ink(images[posed[part]]) for part in _parts(images[posed]))
+        by_part = [[self._plates(ink, angle) for angle in charges.POSES] for ink in inks]
+        turned = [np.concatenate(parts) for parts in zip(*by_part, strict=True)]
         sources = np.concatenate([np.arange(len(x)), np.tile(posed, len(charges.POSES))])
         order = sources.argsort(kind="stable")
         return np.concatenate([x, *turned])[order], sources[order]

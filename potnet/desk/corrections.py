@@ -43,16 +43,18 @@ class Corrector:
     def __init__(self, segmentation: Segmentation, side: int) -> None:
         self._segmentation = segmentation
         self._side = side
-        self._images: dict = {}
         self._steps: NumberedSteps = []
+        self._lost = 0  # steps that found no ink in their box
         self._rows = segmentation.rows
-        self._symbols = cut_out_symbols(segmentation, "", side, self._images)
+        self._symbols = cut_out_symbols(segmentation, "", side)
         self._corrections = Corrections.none(len(self._symbols))
 
     def page(self, title: str, address: Step, path: Path, steps: NumberedSteps) -> DeskPage:
         if steps != self._steps:
             self._apply(steps)
-        info = PageInfo(path, address["page"], self._segmentation.notes)
+        info = PageInfo.of(self._segmentation, path, address["page"])
+        if self._lost:
+            info = info._replace(notes=(*info.notes, f"{self._lost} of your steps find no writing in their boxes now"))
         symbols = replace(self._symbols, sheet=strings(len(self._symbols), title))
         return DeskPage(address, info, self._rows.layout.frame, symbols, self._corrections)
 
@@ -61,9 +63,10 @@ class Corrector:
         said = _follow(steps, editor)
         rows = editor.result()
         if not np.array_equal(rows.layout.marks.parts, self._rows.layout.marks.parts):
-            self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side, self._images)
+            self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side)
             self._rows = rows
 
+        self._lost = editor.misses
         corrections = Corrections.none(len(self._symbols))
         for mark, number in enumerate(editor.numbers()):
             for field, value in said.get(number, {}).items():

@@ -3,6 +3,9 @@
 const ZOOM_STEP = 1.5;
 const MOST_ZOOM = 12;
 const CUT_STEP = 0.05; // of the box, for each press of an arrow
+const SEEN_MS = 400; // a symbol has been seen once it has been shown for this long
+const SILENT_MS = 4000; // Python says at once that it has a message, unless it is busy or gone
+const SILENT = "Python has not answered. If the kernel was restarted, run this cell again. If other cells are running, wait.";
 const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows, Page Up, Page Down: move · Shift+↓: split ·
   Shift+→, Shift+← or Shift+click: join · Shift+↑: space · Delete: dirt · Ctrl+Z: undo · Alt+↑, Alt+↓: zoom`;
 
@@ -29,6 +32,10 @@ function render({ model, el }) {
   let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
   let settled = null; // what was chosen at the last step or answer; anything else is the reader's own choice since
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
+  let shownAt = 0; // when the desk last moved on by itself
+  let typedBlind = false; // whether the name in the box was begun before its symbol was shown
+  let silence = null; // a timer
+  const ahead = []; // names that were entered before their symbols were shown
   const urls = new Map();
 
   const button = (text, onclick) => make("button", { onclick }, text);
@@ -44,6 +51,9 @@ function render({ model, el }) {
   const status = make("div", { className: "status", role: "status" });
   const problems = make("div", { className: "problems", role: "alert" });
   const name = make("input", { ariaLabel: "name of the chosen symbol", autocomplete: "off", spellcheck: false });
+  const typedAhead = make("div", { className: "ahead" });
+  const offer = make("div", { className: "offer" });
+  const preview = make("img", { className: "preview", alt: "the page that is being read", hidden: true });
   const knife = make("div", { className: "knife" });
   const outline = make("div", { className: "outline" }, knife);
   const closeUp = make("div", { className: "close-up" }, outline);
@@ -59,9 +69,10 @@ function render({ model, el }) {
     make("span", { className: "downloads" }, "Download the ", ...["text", "table", "model"].map(download)));
   const edits = make("div", { className: "bar" }, name, tool("Name", give), tool("Pass", pass), tool("Split", aim),
     tool("Join next", () => join(1)), tool("Space", space), tool("Dirt", dirt));
-  const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, counts, classes));
-  const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems,
-    make("div", { className: "panes" }, pages, text), bench, members, make("small", {}, KEYS));
+  const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, typedAhead, counts, classes));
+  const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems, offer,
+    make("div", { className: "panes" }, pages, text, preview), bench, members,
+    make("details", {}, make("summary", {}, "Keys"), make("small", {}, KEYS)));
   root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
   const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
@@ -76,17 +87,28 @@ function render({ model, el }) {
     if (more < 0) return;
     status.textContent = "Working…";
     problems.textContent = "";
+    silence ??= setTimeout(() => (status.textContent = SILENT), SILENT_MS);
   }
 
   function send(message) {
     wait(1);
     settled = chosen;
-    model.send(message);
+    try {
+      model.send(message);
+    } catch {
+      status.textContent = SILENT;
+    }
   }
 
   // Until the last step is answered, the reader knows which symbol is next only by choosing it.
+  const isBlind = () => waiting > 0 && chosen === settled;
+
   function onChosen(what, more = {}) {
-    if (!chosen || (waiting && chosen === settled)) return false;
+    if (!chosen) return false;
+    if (isBlind()) {
+      status.textContent = "Working… Press that key again when the next symbol is shown.";
+      return false;
+    }
     send({ do: what, sheet: chosen.sheet, box: chosen.box, ...more });
     return true;
   }
@@ -98,12 +120,40 @@ function render({ model, el }) {
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
+  // A name that was typed for a symbol not yet seen waits in line, until Enter gives it to one that has been.
   function give() {
     if (cut) return onChosen("split", cut);
-    const label = name.value.trim() || (chosen?.kept && chosen.says === chosen.best_guess ? chosen.says : "");
-    if (!label) pass();
-    else if (onChosen("name", { label })) name.value = "";
+    const typed = name.value.trim();
+    const isUnseen = isBlind() || ((typedBlind || ahead.length > 0) && performance.now() - shownAt < SEEN_MS);
+    if (typed && isUnseen) {
+      ahead.push(typed);
+      name.value = "";
+    } else if (!isUnseen || isBlind()) {
+      const guess = chosen?.kept && chosen.says === chosen.best_guess ? chosen.says : "";
+      const label = typed || ahead[0] || guess;
+      if (!label) pass();
+      else if (onChosen("name", { label })) {
+        if (!typed) ahead.shift();
+        name.value = "";
+      }
+    }
+    showAhead();
   }
+
+  function showAhead() {
+    const names = ahead.flatMap((one) => [make("kbd", {}, make("bdi", {}, one)), " "]);
+    const advice = "Enter gives the first to this symbol, and Escape drops them.";
+    typedAhead.replaceChildren(...(ahead.length ? ["Typed ahead: ", ...names, advice] : []));
+  }
+
+  function dropAhead() {
+    ahead.length = 0;
+    showAhead();
+  }
+
+  name.onbeforeinput = () => {
+    if (name.value === "") typedBlind = isBlind();
+  };
 
   function pass() { onChosen("next", { mark: chosen?.index }); }
   function dirt() { onChosen("dirt"); }
@@ -190,7 +240,7 @@ function render({ model, el }) {
     ArrowLeft: () => choose(marks[chosen.index - 1]), ArrowRight: () => choose(marks[chosen.index + 1]),
     ArrowUp: () => toRow(-1), ArrowDown: () => toRow(1), PageUp: () => toPage(-1), PageDown: () => toPage(1),
     "Shift+ArrowLeft": () => join(-1), "Shift+ArrowRight": () => join(1), "Shift+ArrowDown": aim, "Shift+ArrowUp": space,
-    Delete: dirt, "Ctrl+Backspace": dirt,
+    Delete: dirt, "Ctrl+Backspace": dirt, Escape: dropAhead,
   };
   root.onkeydown = (event) => {
     const held = { Ctrl: event.ctrlKey || event.metaKey, Alt: event.altKey, Shift: event.shiftKey };
@@ -240,11 +290,31 @@ function render({ model, el }) {
     chosen = null;
     choose(best(marks.filter((mark) => mark.sheet === focus?.sheet), (mark) => overlap(mark.box, focus.box)) ?? marks[0]);
     settled = own ? null : chosen;
+    if (free) shownAt = performance.now();
+    problems.append(...view.notices.map((notice) => make("p", {}, notice)));
+    const instead = view.offer && tool("Start from no model", () => send(view.offer));
+    offer.replaceChildren(...(instead ? ["Much of a page is unlike this model. Is it in another script? ", instead] : []));
     root.classList.toggle("empty", !marks.length);
     status.textContent = waiting ? `${view.said} Working…` : view.said;
   }
 
+  function showPreview(picture) {
+    URL.revokeObjectURL(preview.src);
+    preview.hidden = !picture;
+    if (picture) preview.src = URL.createObjectURL(new Blob([picture]));
+  }
+
   function answered(message, buffers) {
+    clearTimeout(silence);
+    silence = null;
+    if (message.notice) return problems.append(make("p", {}, message.notice));
+    if (message.working !== undefined) {
+      if (message.extra) waiting++; // one more answer than usual will come
+      if (waiting) status.textContent = message.working || "Working…";
+      if (waiting && message.working) showPreview(buffers[0]);
+      return;
+    }
+    showPreview(null);
     wait(-1);
     status.textContent = "";
     if (message.pages) show(message, buffers);
@@ -260,6 +330,7 @@ function render({ model, el }) {
   send({ do: "open" });
   return () => {
     model.off("msg:custom", answered);
+    clearTimeout(silence);
     urls.forEach((url) => URL.revokeObjectURL(url));
   };
 }

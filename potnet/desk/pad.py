@@ -17,6 +17,7 @@ from ..classifier.unknown import UNKNOWN, unknown_cut
 from ..display.widgets import LIVE
 from ..pages.loading import holds_many
 from ..pages.output import printable
+from ..pages.ready import for_single_pictures
 from ..pages.teaching import examples
 from ..progress import in_batch_kernel
 from ..reading.dataset import framed
@@ -182,7 +183,7 @@ class Pad(ui.HBox):
 
     def _refresh(self) -> None:
         if self.desk:
-            self.model = self.lessons.model or self.model
+            self.model = for_single_pictures(self.lessons.model or self.model)
             self.cut = self.desk.work.state.recognizer.cut
             if self.symbol is not None and self.symbol.shape != self.model.image_shape_:
                 self.symbol = None
@@ -190,7 +191,7 @@ class Pad(ui.HBox):
         self._show()
 
     def _show_known(self) -> None:
-        known = examples(self.model) if self.lessons.model else {}
+        known = examples(self.lessons.model) if self.lessons.model else {}
         newest = [label for _, label in self.lessons.taught[::-1] if label in known] if len(known) > MOST_KNOWN else []
         tiles = [tile(label, known[label]) for label in list(dict.fromkeys([*newest, *known]))[:MOST_KNOWN]]
         lessons = len({symbol.tobytes() for symbol, _ in self.lessons.taught})

@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -10,18 +11,17 @@ from ..classifier import PotentialClassifier
 from ..classifier.unknown import ELASTIC_CUT, unknown_cut
 from ..pages import ready, teaching
 from ..pages.example import DEMO_PAGE
-from ..pages.photo import open_photo
-from ..pages.pipeline import segment_page
+from ..pages.pipeline import PageCache
 from ..pages.recognition import Recognizer
 from ..pages.sheets import page_names, sheets_at
-from ..progress import progress
-from ..reading.pictures.decoding import count_pages
+from ..reading.pictures.decoding import page_numbers
 from .corrections import Corrector, DeskPage
 from .journal import Journal, NumberedSteps, Step, key
 from .state import State
 
 REFERENCES = "the references"
 DIGITS = "the ready digits"
+NUMBERS = "the ready numbers"
 NOTHING = "no model"
 
 
@@ -45,29 +45,33 @@ class Replay:
         self._path = path
         self._cut = cut
         self._recognizers: dict[str, Recognizer] = {}
-        self._page_counts: dict[str, int] = {}
+        self._page_numbers: dict[str, list[int]] = {}
         self._correctors: dict[tuple, Corrector] = {}
+        self.cache = PageCache()
+        self.on_reading: Callable[[str, Path, int], None] | None = None  # hears of each page before it is read
 
     def state(self, steps: list[Step]) -> State:
         starts, chosen = self.starts(steps)
         recognizer = self._recognizer(starts[chosen])
         pages: dict[str, DeskPage] = {}
         skipped: dict[str, str] = {}
-        for wanted in progress(self._wanted(steps), "reading"):
+        all_wanted = self._wanted(steps)
+        for number, wanted in enumerate(all_wanted, start=1):
+            caption = f"{wanted.title} ({number} of {len(all_wanted)})"
             title = wanted.title
             while title in pages or title in skipped:
                 title += " (again)"
             try:
-                pages[title] = self._corrector(wanted, recognizer).page(title, *wanted[1:])
+                pages[title] = self._corrector(wanted, recognizer, caption).page(title, *wanted[1:])
             except ValueError as error:
                 skipped[title] = str(error)
         return State(steps, recognizer, pages, skipped)
 
     def starts(self, steps: list[Step]) -> tuple[dict[str, Step], str]:
         """The step that would choose each model to start from, and which of them is chosen."""
-        offered = [NOTHING, DIGITS] if self._references is None else [REFERENCES, NOTHING, DIGITS]
+        offered = [NOTHING, NUMBERS, DIGITS] if self._references is None else [REFERENCES, NOTHING, NUMBERS, DIGITS]
         starts = {name: {"do": "start", "from": name} for name in offered}
-        chosen = offered[0]
+        chosen = self._journal.start if self._journal.start in offered else offered[0]
         for step in steps:
             if step["do"] == "start" and (step["from"] in starts or "model" in step):
                 chosen = step["from"]
@@ -91,6 +95,8 @@ class Replay:
             return teaching.learn(self._journal.file(start["model"]), PotentialClassifier())[0]
         if start["from"] == DIGITS:
             return ready.digits()
+        if start["from"] == NUMBERS:
+            return ready.numbers()
         return self._references if start["from"] == REFERENCES else None
 
     def _wanted(self, steps: list[Step]) -> list[_Wanted]:
@@ -103,9 +109,10 @@ class Replay:
 
         wanted = []
         for file, (name, path) in files.items():
-            if file not in self._page_counts:
-                self._page_counts[file] = count_pages(path)
-            for page, title in enumerate(page_names(name, self._page_counts[file])):
+            if file not in self._page_numbers:
+                self._page_numbers[file] = page_numbers(path)
+            numbers = self._page_numbers[file]
+            for page, title in zip(numbers, page_names(name, len(numbers)), strict=True):
                 own = sorted(steps_on[file, page] + steps_on[file, None], key=lambda numbered: numbered[0])
                 if _last(own, "add", "remove").get("do") != "remove":
                     wanted.append(_Wanted(title, {"file": file, "name": name, "page": page}, path, own))
@@ -119,12 +126,13 @@ class Replay:
             key(path.read_bytes() if path.is_file() else bytes(path)): (name, path) for name, path in sheets.items()
         }
 
-    def _corrector(self, wanted: _Wanted, recognizer: Recognizer) -> Corrector:
+    def _corrector(self, wanted: _Wanted, recognizer: Recognizer, caption: str) -> Corrector:
         turns = _last(wanted.steps, "turn").get("turns")
         which = wanted.address["file"], wanted.address["page"], turns, recognizer
         if which not in self._correctors:
-            photo = open_photo(wanted.path, wanted.address["page"])
-            segmentation = segment_page(photo, recognizer.model if recognizer.fitted else None, turns)
+            if self.on_reading:
+                self.on_reading(caption, wanted.path, wanted.address["page"])
+            segmentation = self.cache.segmented(wanted.path, wanted.address["page"], recognizer, turns)
             self._correctors[which] = Corrector(segmentation, min(recognizer.shape))
         return self._correctors[which]
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..classifier import PotentialClassifier
 from ..pages.columns import strings
-from ..pages.points import is_point
 from ..pages.recognition import Hints, Readings, Recognizer
+from ..pages.specks import point_likeness
 from ..pages.symbols import Symbols
 from ..pages.text import compose_text
 from ..pages.transcript import BOX, Document, Transcript
@@ -84,6 +84,13 @@ class State:
     def transcript(self) -> Transcript:
         return self.document.transcript()
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """That of `predictions.csv`, whose columns stand in the order in which they were released."""
+        table = self.transcript.table.assign(named=self.marks.named[self.marks.kept].to_numpy())
+        table["doubt"] = table.pop("doubt")
+        return table
+
     @cached_property
     def marks(self) -> pd.DataFrame:
         """What the browser is told of each symbol on a page. One that is not `kept` was passed over, and says ""."""
@@ -129,8 +136,8 @@ class State:
     def _askable(self) -> np.ndarray:
         """A speck is asked about only if it could be punctuation, and until the user has called something dirt."""
         is_speck = ~self.readings.is_kept & (self.symbols.place[:, :2].max(axis=1) < SPECK)
-        may_be_punctuation = is_point(self.symbols.place) & ~self.corrections.is_dirt.any()
-        is_settled = (self.corrections.name != "") | self.readings.is_decimal_point
+        may_be_punctuation = (point_likeness(self.symbols.place) == 1) & ~self.corrections.is_dirt.any()
+        is_settled = (self.corrections.name != "") | ((self.readings.best_guess == ".") & ~self.readings.doubt)
         return ~is_settled & (~is_speck | may_be_punctuation)
 
     @cached_property

@@ -15,17 +15,22 @@ from threadpoolctl import threadpool_limits
 from ..classifier import PotentialClassifier
 from ..display.widgets import LIVE
 from ..pages.output import printable
+from ..pages.pipeline import PageCache
 from ..pages.transcript import BOX
-from ..reading.pictures.decoding import decode, shrunk
+from ..progress import in_batch_kernel
+from ..reading.pictures.decoding import decode_page, shrunk
 from .corrections import DeskPage
 from .journal import Step
+from .replay import DIGITS, NOTHING, NUMBERS
 from .state import State
 from .uploads import Receiver, script
-from .work import Work
+from .work import ChangedElsewhere, Work
 
 SHOWN_SIDE = 2000  # pixels of the photo that the browser gets: enough to zoom in on
+PREVIEW_SIDE = 700  # and of the one that it shows while the page is being read
 QUALITY = 85  # of that JPEG
-MANY_UNKNOWN = 0.2  # with a larger share, the model may be for another script
+MANY_UNKNOWN = 0.2  # with a larger share on a page, the model may be for another script,
+MANY_UNLIKE = 0.4  # as it may with a larger share of poor matches
 DONE = {
     "join": "Joined the boxes.",
     "space": "Changed the space before it.",
@@ -41,7 +46,8 @@ Focus = dict[str, Any]  # the `sheet` and the `box` that the browser should choo
 class Desk(Receiver):
     """Shows the sheets at `pages`, and any that are dropped on it. It saves in `folder`, and comes back from there.
 
-    Nothing is read until a browser shows it.
+    A new desk starts from `model`, or without one from the ready numbers, unless `start_from` names another choice of
+    its menu. Nothing is read until a browser shows it.
     """
 
     _esm = script("uploads.js", "desk_view.js", "desk.js")
@@ -53,13 +59,23 @@ class Desk(Receiver):
         folder: str | os.PathLike = "runs",
         pages: str | os.PathLike | None = None,
         unknown_below: float | None = None,
+        *,
+        start_from: str | None = None,
     ) -> None:
+        if start_from not in (None, NOTHING, NUMBERS, DIGITS):
+            raise ValueError(f"start_from must be {NOTHING!r}, {NUMBERS!r} or {DIGITS!r}, got {start_from!r}")
         super().__init__()
-        self.work = Work(model, Path(folder).expanduser(), pages, unknown_below)
+        start = NUMBERS if start_from is None and model is None else start_from
+        self.work = Work(model, Path(folder).expanduser(), pages, unknown_below, start)
         self.watchers: list[Callable[[], None]] = []
         self._sent_pictures: set[str] = set()
         self._passed: set[int] = set()  # symbols that the user chose not to name, since the last step
-        self.on_msg(lambda _widget, message, pieces: self.handle(message, pieces))
+        self.on_msg(self._from_the_browser)
+
+    @property
+    def cache(self) -> PageCache | None:
+        """For reading the desk's pages elsewhere in the notebook. Under papermill the desk reads none."""
+        return None if in_batch_kernel() else self.work.replay.cache
 
     def handle(self, message: dict[str, Any], pieces: list[memoryview]) -> None:
         try:
@@ -67,6 +83,8 @@ class Desk(Receiver):
                 self._act(message)
             elif file := self.receive(message, pieces):
                 self.drop(*file)
+        except ChangedElsewhere as error:
+            self.show(str(error))
         except Exception as error:  # Jupyter would hide it in a log, and leave the desk waiting
             self.send({"problem": printable(str(error))})
 
@@ -89,17 +107,33 @@ class Desk(Receiver):
         pictures = {_picture_id(page): page for page in state.pages.values()}
         unsent = [picture for picture in pictures if picture not in self._sent_pictures]
         view = {
-            "pages": [_described(name, page) for name, page in state.pages.items()],
+            "pages": [_described(name, page, state) for name, page in state.pages.items()],
             "marks": _listed(state.marks, changed),
             "skipped": state.skipped,
             "starts": starts,
             "start": start,
             "said": printable(said),
+            "notices": list(map(printable, self.work.notices)),
+            "offer": starts[NOTHING] if _seems_another_script(state) else None,
             "focus": focus,
             "pictures": unsent,
         }
-        self.send(view, [_jpeg(pictures[picture]) for picture in unsent])
+        self.send(view, [_page_jpeg(pictures[picture]) for picture in unsent])
         self._sent_pictures.update(unsent)
+        self.work.notices.clear()
+
+    def _from_the_browser(self, _widget: Any, message: dict[str, Any], pieces: list[memoryview]) -> None:
+        """Says at once that Python is alive, and then shows each page while it is being read."""
+        if not pieces:
+            self.send({"working": ""})
+        self.work.replay.on_reading = self._show_while_reading
+        try:
+            self.handle(message, pieces)
+        finally:
+            self.work.replay.on_reading = None
+
+    def _show_while_reading(self, caption: str, path: Path, number: int) -> None:
+        self.send({"working": f"Reading {caption}…"}, [_jpeg(path, number, 0, PREVIEW_SIDE)])
 
     def _act(self, message: dict[str, Any]) -> None:
         step = {"do": message["do"]} | message
@@ -108,6 +142,7 @@ class Desk(Receiver):
         match step["do"]:
             case "open":
                 self._sent_pictures.clear()
+                self.work.catch_up()
                 welcome = "Click a symbol, type its name and press Enter." if self.work.state.pages else ""
                 self.show(welcome, self._next())
             case "next":
@@ -127,10 +162,11 @@ class Desk(Receiver):
                 self._done(DONE[action], here if action in ("join", "space") else self._next())
 
     def _download(self, what: str) -> None:
-        self.work.save()
-        if not (path := self.work.files().get(what)):
-            raise ValueError(f"There is no {what} yet.")
-        self.send({"download": "model.npz" if what == "model" else path.name}, [path.read_bytes()])
+        if self.work.catch_up():
+            self.send({"working": "", "extra": True})
+            self.show("Another desk has changed this work. The download has its steps too.")
+        name, content = self.work.content(what)
+        self.send({"download": name}, [content])
 
     def _undo(self) -> None:
         before = self.work.state
@@ -148,7 +184,10 @@ class Desk(Receiver):
     def _done(self, said: str, focus: Focus | None, before: State | None = None) -> None:
         self._passed.clear()
         self.show(said, focus, before)
-        self.work.save()
+        try:
+            self.work.save()
+        except OSError as error:
+            self.send({"notice": printable(str(error))})
         for watcher in self.watchers:
             watcher()
 
@@ -167,12 +206,16 @@ def _first_part(split: Step) -> list[float]:
     return [left, top, left + (right - left) * (split["across"] or 1), top + (bottom - top) * (split["down"] or 1)]
 
 
+def _seems_another_script(state: State) -> bool:
+    free = state.marks[state.marks.kept & ~state.marks.named]
+    unknown = (free.says == "?").groupby(free.sheet).mean()
+    unlike = (free.likeness < state.recognizer.sure).groupby(free.sheet).mean()
+    return state.recognizer.fitted and bool(((unknown > MANY_UNKNOWN) | (unlike > MANY_UNLIKE)).any())
+
+
 def _advice(state: State) -> str:
-    kept = state.marks[state.marks.kept]
-    if state.recognizer.fitted and (kept.says == "?").mean() > MANY_UNKNOWN:
-        return " Many are unknown: if the model does not know this script, start from no model."
-    if state.lessons and not kept.doubt.any():
-        return " No doubts are left: now look through each class."
+    if state.lessons and not state.marks.doubt.any():
+        return " Nothing is flagged now, but a kind with no name can pass for a named one: look through each class."
     return ""
 
 
@@ -185,8 +228,8 @@ def _picture_id(page: DeskPage) -> str:
     return f"{page.address['file']} {page.address['page']} {page.frame.turns}"
 
 
-def _described(name: str, page: DeskPage) -> dict[str, Any]:
-    note = "; ".join(page.info.notes)
+def _described(name: str, page: DeskPage, state: State) -> dict[str, Any]:
+    note = "; ".join(state.document.remarks(name) if state.recognizer.fitted else page.info.notes)
     return {
         "name": name,
         "picture": _picture_id(page),
@@ -196,9 +239,13 @@ def _described(name: str, page: DeskPage) -> dict[str, Any]:
     }
 
 
-def _jpeg(page: DeskPage) -> bytes:
-    levels, _ = shrunk(decode(page.info.path, SHOWN_SIDE, page.info.number), SHOWN_SIDE)
-    upright = np.rot90(levels, page.frame.turns).astype(np.uint8)
+def _page_jpeg(page: DeskPage) -> bytes:
+    return _jpeg(page.info.path, page.info.number, page.frame.turns, SHOWN_SIDE)
+
+
+def _jpeg(path: Path, number: int, turns: int, side: int) -> bytes:
+    levels, _ = shrunk(decode_page(path, side, number), side)
+    upright = np.rot90(levels, turns).astype(np.uint8)
     stream = io.BytesIO()
     Image.fromarray(upright if upright.shape[2] > 1 else upright[..., 0]).save(stream, "jpeg", quality=QUALITY)
     return stream.getvalue()

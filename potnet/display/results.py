@@ -23,13 +23,19 @@ def show_pages(batch: Batch, most: int) -> None:
     for number, (name, page) in enumerate(batch.pages.items()):
         symbols = batch.table[batch.table.sheet == name]
         print(name, *batch.texts.get(name, "").splitlines(), sep="\n    ")
+        if doubts := symbols.doubt.sum():
+            print(f"Symbols in doubt: {doubts}.")
         if passed := batch.passed_over.get(name):
             print(f"Marks that were passed over: {passed}. The desk shows them.")
         if number < most:
-            boxed(page.path, symbols[BOX].to_numpy(int), said(symbols).tolist(), page.number)
+            boxed(page.path, symbols[BOX].to_numpy(int), _with_doubts(symbols), page.number)
             plt.show()
     for name, (errors, symbols) in batch.errors.items():
         tell(f"{name}, against its text: {errors} of {symbols} symbols are wrong, unknown, missing or extra")
+
+
+def _with_doubts(symbols: pd.DataFrame) -> list[str]:
+    return [text + "?" * (doubt and text != "?") for text, doubt in zip(said(symbols), symbols.doubt, strict=True)]
 
 
 def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, most: int) -> None:
@@ -39,11 +45,16 @@ def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, 
     for column in table.columns.intersection(["problem", "note"]):
         if (table[column] != "").any():
             show(table[table[column] != ""].set_index("name")[[column]].head(MOST_LISTED))
-    if len(doubtful := read.sort_values("margin", kind="stable").head(most)):
+    if len(doubtful := _least_sure_first(read).head(most)):
         rows = list(doubtful.itertuples())
         pictures = [picture for row in rows for picture in (data.images[row.Index], model.images_[row.source])]
         plots.gallery(pictures, [text for row in rows for text in (row.name[-15:], f"→ {row.label[:14]}")], columns=8)
         show(doubtful.set_index("name")[["label", "best_guess", "margin", "likeness"]], digits=2)
+
+
+def _least_sure_first(table: pd.DataFrame) -> pd.DataFrame:
+    by_margin = table.sort_values("margin", kind="stable")
+    return by_margin.sort_values("doubt", ascending=False, kind="stable") if "doubt" in table else by_margin
 
 
 def show_accuracy(model: PotentialClassifier, table: pd.DataFrame) -> None:

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from ..pages.loading import Misfit
 from ..pages.sheets import nearest_splitting
-from ..reading.pictures.decoding import decode
+from ..reading.pictures.decoding import decode_page
 from . import plots
 
 SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file
@@ -18,15 +18,15 @@ LONGEST_NAME = 12
 
 
 def boxed(path: Path, boxes: np.ndarray, said: list[str], page: int = 0) -> Figure:
-    """The box of an unknown symbol, which says "?", is dashed."""
-    picture = decode(path, page=page)
+    """The box of an unknown or doubtful symbol, whose text ends in "?", is dashed."""
+    picture = decode_page(path, page=page)
     width, height = picture.size
     picture.thumbnail((SHOWN_SIDE, SHOWN_SIDE))
     figure, ax = plt.subplots(figsize=(7 * min(1, width / height), 7 * min(1, height / width) + 0.3))
     ax.imshow(picture, cmap="gray", extent=(0, width, height, 0), interpolation="antialiased")
     ax.set_axis_off()
     for (left, top, right, bottom), text in zip(boxes, said, strict=True):
-        colour, line = (plots.RED, "--") if text == "?" else (plots.BLUE, "-")
+        colour, line = (plots.RED, "--") if text.endswith("?") else (plots.BLUE, "-")
         ax.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color=colour, lw=0.8, ls=line))
         style: dict[str, Any] = {"color": "white", "weight": "bold", "bbox": {"color": colour, "pad": 0.8}}
         ax.text(

@@ -1,4 +1,4 @@
-"""Line a sheet's text up with its ink, so that each symbol gets its name. There is no model yet, so gaps guide us."""
+"""Line a sheet's text up with its ink, so that each symbol gets its name. Here only the gaps guide us."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,9 +8,13 @@ import numpy as np
 from ..reading.pictures import grouping
 from . import regrouping
 from .rows import Rows
-from .sheets import nearest_splitting, splittings
+from .sheets import letters_of, nearest_splitting, splittings
 
 MOST_REPAIRS = 0.25  # of a row's symbols, or 1
+ANY_REPAIR = 0.4  # what it counts against a row and a line that their counts differ at all
+LESS_LIKELY = 0.2  # and that they fit only if the line is split in a less likely way
+ONE_SYMBOL = 1.7  # ink that is wider than this many times its height may be several symbols,
+ONE_LETTER = 0.45  # if it also has this much width for each letter of its name
 CLEARLY = 0.6  # a repair must cost less than this share of the next one, which is left undone
 WIDE = 1.3  # two symbols that touch are this many times as wide as the widest single one
 MIDDLE = 0.2  # and meet within this share of their width from their middle
@@ -26,6 +30,9 @@ class Row:
     groups: list[np.ndarray]  # from the left
     names: list[Any] = field(default_factory=list)  # one for each group, once the row is aligned
     note: str = ""  # what had to be repaired
+
+    def each(self) -> list["Row"]:
+        return [replace(self, groups=[group]) for group in self.groups]
 
     def images(self, side: int) -> list[np.ndarray]:
         return [self.page.layout.image(group, side) for group in self.groups]
@@ -46,23 +53,64 @@ def rows_by_gaps(page: Rows) -> list[Row]:
 def align(row: Row, line: Any) -> Row:
     """The row with a name for each symbol. A ValueError shows both the row and the line if they do not fit."""
     found = len(row.groups)
-    for names in sorted(splittings(line), key=lambda names: abs(len(names) - found)):
-        if len(names) == found:
-            return replace(row, names=names)
-        is_near = abs(len(names) - found) <= max(1, MOST_REPAIRS * found)
-        if is_near and (repaired := _repaired(row, len(names))):
-            note = f"its gaps suggest {found} symbols, and we parted it into its text's {len(names)}"
-            return replace(repaired, names=names, note=note)
+    stacks = len(_as_stacks(row).groups)
+    for names in sorted(splittings(line), key=lambda names: min(abs(len(names) - found), abs(len(names) - stacks))):
+        aligned = _with_count(row, len(names))
+        if aligned and not (isinstance(line, str) and any(map(is_written_out, aligned.each(), names))):
+            return replace(aligned, names=names)
     names = nearest_splitting(line, found)
+    if len(names) == found:
+        raise ValueError(f"some of its names {names} seem to be written out, and we could not part their letters")
     raise ValueError(
-        f"row {row.index} (counted from 0) has {found} symbols but {len(names)} labels. We split its text as {names}, "
+        f"its row has {found} symbols but {len(names)} labels. We split its text as {names}, "
         f"and found symbols that start at x = {[left for left, *_ in row.boxes()]}. Check the text for a slip"
     )
 
 
+class Aligner:
+    """Knows no symbol. `proofreading.py` has one that does."""
+
+    def cost(self, row: Row, line: Any) -> float:
+        """From 0, if the row has as many symbols as the line has names, to 1."""
+        found = len(row.groups)
+        costs = []
+        for rank, names in enumerate(splittings(line)):
+            difference = abs(len(names) - found)
+            costs.append(ANY_REPAIR + difference / found if difference else LESS_LIKELY * (rank > 0))
+        return min(*costs, 1)
+
+    def align(self, row: Row, line: Any) -> Row:
+        return align(row, line)
+
+
+def _with_count(row: Row, count: int) -> Row | None:
+    found = len(row.groups)
+    if count == found:
+        return row
+    is_near = abs(count - found) <= max(1, MOST_REPAIRS * found) or count == len(_as_stacks(row).groups)
+    if is_near and (repaired := _repaired(row, count)):
+        return replace(repaired, note=f"its gaps suggest {found} symbols, and we parted it into its text's {count}")
+    return None
+
+
+def is_written_out(symbol: Row, name: str) -> bool:
+    """Whether the ink could be the letters of its name, side by side, and so is not shown to be one symbol."""
+    letters = len(letters_of(name))
+    slots = symbol.page.layout.slots
+    ((height, width),) = slots.around(symbol.groups).sides
+    parts = slots.around(grouping.stacks(symbol.groups[0], slots))
+    has_room = width > max(ONE_SYMBOL, ONE_LETTER * letters) * max(height, grouping.LARGE)
+    has_its_digits = name.isdecimal() and np.sum(parts.sides[:, 0] > grouping.TALL) >= letters
+    return letters > 1 and bool(has_its_digits or (has_room and width > ONE_SYMBOL))
+
+
+def _as_stacks(row: Row) -> Row:
+    return replace(row, groups=grouping.stacks(row.page.members[row.index], row.page.layout.slots))
+
+
 def _repaired(row: Row, count: int) -> Row | None:
     """The row as just `count` symbols, if one way to get them is clearly the best."""
-    row = replace(row, groups=grouping.stacks(row.page.members[row.index], row.page.layout.slots))
+    row = _as_stacks(row)
     return _with_fewer(row, count) if len(row.groups) >= count else _with_more(row, count)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,20 @@ from ..checks import refuse_arguments
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
 from ..reading.dataset import Dataset, existing
-from ..reading.folders import is_picture
+from ..reading.folders import is_picture, pictures_in
+from ..reading.pictures.decoding import is_pdf
 from . import sheets
 from .accuracy import compare
 from .answers import answers, load_inputs, said
 from .columns import strings
+from .doubt import sure_likeness
+from .guesses import CLOSE_CALL
 from .loading import holds_many
 from .output import printable, write_csv, write_text
-from .pipeline import read_document
+from .pipeline import PageCache, read_document
 from .transcript import PLACES, Document, PageInfo
 
+MOST_NAMED = 5  # unreadable files in one warning
 PATIENCE = 3  # the pictures least like any reference are seen as pages, until so many have proved to be one symbol
 MANY = "it seems to hold many symbols, and was read as one. To read each, set input_sheets: -p input_sheets true"
 
@@ -41,7 +46,18 @@ class Batch:
         """Another name for `errors`."""
         return self.errors
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether no input could be read."""
+        return not self.pages and bool((self.table.problem != "").all())
+
     def write(self, table_file: Path, text_file: Path) -> None:
+        """If nothing was read, earlier results stay as they are."""
+        if self.is_empty:
+            reasons = "; ".join(self.table.name[:MOST_NAMED] + ": " + self.table.problem[:MOST_NAMED])
+            warnings.warn(f"nothing was read, so any earlier results are left alone. {reasons}", stacklevel=2)
+            if table_file.exists() or text_file.exists():
+                return
         if any(map(is_picture, text_file.parent.glob(f"{text_file.stem}.*"))):
             text_file = text_file.with_name(f"read-{text_file.name}")
             warnings.warn(f"the transcript is in {text_file}, since a sheet's text has its usual name", stacklevel=2)
@@ -49,18 +65,35 @@ class Batch:
         write_text("\n\n".join(self.texts.values()), text_file)
 
 
+def is_document(path: str | os.PathLike) -> bool:
+    """Whether this is a PDF, or a folder of them. Those hold pages, and never single symbols."""
+    path = Path(path).expanduser()
+    with suppress(ValueError, OSError):  # reading it will give the reason
+        files = [path / name for name in pictures_in(path)] if path.is_dir() else [path]
+        return all(map(is_pdf, files))
+    return False
+
+
 def read(
-    path: str | os.PathLike, model: PotentialClassifier, are_sheets: bool, unknown_below: float | None, **options: Any
+    path: str | os.PathLike,
+    model: PotentialClassifier,
+    are_sheets: bool,
+    unknown_below: float | None,
+    cache: PageCache | None = None,
+    **options: Any,
 ) -> Batch:
-    if are_sheets:
+    if are_sheets or is_document(path):
         refuse_arguments(path, "sheets", **options)
-        return _of_sheets(read_document(path, model, unknown_below), model)
+        return _of_sheets(read_document(path, model, unknown_below, cache), model)
     data = load_inputs(path, model, **options)
     table = answers(model, data, unknown_cut(model, unknown_below))
     if many := _holding_many(existing(path), data, table):
         table["note"] = np.where(table.index.isin(many), MANY, "")
         more = f". So do {len(many) - 1} more" if len(many) > 1 else ""
         warnings.warn(f"{table.name[many[0]]}: {MANY}{more}", stacklevel=2)
+    is_sure = (table.likeness >= sure_likeness(model)) & (table.label == table.best_guess)
+    has_close_rival = (table.margin < CLOSE_CALL) & (len(model.classes_) > 1)
+    table["doubt"] = ~is_sure | has_close_rival | table.index.isin(many)
     return Batch(data, table, {"": "\n".join(said(table).where(table.problem == "", "?"))})
 
 
@@ -88,6 +121,7 @@ def _of_sheets(document: Document, model: PotentialClassifier) -> Batch:
     true_names, errors = _against_texts(document, model)
     if errors:
         table["true_label"] = true_names
+    table["doubt"] = table.pop("doubt")  # last, so that the earlier releases' columns keep their places
     data = Dataset(document.symbols.image[kept], None, table.name.tolist(), document.skipped)
     passed_over = transcript.passed_over.sheet.value_counts().to_dict()
     return Batch(data, _with_unread(table, document.skipped), transcript.pages, document.pages, errors, passed_over)
@@ -95,9 +129,12 @@ def _of_sheets(document: Document, model: PotentialClassifier) -> Batch:
 
 def _with_unread(table: pd.DataFrame, skipped: dict[str, str]) -> pd.DataFrame:
     """With a row for each page that could not be read."""
-    unread = pd.DataFrame({"name": [*skipped], "problem": [*skipped.values()], "source": -1}, dtype=object)
-    table = pd.concat([table, unread], ignore_index=True)
+    unread = pd.DataFrame(
+        {"name": [*skipped], "problem": [*skipped.values()], "source": -1, "doubt": True}, dtype=object
+    )
+    table = pd.concat([table.astype(object), unread], ignore_index=True).infer_objects()
     table = table.astype(dict.fromkeys([*PLACES[1:], "source"], "Int64") | {"margin": float, "likeness": float})
+    table["doubt"] = table.doubt.astype(bool)
     words = table.columns.intersection(["label", "reference", "best_guess", "true_label"])
     table[words] = table[words].fillna("").map(printable)
     return table

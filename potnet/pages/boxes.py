@@ -1,4 +1,4 @@
-"""Printed boxes on a form, alone or in joined rows. Lengths are in pixels."""
+"""Printed boxes, alone or in joined rows, and the print around them. Lengths are in pixels."""
 
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ from ..reading.pictures.morphology import dilation
 from ..reading.pictures.rules import runs
 
 SMALLEST = 24  # the least side of a box
+LEAST_SOLID = 0.2  # the share of its bounds that a long, tilted box still fills
 BOXY = 0.9  # its least rectangularity
 MOST_INK = 0.45  # the largest share of it that is ink
-ACROSS = 0.9  # a divider runs this share of the way across
+ACROSS = 0.75  # a divider runs this share of the way across
 WALL = 3  # pixels beside a frame's line that go with it
 THICKEST = 1 / 8  # of a box's side, for its frame
 ROOMY = 1.1  # a box has room for this many times the size of the writing outside
-SQUARE = 1.7  # a cell that is less oblong than this holds one symbol
 CAPTION = 0.35  # of a cell's side: a mark outside that is smaller is a printed caption,
 CAPTION_REACH = 0.6  # if it is this near
 
@@ -24,10 +24,9 @@ CAPTION_REACH = 0.6  # if it is this near
 class Form(NamedTuple):
     written: np.ndarray  # the marks that are no captions
     body: np.ndarray  # those of them that are no title
-    cells: np.ndarray  # (marks, 2): the middle of the box that a mark has to itself, or NaN
 
 
-def find_boxes(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def find_boxes(dark: np.ndarray, slope: float) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the frames and of their interiors. Both are empty unless some box has a mark in it."""
     frames = np.zeros(dark.shape, bool)
     interiors = np.zeros(dark.shape, bool)
@@ -39,7 +38,7 @@ def find_boxes(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for mark in np.flatnonzero(is_large & is_hollow & ~marks.at_frame(0)).tolist():
         window = marks.window(mark)
         outline = marks.mask(mark, window)
-        if (interior := _interior(outline)) is not None:
+        if (interior := _interior(outline, slope)) is not None:
             is_form |= bool((marks.parts[window][interior] > 0).sum() > SMALLEST)
             frames[window] |= dilation(outline, (WALL, WALL)) & ~interior
             interiors[window] |= interior
@@ -50,36 +49,31 @@ def find_boxes(dark: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return frames & is_form, interiors & is_form
 
 
-def _interior(outline: np.ndarray) -> np.ndarray | None:
+def _interior(outline: np.ndarray, slope: float) -> np.ndarray | None:
     """The inside of this mark, without its dividers, if it is a box."""
     solid = ndimage.binary_fill_holes(outline)
-    if solid.mean() < CORE or rectangularity(solid) < BOXY:
+    if solid.mean() < LEAST_SOLID or rectangularity(solid) < BOXY:
         return None
     depth = depth_inside(solid)
     ink_by_depth = np.bincount(np.ceil(depth).astype(int).ravel(), outline.ravel() - CORE)
     wall = 1 + np.argmax(ink_by_depth[1:SMALLEST] < 0)
     if wall > THICKEST * min(outline.shape):  # a heavy pen drew it, so it is a symbol
         return None
-    height, width = outline.shape
     ink = outline.astype(np.float32)
-    dividers = (runs(ink, ACROSS * width, False) + runs(ink.T, ACROSS * height, False).T) > 0
+    length = ACROSS * min(solid.sum(axis=0).max(), solid.sum(axis=1).max())
+    dividers = (runs(ink, length, False, slope) + runs(ink.T, length, False, -slope).T) > 0
     return (depth > wall + 1) & ~dilation(dividers & outline, (WALL, WALL))
 
 
 def read_form(marks: Marks, chosen: np.ndarray, interiors: np.ndarray) -> Form:
     """Sort the `chosen` marks by where they lie among the boxes."""
-    cells = np.full((marks.count, 2), np.nan)
     if not interiors.any():
-        return Form(chosen, chosen, cells)
+        return Form(chosen, chosen)
     boxes = Marks(interiors, interiors.astype(np.float32))
     box_of = boxes.parts[tuple(((marks.low + marks.high) // 2).T)] - 1
     is_inside = box_of >= 0
     if not is_inside[chosen].any():
-        return Form(chosen, chosen, cells)
-
-    sides = boxes.sides[box_of]
-    has_own_box = is_inside & (sides.max(axis=1) < SQUARE * sides.min(axis=1))
-    cells[has_own_box] = boxes.bounds.middles[box_of[has_own_box]]
+        return Form(chosen, chosen)
 
     side = np.median(boxes.sides.min(axis=1))
     is_near = marks.mostly_on(dilation(interiors, (2 * int(CAPTION_REACH * side) + 1,) * 2))
@@ -87,4 +81,4 @@ def read_form(marks: Marks, chosen: np.ndarray, interiors: np.ndarray) -> Form:
     written = chosen[~is_caption[chosen]]
     inside = written[is_inside[written]]
     rest_is_a_title = len(written) - len(inside) <= len(inside) / 2
-    return Form(written, inside if rest_is_a_title else written, cells)
+    return Form(written, inside if rest_is_a_title else written)

@@ -66,6 +66,12 @@ def write_demonstration(folder: Path) -> tuple[Path, Path]:
     return known, unknown
 
 
+def homework() -> Path:
+    """A small simulated photo of sums, which ships beside the notebooks."""
+    package = Path(__file__).parents[1]
+    return next(path for home in (package, package.parent) if (path := home / "notebooks" / "homework.jpg").exists())
+
+
 def write_invented_sheets(folder: Path) -> tuple[Path, Path]:
     """The invented script's alphabet in one hand, and three rows of it in another. Each has its text beside it."""
     sheets = {"alphabet.jpg": [INVENTED_ALPHABET], "message.jpg": INVENTED_TEXT}

@@ -10,7 +10,7 @@ from ..classifier.memory import remembered
 from ..classifier.together import Pile
 from ..reading.dataset import framed
 from .columns import Columns, strings
-from .scoring import misfit, score
+from .scoring import KEEN, misfit, score
 from .symbols import Symbols
 
 CLOSE_CALL = 0.02  # a smaller lead over the next class, in cosines, is a doubt
@@ -29,11 +29,18 @@ class Guesses(Columns):
     likeness: np.ndarray  # from 0 to 1
     misfit: np.ndarray  # the likeness that its size and height in the row cost it
     is_close_call: np.ndarray
+    is_by_name: np.ndarray  # whether it follows a name that a person gave, and not the model
+    by_class: np.ndarray  # (n, classes): its likeness to each of the model's classes
+    sources: np.ndarray  # (n, classes): the index of the best reference of each
 
     @classmethod
     def none(cls, count: int) -> "Guesses":
         zeros = np.zeros(count)
-        return cls(strings(count), strings(count), np.full(count, -1), zeros, zeros, zeros, np.ones(count, bool))
+        yes = np.ones(count, bool)
+        no_classes = np.zeros((count, 0), int)
+        return cls(
+            strings(count), strings(count), np.full(count, -1), zeros, zeros, zeros, yes, ~yes, *[no_classes] * 2
+        )
 
 
 def by_model(symbols: Symbols, model: PotentialClassifier, pile: Pile | None, memory: dict) -> Guesses:
@@ -48,7 +55,8 @@ def by_model(symbols: Symbols, model: PotentialClassifier, pile: Pile | None, me
     fits_its_place = scores.misfits[each, together] <= scores.misfits[each, alone]  # a pile sees only shapes
     choice = np.where(fits_its_place, together, alone)
 
-    sources = learned.sources[_best_plates(model, symbols.image, memory)[each, choice]]
+    all_sources = learned.sources[_best_plates(model, symbols.image, memory)]
+    sources = all_sources[each, choice]
     margin = np.ptp(np.sort(scores.by_class)[:, -2:], axis=1)
     has_close_rival = (margin < CLOSE_CALL) & (len(classes) > 1)
     return Guesses(
@@ -59,6 +67,9 @@ def by_model(symbols: Symbols, model: PotentialClassifier, pile: Pile | None, me
         likeness=scores.likeness,
         misfit=scores.misfits[each, choice],
         is_close_call=has_close_rival | (choice != alone),
+        is_by_name=np.zeros(len(symbols), bool),
+        by_class=scores.likeness[:, None] - KEEN * (scores.by_class.max(axis=1, keepdims=True) - scores.by_class),
+        sources=all_sources,
     )
 
 
@@ -74,10 +85,10 @@ def _best_plates(model: PotentialClassifier, images: np.ndarray, memory: dict) -
     return remembered(memory, "plates", images, measure)[0]
 
 
-def by_names(symbols: Symbols, first: Guesses, pile: Pile, references: np.ndarray, cut: float) -> Guesses:
+def by_names(symbols: Symbols, first: Guesses, pile: Pile, references: np.ndarray, sure: float) -> Guesses:
     """Each symbol chooses between its `first` guess and the pile's named symbols, which are called `references`.
 
-    So a name moves only the symbols that take it.
+    So a name moves only the symbols that take it. With less likeness than `sure`, it is a close call.
     """
     named = np.array(list(pile.names))
     names = np.array(list(pile.names.values()), str)
@@ -113,7 +124,10 @@ def by_names(symbols: Symbols, first: Guesses, pile: Pile, references: np.ndarra
         reference=np.where(keeps_first, first.reference, references[named][choice - 1]),
         source=first.source,
         margin=np.where(keeps_first, np.minimum(first.margin, lead.clip(0)), lead.clip(0)),
-        likeness=best_likeness + AGREEMENT_BONUS * neighbours_agree,
+        likeness=np.minimum(best_likeness + AGREEMENT_BONUS * neighbours_agree, 1),
         misfit=misfits[each, choice],
-        is_close_call=is_unsupported | (lead < CLOSE_CALL) | (best_likeness < cut),
+        is_close_call=is_unsupported | (lead < CLOSE_CALL) | (best_likeness < sure),
+        is_by_name=~keeps_first,
+        by_class=first.by_class,
+        sources=first.sources,
     )

@@ -1,23 +1,34 @@
-"""The layout of a page: its marks of ink, its printed boxes, the size of its writing, and its tilt."""
+"""The layout of a page: its marks of ink, its rules, the size of its writing, and its tilt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..reading.pictures.darkness import darkness
-from ..reading.pictures.grouping import LARGE
+from ..reading.pictures.darkness import Darkness, darkness
+from ..reading.pictures.grouping import LARGE, SPECK, stacks
 from ..reading.pictures.marks import Bounds, Marks
+from ..reading.pictures.morphology import dilation
+from ..reading.pictures.rules import BRIDGE
 from ..reading.pictures.symbols import as_in_mnist, cut_out
 from ..reading.pictures.table import Ground
 from ..reading.pictures.writing import BLANK, ROUND, Writing, writing_on_page
-from . import boxes
+from . import boxes, grid, rules
+from .colours import in_one_ink
+from .grid import Table
 from .photo import Box, Frame, Photo
+from .rules import Rules
 
 BLUR = 0.7  # pixels over which a photo is smoothed
 MOST_DOTS = 2000  # a page with more specks, and little else, is refused
 TILTS = np.radians(np.arange(-15, 16))  # that are tried
 IN_LINE = 0.3  # how near a common line the middles of a row's marks lie
+PALEST = 0.15  # of the pen's darkness: paler ink is not even missed
+SYMBOL_HEIGHTS = (0.6, 1.6)  # what is left out is missed if its height lies between these
+AS_BOLD = 0.6  # of the pen: what is left of a rule has less ink for its length
+BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and in no row,
+SOLID = 0.4  # if it fills this share of its box
+SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
 SLOT = 0.4  # how far a boxed symbol is taken to reach from the middle of its box
 
 
@@ -29,6 +40,10 @@ class Layout:
     size: float  # of a typical symbol, in pixels
     tilt: float  # of the rows, in radians
     frame: Frame
+    rules: Rules
+    table: Table | None  # what its rules divide it into
+    left_out: Bounds  # in pixels: patches of ink that are too pale to be writing, and yet as tall as a symbol
+    images: dict = field(default_factory=dict)  # made so far, by their box and area; copies of a layout share them
 
     @property
     def marks(self) -> Marks:
@@ -48,8 +63,26 @@ class Layout:
         """As `bounds`, but a boxed mark counts as a whole symbol in the middle of its box."""
         return _slots(self.bounds, self.cells / self.size, self.tilt)
 
+    @property
+    def is_a_table(self) -> bool:
+        """A form, with a box for each symbol, is none."""
+        large = self.body[self.bounds.sides[self.body].max(axis=1) >= LARGE]
+        return self.table is not None and self.is_boxed[large].mean() <= grid.MOSTLY_BOXED
+
+    def for_numbers(self) -> "Layout":
+        """No digit has parts that stand side by side. So where boxes hold such parts, they are a table's cells."""
+        boxed = self.body[self.is_boxed[self.body] & (self.bounds.sides[self.body].max(axis=1) >= SPECK)]
+        _, box_of = np.unique(self.cells[boxed], axis=0, return_inverse=True)
+        contents = [boxed[box_of.ravel() == box] for box in np.unique(box_of)]
+        is_crowded = [len(stacks(content, self.bounds)) > 1 for content in contents]
+        is_a_table = self.table is not None and sum(is_crowded) > SHARED * len(contents)
+        return replace(self, cells=np.full_like(self.cells, np.nan)) if is_a_table else self
+
     def image(self, group: np.ndarray, side: int) -> np.ndarray:
-        return as_in_mnist(cut_out(self.writing, group)[0], side)
+        key = self.box(group), int(self.marks.areas[group].sum()), side
+        if key not in self.images:
+            self.images[key] = as_in_mnist(cut_out(self.writing, group)[0], side)
+        return self.images[key]
 
     def box(self, group: np.ndarray) -> Box:
         return self.frame.box(self.marks.corners(group), self.writing.ink.shape)
@@ -57,21 +90,58 @@ class Layout:
 
 def find_layout(photo: Photo) -> Layout:
     """A ValueError gives the reason if the page is blank, or has too many marks."""
-    dark = darkness(photo.levels, BLUR)
-    if not dark.inner.any():
-        raise ValueError(BLANK)
-    frames, interiors = boxes.find_boxes(dark.inner)
-    dark = dark._replace(inner=dark.inner * ~frames, whole=dark.whole * ~frames)
-
-    writing = writing_on_page(dark, Ground(255 - photo.levels if dark.light_ink else photo.levels))
+    dark, ground = _ink_and_ground(photo.levels)
+    slope = rules.find_slope(dark.inner)
+    dark = rules.with_solid_rules(dark, slope)
+    frames, interiors = boxes.find_boxes(dark.inner, slope)
+    unframed = dark._replace(inner=dark.inner * ~frames, whole=dark.whole * ~frames)
+    writing, long_runs = writing_on_page(unframed, ground, slope)
     marks = writing.marks
     if len(writing.chosen) > MOST_DOTS and marks.size(writing.chosen) < ROUND * writing.width:
         raise ValueError(f"it is {len(writing.chosen):,} specks and little else, over the limit of {MOST_DOTS:,}")
 
-    form = boxes.read_form(marks, writing.chosen, interiors)
-    size = marks.size(form.body)
-    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), form.cells / size, tilt=0), form.body)
-    return Layout(writing._replace(chosen=form.written), form.body, form.cells, size, tilt, photo.frame)
+    dividers = rules.find_dividers(writing, long_runs[0])
+    walls = frames | dilation(marks.mask(dividers), (boxes.WALL, boxes.WALL))
+    page_rules = rules.collect_rules(long_runs, walls * np.float32(writing.pen))
+    form = boxes.read_form(marks, np.setdiff1d(writing.chosen, dividers), interiors)
+    if not len(form.body):
+        raise ValueError(BLANK)
+
+    size = marks.size_on_page(form.body)
+    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > SOLID * marks.sides.prod(axis=1))
+    form = form._replace(body=form.body[~is_block[form.body]])
+    table = grid.find_table(page_rules, marks, form.body, size)
+    if table:
+        is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
+        scraps = table.scraps(marks, form.written[is_fine[form.written]], page_rules, size)
+        form = boxes.Form(np.setdiff1d(form.written, scraps), np.setdiff1d(form.body, scraps))
+    middles = marks.bounds.middles
+    in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
+    cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
+    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), cells / size, tilt=0), form.body)
+    left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
+    writing = writing._replace(chosen=form.written)
+    return Layout(writing, form.body, cells, size, tilt, photo.frame, page_rules, table, left_out)
+
+
+def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
+    ground = Ground(levels)
+    dark = darkness(in_one_ink(levels, ground.colour), BLUR)
+    if dark.light_ink:
+        dark = darkness(levels, BLUR)
+        ground = Ground(255 - levels)
+    if not dark.inner.any():
+        raise ValueError(BLANK)
+    return dark, ground
+
+
+def _left_out(writing: Writing, explained: np.ndarray, size: float) -> Bounds:
+    explained = dilation(explained | writing.marks.mask(writing.chosen), (BRIDGE, BRIDGE))
+    patches = Marks((writing.ink > PALEST) & ~explained, writing.ink)
+    heights = patches.sides[:, 0] / size
+    lowest, tallest = SYMBOL_HEIGHTS
+    is_missed = (lowest < heights) & (heights < tallest) & (patches.areas > writing.width * size / 2)
+    return Bounds(patches.low[is_missed], patches.high[is_missed])
 
 
 def find_tilt(bounds: Bounds, chosen: np.ndarray) -> float:

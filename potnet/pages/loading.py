@@ -12,12 +12,14 @@ import numpy as np
 from ..checks import label_array
 from ..reading.dataset import Page, checked_size, existing, refuse_if_huge
 from ..reading.pictures import grouping
-from ..reading.pictures.decoding import Source
-from .alignment import Row, align, rows_by_gaps
+from ..reading.pictures.decoding import Source, page_numbers
+from ..reading.pictures.writing import BLANK
+from .alignment import Aligner, Row, rows_by_gaps
 from .layout import find_layout
+from .matching import match_rows
 from .photo import open_photo
 from .rows import find_rows
-from .sheets import nearest_splitting, splittings
+from .sheets import nearest_splitting, page_names, splittings
 from .transcript import symbol_name
 
 MANY = 6  # one symbol seldom has as many tall strokes that stand apart
@@ -51,9 +53,11 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     lines = None if labels is None else _checked_lines(labels)
     sheet = open_sheet(path)
     if lines is not None:
-        sheet = with_names(sheet, lines)
+        if len(lines) != len(sheet.rows):
+            raise _unmatched(sheet, lines, "Is the sheet upright?")
+        sheet = with_names(sheet, lines, Aligner())
 
-    counts = [len(row.groups) for row in sheet.rows]
+    counts = _counts(sheet)
     refuse_if_huge(sum(counts), size)
     names = [symbol_name(path.name, row, place) for row, count in enumerate(counts) for place in range(count)]
     given = [name for row in sheet.rows for name in row.names]
@@ -69,42 +73,85 @@ def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] 
     )
 
 
-def open_sheet(path: Path) -> Sheet:
-    try:
-        photo = open_photo(path)
-        page = find_rows(find_layout(photo))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    notes = {}
-    if photo.pages > 1:
-        notes[path.name] = f"only the first of its {photo.pages} pages is read"
-    if title_marks := np.sum(page.layout.marks.extents[page.strays] >= grouping.LARGE * page.layout.size):
-        notes[f"{path.name}, outside its boxes"] = f"{title_marks} marks are taken for a title, and passed over"
-    return Sheet(path, rows_by_gaps(page), notes)
-
-
-def with_names(sheet: Sheet, lines: Sequence[Any], skip_bad: bool = False) -> Sheet:
-    """Each row aligned with its line. With `skip_bad`, a row that does not fit loses its symbols, with a note."""
-    if len(sheet.rows) != len(lines):
-        raise _misfit(
-            sheet,
-            lines,
-            brief=f"it has {len(sheet.rows)} rows, but its text has {len(lines)} lines",
-            details=f"it has {len(sheet.rows)} rows, of {[len(row.groups) for row in sheet.rows]} symbols, but labels "
-            f"has {len(lines)}, which we split as {[splittings(line)[0] for line in lines]}. Is the sheet upright?",
-        )
+def open_sheet(path: Path, every_page: bool = False) -> Sheet:
+    """The rows of its first page, or those of `every_page`, one after another."""
+    numbers = page_numbers(path)
     rows = []
-    for number, (row, line) in enumerate(zip(sheet.rows, lines, strict=True)):
+    problems = []
+    notes = {}
+    for name, number in zip(page_names(path.name, len(numbers)), numbers if every_page else numbers[:1], strict=False):
         try:
-            rows.append(align(row, line))
+            page = find_rows(find_layout(open_photo(path, number)))
+        except ValueError as error:
+            problems.append(error)
+            notes[name] = f"left out: {error}"
+            continue
+        rows += rows_by_gaps(page)
+        if title_marks := np.sum(page.layout.marks.extents[page.strays] >= grouping.LARGE * page.layout.size):
+            notes[f"{name}, outside its boxes"] = f"{title_marks} marks are taken for a title, and passed over"
+    if not rows:
+        raise ValueError(f"{path}: {problems[0] if problems else BLANK}")
+    if len(numbers) > 1 and not every_page:
+        notes[path.name] = f"only the first of its {len(numbers)} pages is read"
+    return Sheet(path, rows, notes)
+
+
+def with_names(sheet: Sheet, lines: Sequence[Any], aligner: Aligner, skip_bad: bool = False) -> Sheet:
+    """Each line aligned with its row. Other rows lose their symbols, with a note.
+
+    With `skip_bad`, so does a row that does not fit its line.
+    """
+    rows = [replace(row, groups=[]) for row in sheet.rows]
+    notes = {}
+    matched = _matched_rows(sheet, lines, aligner)
+    for number, (line, index) in enumerate(zip(lines, matched, strict=True), start=1):
+        try:
+            if index is None:
+                raise ValueError(f"no row fits it. The rows have {_counts(sheet)} symbols. Is the sheet upright?")
+            rows[index] = aligner.align(sheet.rows[index], line)
+            note = rows[index].note
         except ValueError as error:
             if not skip_bad:
-                count = len(nearest_splitting(line, len(row.groups)))
-                brief = f"line {number + 1} of its text has {count} names, but that row has {len(row.groups)} symbols"
-                raise _misfit(sheet, lines, brief, details=str(error)) from None
-            rows.append(replace(row, groups=[], note=f"left out: {error}"))
-    notes = {f"{sheet.path.name}, row {number}": row.note for number, row in enumerate(rows) if row.note}
+                brief = _why_not(number, line, None if index is None else sheet.rows[index])
+                raise _misfit(sheet, lines, brief, details=f"line {number}: {error}") from None
+            note = f"left out: {error}"
+        if note:
+            notes[f"{sheet.path.name}, line {number}"] = note
+    if others := [index + 1 for index in range(len(rows)) if index not in matched]:
+        notes[f"{sheet.path.name}, other ink"] = f"skipped, since its text has no line for rows {others} from the top"
     return Sheet(sheet.path, rows, sheet.notes | notes)
+
+
+def _matched_rows(sheet: Sheet, lines: Sequence[Any], aligner: Aligner) -> list[int | None]:
+    if len(sheet.rows) == len(lines):
+        return list(range(len(lines)))
+    costs = [[aligner.cost(row, line) for row in sheet.rows] for line in lines]
+    matched = match_rows(np.reshape(costs, (len(lines), len(sheet.rows))))
+    if matched is None:
+        raise _unmatched(
+            sheet, lines, "Two ways to line them up fit equally well: crop the photo, or give each row a line"
+        )
+    return matched
+
+
+def _unmatched(sheet: Sheet, lines: Sequence[Any], advice: str) -> Misfit:
+    rows = len(sheet.rows)
+    lengths = [len(splittings(line)[0]) for line in lines]
+    details = f"it has {rows} rows, of {_counts(sheet)} symbols, but labels has {len(lines)}, of {lengths}. {advice}"
+    return _misfit(sheet, lines, f"it has {rows} rows, but its text has {len(lines)} lines", details)
+
+
+def _counts(sheet: Sheet) -> list[int]:
+    return [len(row.groups) for row in sheet.rows]
+
+
+def _why_not(number: int, line: Any, row: Row | None) -> str:
+    if row is None:
+        return f"line {number} of its text fits no row"
+    count = len(nearest_splitting(line, len(row.groups)))
+    if count == len(row.groups):
+        return f"line {number} of its text has names that seem to be written out"
+    return f"line {number} of its text has {count} names, but that row has {len(row.groups)} symbols"
 
 
 def holds_many(source: Source) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..reading.pictures.decoding import Source, decode, shrunk
+from ..reading.pictures.decoding import Source, decode_page, shrunk
 
 PAGE_SIDE = 1100  # pixels: a larger picture is shrunk to about this
 
@@ -47,7 +47,7 @@ class Photo:
 
 def open_photo(source: Source, page: int = 0) -> Photo:
     """A ValueError gives the reason if the page cannot be read."""
-    picture = decode(source, PAGE_SIDE, page)
+    picture = decode_page(source, PAGE_SIDE, page)
     levels, factor = shrunk(picture, PAGE_SIDE)
     size = picture.info["shrunk"] * picture.width, picture.info["shrunk"] * picture.height
     return Photo(levels, Frame(size, factor, turns=0), picture.info["pages"])

@@ -2,12 +2,17 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
 
 from ..classifier import PotentialClassifier
 from ..classifier.editing import knowledge
 from ..classifier.unknown import unknown_cut
 from ..progress import progress
+from ..threads import side_by_side
 from . import ready
 from .layout import find_layout
 from .orientation import find_turns
@@ -20,62 +25,101 @@ from .symbols import Symbols, cut_out_symbols
 from .text import compose_text
 from .transcript import Document, PageInfo, Transcript
 
+Pages = dict[str, tuple[Path, int]]  # by name: the file, and the page's number there
+
 
 def transcribe(
     path: str | os.PathLike, model: PotentialClassifier | None = None, *, unknown_below: float | None = None
 ) -> Transcript:
-    """Read one picture, every page of a TIFF, or a folder of them. Without a model, they are read as digits.
+    """Read one picture, every page of a PDF or a TIFF, or a folder of them. Without a model, `numbers` reads them.
 
     unknown_below: the likeness below which a symbol is unknown; by default the one for this kind of model.
     """
-    document = read_document(path, ready.digits() if model is None else model, unknown_below)
+    document = read_document(path, ready.numbers() if model is None else model, unknown_below)
     if not document.pages:
         raise ValueError("\n".join(f"{name}: {reason}" for name, reason in document.skipped.items()))
     return document.transcript()
 
 
-def read_document(path: str | os.PathLike, model: PotentialClassifier, unknown_below: float | None) -> Document:
+def segment_page(
+    photo: Photo, model: PotentialClassifier | None, turns: int | None = None, memory: dict | None = None
+) -> Segmentation:
+    """Unless `turns` is given, the model says which way is up. A page that it turns is laid out afresh."""
+    layout = find_layout(photo.turned(turns or 0))
+    rows = find_rows(layout.for_numbers() if model and ready.knows_digits(model) else layout)
+    if model and turns is None and (turns := find_turns(rows, model)):
+        upright = segment_page(photo, model, turns, memory)
+        return replace(upright, notes=(f"it was turned {90 * turns} degrees anticlockwise to be read", *upright.notes))
+    return segment(rows, model, memory)
+
+
+def read_pages(
+    pages: Pages,
+    model: PotentialClassifier,
+    unknown_below: float | None,
+    cache: "PageCache | None" = None,
+    on_page: Callable[[int, int], None] | None = None,
+) -> Document:
     """Each page is segmented by itself. All are then recognized together, since look-alikes help each other."""
     knowledge(model)  # an unfitted model fails here, and not as a bad page
     recognizer = Recognizer(model, unknown_cut(model, unknown_below))
-    pages, skipped, symbols = _symbols_at(path, model)
-    readings = recognizer.recognize(symbols)
-    text = compose_text(symbols, readings)
-    return _with_warnings(Document(pages, skipped, symbols, readings, text))
+    side = min(recognizer.shape)
 
-
-def segment_page(photo: Photo, model: PotentialClassifier | None, turns: int | None = None) -> Segmentation:
-    """Unless `turns` is given, the model says which way is up. A page that it turns is laid out afresh."""
-    layout = find_layout(photo.turned(turns or 0))
-    rows = find_rows(layout)
-    if model and turns is None and (turns := find_turns(rows, model)):
-        upright = segment_page(photo, model, turns)
-        return replace(upright, notes=(f"it was turned {90 * turns} degrees anticlockwise to be read", *upright.notes))
-    return segment(rows, model)
-
-
-def _symbols_at(
-    path: str | os.PathLike, model: PotentialClassifier
-) -> tuple[dict[str, PageInfo], dict[str, str], Symbols]:
-    """The pages that could be read, why the others could not, and all their symbols."""
-    side = min(model.image_shape_)
-    pages = {}
-    skipped = {}
-    symbols = [Symbols.loose(model.images_[:0, :side, :side])]
-    for name, (file, number) in progress(pages_at(path).items(), "reading pages"):
+    def read(name: str) -> tuple[PageInfo, Symbols] | str:
+        """All that later stages need of one page, without its pixels; or why it cannot be read."""
         try:
-            page = segment_page(open_photo(file, number), model)
+            page = (cache or PageCache()).segmented(*pages[name], recognizer)
         except ValueError as error:
-            skipped[name] = str(error)
-        else:
-            pages[name] = PageInfo(file, number, page.notes)
-            symbols.append(cut_out_symbols(page, name, side))
-    return pages, skipped, Symbols.concatenate(symbols)
+            return str(error)
+        return PageInfo.of(page, *pages[name]), cut_out_symbols(page, name, side)
+
+    infos = {}
+    skipped = {}
+    parts = [Symbols.loose(np.zeros((0, side, side), np.uint8))]
+    with side_by_side() as pool:
+        for name, result in zip(progress(pages, "reading pages"), pool.map(read, pages), strict=True):
+            if isinstance(result, str):
+                skipped[name] = result
+            else:
+                infos[name], own = result
+                parts.append(own)
+            if on_page:
+                on_page(len(infos) + len(skipped), len(pages))
+
+    symbols = Symbols.concatenate(parts)
+    readings = recognizer.recognize(symbols)
+    return Document(infos, skipped, symbols, readings, compose_text(symbols, readings))
 
 
-def _with_warnings(document: Document) -> Document:
-    remarks = {name: "; ".join(page.notes) for name, page in document.pages.items() if page.notes}
+def read_document(
+    path: str | os.PathLike, model: PotentialClassifier, unknown_below: float | None, cache: "PageCache | None" = None
+) -> Document:
+    """The pages at `path`, with a warning for each that needs one."""
+    document = read_pages(pages_at(path), model, unknown_below, cache)
+    remarks = {name: "; ".join(notes) for name in document.pages if (notes := document.remarks(name))}
     remarks |= {name: f"not read: {reason}" for name, reason in document.skipped.items() if document.pages}
     for name, remark in remarks.items():
-        warnings.warn(f"{name}: {remark}", stacklevel=4)
+        warnings.warn(f"{name}: {remark}", stacklevel=3)
     return document
+
+
+class PageCache:
+    """Segments each page once for each model, so that the desk and its notebook can share that work."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple, tuple[Segmentation, dict, object]] = {}
+
+    def segmented(self, file: Path, number: int, recognizer: Recognizer, turns: int | None = None) -> Segmentation:
+        """The recognizer also gets the scores of its symbols, since segmentation has worked them out."""
+        model = recognizer.model if recognizer.fitted else None
+        references = getattr(model, "images_", None)  # copies of a model share them
+        key = file, file.is_file() and file.stat().st_mtime_ns, number, turns, id(references)
+        if key not in self._known:
+            memory: dict = {}
+            page = segment_page(open_photo(file, number), model, turns, memory)
+            self._known[key] = page, memory, references  # kept, so that nothing else can get their id
+        page, memory, _ = self._known[key]
+        layout = page.rows.layout
+        each_mark = np.arange(layout.marks.count)[:, None]
+        recognizer.keep_scores(memory, np.array([layout.image(mark, min(recognizer.shape)) for mark in each_mark]))
+        return page

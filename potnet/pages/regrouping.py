@@ -62,6 +62,7 @@ class Editor:
     """
 
     def __init__(self, rows: Rows) -> None:
+        self.misses = 0  # boxes that held no ink
         self._rows = rows
         self._window = rows.layout.frame.window
         self._numbers = rows.layout.marks.parts.copy()
@@ -71,6 +72,7 @@ class Editor:
         """The number of the symbol that has this box. If there is none, the ink in the box becomes one."""
         window = self._window(self._numbers, box)
         numbers, counts = np.unique(window[window > 0], return_counts=True)
+        self.misses += len(numbers) == 0
         shares = counts / [self._areas[number] for number in numbers]
         for number in numbers[shares == 1].tolist():
             if window[bounding_box(window == number)].shape == window.shape:

@@ -1,18 +1,25 @@
-"""Put a page's marks in rows."""
+"""Put a page's marks in rows. Each large mark gets a charge, and the ridges of their blurred potential are the rows."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from ..reading.pictures.grouping import LARGE, SPECK, TALL
+from ..reading.pictures.marks import TOUCHING, Bounds
 from .layout import Layout
 from .photo import Box
 
-ROW_REACH = 0.8  # how far from its row's line a mark may lie
-CUT = 0.25  # the gap that a rule may leave in a stroke
-ACCENT = 0.45  # the gap between a letter and its accent
-REMEMBERED = 5  # marks that tell where a row is heading, since rows bend
-LINE_MARKS = 5  # the tall marks nearby that show where a row's line runs
+ACROSS = 0.4  # the Gaussian blur across a row
+ALONG = 1.5  # along it, a charge's potential has halved at this distance, and it has a long tail
+CELL = np.array([0.1, 0.5])  # the height and width of the grid's cells
+LEAST_CHARGE = 0.3  # or a row of dashes would be lost between its neighbours
+HUGE = 4.0  # a mark's charge falls with this power of its height, above a symbol's
+MOST_CELLS = 2000  # along each side of the grid
+CLOSEST = 0.95  # a ridge that is nearer than this to a higher one is an accent or a tail of that row
+STEEPEST = 5  # cells by which a ridge may climb from one column to the next
+ROW_REACH = 0.8  # how far a small mark may lie from its row's line,
+ACCENT = 0.45  # or from a large mark of that row
 FRACTION = 0.35  # a bar with writing this near both above and below it is part of a stacked fraction
 
 
@@ -28,18 +35,73 @@ class Rows:
 
     def places(self, row: int, groups: list[np.ndarray]) -> np.ndarray:
         """(n, 3): each group's height, width and drop, which is how far its middle lies below the row's, or NaN."""
+        boxes = self.layout.bounds.around(groups)
+        return np.column_stack([boxes.sides, boxes.middles[:, 0] - self.line(row, boxes.middles[:, 1])])
+
+    def line(self, row: int, x: np.ndarray) -> np.ndarray:
+        """The height of the row's ridge at each x: a mean of its tall marks' middles, weighted by their potential."""
         bounds = self.layout.bounds
         members = self.members[row]
-        boxes = bounds.around(groups)
         tall = members[bounds.sides[members, 0] >= LARGE]
-        y, x = bounds.middles[tall].T
-        nearest = np.abs(boxes.middles[:, 1:] - x).argsort(axis=1)[:, :LINE_MARKS]
-        line = np.median(y[nearest], axis=1) if len(tall) else np.nan
-        return np.column_stack([boxes.sides, boxes.middles[:, 0] - line])
+        if not len(tall):
+            return np.full(len(x), np.nan)
+        heights, columns = bounds.middles[tall].T
+        weights = _falloff(x[:, None] - columns) * _charges(bounds)[tall]
+        return weights @ heights / weights.sum(axis=1)
 
 
 def find_rows(layout: Layout) -> Rows:
-    return Rows(layout, [np.array(row) for row in rows_of(*layout.slots, layout.body)])
+    low, high = layout.slots
+    if layout.table and layout.is_a_table:
+        sag = layout.table.sag(layout.marks.bounds.middles, layout.tilt) / layout.size
+        low, high = (corner - np.outer(sag, [1, 0]) for corner in (low, high))
+    return Rows(layout, rows_by_ridges(Bounds(low, high), layout.body))
+
+
+def rows_by_ridges(bounds: Bounds, chosen: np.ndarray) -> list[np.ndarray]:
+    """From the top. Each large mark joins the nearest ridge, and a small one does if it is near enough."""
+    is_large = bounds.sides[chosen].max(axis=1) >= LARGE
+    middles = bounds.middles[chosen]
+    ridge, distance = _nearest_ridges(middles, _charges(bounds)[chosen] * is_large)
+    ridge[~is_large & ((distance > ROW_REACH) | ~np.isin(ridge, ridge[is_large]))] = 0
+
+    large = chosen[is_large]
+    for small in np.flatnonzero(ridge == 0):
+        mark = chosen[small]
+        gaps = np.maximum(bounds.low[large] - bounds.high[mark], bounds.low[mark] - bounds.high[large]).max(axis=1)
+        if gaps.min() < ACCENT:
+            ridge[small] = ridge[is_large][gaps.argmin()]
+    rows = [chosen[ridge == number] for number in np.unique(ridge[is_large])]
+    return sorted(rows, key=lambda row: np.mean(bounds.middles[row, 0]))
+
+
+def _charges(bounds: Bounds) -> np.ndarray:
+    """The middle of a tall mark says more about its row than that of a flat one. That of a huge one says less again."""
+    heights = bounds.sides[:, 0]
+    return np.minimum(heights.clip(LEAST_CHARGE), heights**-HUGE)
+
+
+def _falloff(distances: np.ndarray) -> np.ndarray:
+    return 1 / (1 + (distances / ALONG) ** 2)
+
+
+def _nearest_ridges(places: np.ndarray, charges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each (y, x): the number, from 1, of the nearest ridge above or below it, and how far that is."""
+    cell = np.maximum(CELL, np.ptp(places, axis=0) / MOST_CELLS)
+    rows, columns = np.rint((places - places.min(axis=0)) / cell).astype(int).T
+    density = np.zeros((rows.max() + 1, columns.max() + 1))
+    np.add.at(density, (rows, columns), charges)
+    x = np.arange(density.shape[1]) * cell[1]
+    potential = ndimage.gaussian_filter1d(density, ACROSS / cell[0], axis=0, mode="constant") @ _falloff(x[:, None] - x)
+
+    crests = potential * (potential == ndimage.maximum_filter1d(potential, 3, axis=0))
+    highest_nearby = ndimage.maximum_filter1d(crests, 2 * round(CLOSEST / cell[0]) - 1, axis=0)
+    on_a_ridge = (crests > 0) & (crests == highest_nearby)
+    ridges, _ = ndimage.label(ndimage.maximum_filter1d(on_a_ridge, STEEPEST, axis=0), TOUCHING)
+
+    only_up_and_down = cell[0], MOST_CELLS
+    distances, nearest = ndimage.distance_transform_edt(~on_a_ridge, only_up_and_down, return_indices=True)
+    return ridges[tuple(nearest)][rows, columns], distances[rows, columns]
 
 
 def without_fractions(rows: Rows) -> tuple[Rows, list[Box]]:
@@ -62,43 +124,3 @@ def without_fractions(rows: Rows) -> tuple[Rows, list[Box]]:
             terms += [*above, *below]
             fractions.append(layout.box(np.array([bar, *above, *below])))
     return find_rows(replace(layout, body=np.setdiff1d(marks, terms))) if terms else rows, fractions
-
-
-def rows_of(low: np.ndarray, high: np.ndarray, chosen: np.ndarray) -> list[list[int]]:
-    (y, x), heights, large = (
-        (low + high).T / 2,
-        (high - low)[:, 0],
-        set(chosen[(high - low)[chosen].max(axis=1) >= LARGE]),
-    )
-    rows: list[list[int]] = []
-    homes = np.full(len(low), -1)  # the row of each mark that lies on a row's line
-    spans = np.empty((0, 2))  # the highest and the lowest middle in each row, so that far rows cost nothing
-
-    def distance(mark: int, row: list[int]) -> float:
-        nearest = np.array(row)[np.argsort(np.abs(x[row] - x[mark]))[:REMEMBERED]]
-        return abs(y[mark] - y[nearest] @ heights[nearest] / heights[nearest].sum())
-
-    # Tall marks first: their middles lie on the row's line, where a bar or a dot may be well above it.
-    for mark in sorted(chosen, key=lambda mark: (heights[mark] < LARGE, mark not in large, x[mark])):
-        near = np.flatnonzero((spans[:, 0] - ROW_REACH <= y[mark]) & (y[mark] <= spans[:, 1] + ROW_REACH))
-        gap, row = min(((distance(mark, rows[row]), row) for row in near), default=(np.inf, 0))
-        if (
-            gap > ROW_REACH and heights[mark] < LARGE and rows
-        ):  # an accent may stand far from the line, on a tall letter
-            apart = np.where(homes >= 0, np.maximum(low - high[mark], low[mark] - high).max(axis=1), np.inf)
-            if apart.min() < ACCENT:
-                rows[homes[apart.argmin()]].append(mark)
-                continue
-        if gap <= ROW_REACH:
-            homes[mark] = row
-            rows[row].append(mark)
-            spans[row] = min(spans[row, 0], y[mark]), max(spans[row, 1], y[mark])
-        elif mark in large:
-            homes[mark] = len(rows)
-            rows, spans = [*rows, [mark]], np.vstack([spans, [y[mark]] * 2])
-    for (mark,) in [row for row in rows if len(row) == 1]:  # a tail that a rule has cut off is no row of its own
-        apart = np.maximum(low - high[mark], low[mark] - high).max(axis=1)
-        if above := [row for row in rows if len(row) > 1 and apart[row].min() < CUT]:
-            rows.remove([mark])
-            above[0].append(mark)
-    return sorted(rows, key=lambda row: np.mean(y[row]))

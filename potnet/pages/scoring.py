@@ -13,6 +13,7 @@ FINEST = 0.15  # a smaller height or width is just the pen's
 SLACK = np.array([0.3, 0.45, 0.2])  # what a hand varies by: in the log of the height, of the width, and in the drop
 STIFFNESS = np.array([0.4, 0.2, 1.0])  # the likeness that is lost for the square of each excess
 MOST_MISFIT = 0.35  # the most likeness that can be lost
+KEEN = 2  # a bent likeness falls about this many times as far as a cosine, or a quick likeness
 MOST_PLACES = 100  # references of a class that are enough to show where its symbols stand
 
 

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,23 +12,37 @@ from ..reading import folders
 from ..reading.dataset import existing
 from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
-from ..reading.pictures.decoding import count_pages
+from ..reading.pictures.decoding import page_numbers
 from .output import printable
+
+JOINERS = "\u200c\u200d"
+INVISIBLE = regex.compile(r"[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\x1a]")
 
 
 def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
-    """One file, or all the pictures in a folder, by name."""
+    """One file, or all the pictures in a folder, by name. PDFs count only in a folder that has no other pictures."""
     path = existing(path)
-    return {name: path / name for name in folders.pictures_in(path)} if path.is_dir() else {path.name: path}
+    if not path.is_dir():
+        return {path.name: path}
+    names = _sheet_names(path)
+    for name in sorted(set(folders.pictures_in(path)) - set(names)):
+        advice = "since its pages may be among the pictures beside it. To read it, give its own path"
+        warnings.warn(f"{printable(name)}: this PDF is passed over, {advice}", stacklevel=2)
+    return {name: path / name for name in names}
+
+
+def _sheet_names(folder: Path) -> list[str]:
+    found = folders.pictures_in(folder)
+    return [name for name in found if not name.lower().endswith(".pdf")] or found
 
 
 def pages_at(path: str | os.PathLike) -> dict[str, tuple[Path, int]]:
     """Every page of those files by its name: its file, and its number there."""
-    return {
-        page_name: (file, number)
-        for name, file in sheets_at(path).items()
-        for number, page_name in enumerate(page_names(name, count_pages(file)))
-    }
+    pages: dict[str, tuple[Path, int]] = {}
+    for name, file in sheets_at(path).items():
+        numbers = page_numbers(file)
+        pages |= {page: (file, number) for page, number in zip(page_names(name, len(numbers)), numbers, strict=True)}
+    return pages
 
 
 def page_names(file: str, count: int) -> list[str]:
@@ -39,7 +54,7 @@ def are_taught_sheets(path: str | os.PathLike) -> bool:
     path = existing(path)
     if not path.is_dir():
         return folders.is_picture(path)
-    return all("/" not in name and text_file(path / name) for name in folders.pictures_in(path))
+    return all("/" not in name and text_file(path / name) for name in _sheet_names(path))
 
 
 def text_file(sheet: Path) -> Path | None:
@@ -63,16 +78,26 @@ def text_beside(sheet: Path) -> str:
 
 
 def lines_of(text: Any) -> list[Any]:
-    return [line for line in text.splitlines() if line.strip()] if isinstance(text, str) else list(text)
+    return [line for line in text.splitlines() if letters_of(line)] if isinstance(text, str) else list(text)
+
+
+def visible(line: str) -> str:
+    """Without the characters that show nothing, such as marks of direction. A joiner inside a letter stays."""
+    return unicodedata.normalize("NFC", INVISIBLE.sub("", line))
+
+
+def letters_of(line: str) -> list[str]:
+    letters = regex.findall(r"\X", "".join(visible(line).split()))
+    return [letter.rstrip(JOINERS) for letter in letters if letter.strip(JOINERS)]
 
 
 def splittings(line: Any) -> list[list[Any]]:
     """The ways to split a line into names, the likeliest first: at commas, into letters, or into words."""
     if not isinstance(line, str):  # a list is already split
         return [list(line)]
-    line = unicodedata.normalize("NFC", line).strip()
-    letters = regex.findall(r"\X", "".join(line.split()))
-    words = line.split()
+    line = visible(line).strip()
+    letters = letters_of(line)
+    words = [word.strip(JOINERS) for word in line.split() if word.strip(JOINERS)]
     items = [item.strip() for item in line.removesuffix(",").split(",")]
     if len(items) < 2 or any(len(item.split()) != 1 for item in items):
         return [letters, words]

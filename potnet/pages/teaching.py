@@ -14,13 +14,13 @@ from ..classifier.editing import around, with_places, with_text_labels
 from ..network import Network
 from ..reading.dataset import MNIST_SIDE, Dataset, framed
 from ..reading.loader import load_images
+from ..reading.pictures.decoding import is_pdf
 from . import sheets
 from .alignment import Row
 from .loading import Sheet, open_sheet, with_names
 from .output import printable
+from .proofreading import Proofreader
 from .transcript import symbol_name
-
-ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
 
 
 def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier | None = None) -> PotentialClassifier:
@@ -104,22 +104,4 @@ def labelled_symbols(path: str | os.PathLike, text: Any, side: int, skip_bad: bo
 
 def _named_sheet(file: Path, text: Any, skip_bad: bool) -> Sheet:
     lines = sheets.lines_of(text or sheets.text_beside(file))
-    sheet = open_sheet(file)
-    if len(lines) == len(sheet.rows):
-        lines = [_spelt_out(line, row) for line, row in zip(lines, sheet.rows, strict=True)]
-    return with_names(sheet, lines, skip_bad)
-
-
-def _spelt_out(line: Any, row: Row) -> Any:
-    """A word alone on its line names every symbol of its row, if those all look alike."""
-    word = line.strip() if isinstance(line, str) else ""
-    if word.isalpha() and len(set(word)) > 1 and len(row.groups) > 1 and _look_alike(row):
-        return [word] * len(row.groups)
-    return line
-
-
-def _look_alike(row: Row) -> bool:
-    images = np.array(row.images(MNIST_SIDE))
-    model = PotentialClassifier().fit(images, range(len(images)))
-    cosines = model.network_.class_scores(model.charges(images)) + 0.5  # a score is a cosine less 1/2
-    return bool(np.median(cosines[~np.eye(len(images), dtype=bool)]) > ALIKE)
+    return with_names(open_sheet(file, every_page=is_pdf(file)), lines, Proofreader(), skip_bad)

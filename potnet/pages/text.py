@@ -14,6 +14,8 @@ CLOSE = 30  # this percentile of a row's gaps is taken for the gap between neigh
 FEWEST_GAPS = 3  # a row with fewer takes that gap from the whole page
 SPACE = 0.5  # a space is wider than that gap by this much
 SPACE_RATIO = 1.6  # and by this factor
+SPACE_IN_A_CELL = 1  # in place of SPACE, since a cell seldom holds two numbers
+DECIMAL_MARKS = [".", ","]
 MOSTLY_WORDS = 0.5  # where more of the names are words, "p z" must not run together into one
 
 
@@ -46,7 +48,7 @@ def compose_text(symbols: Symbols, readings: Readings, spaces: np.ndarray | None
     row = starts_row.groupby(symbols.sheet).cumsum().to_numpy(int) - 1
     place = starts_row.groupby(starts_row.cumsum()).cumcount().to_numpy()
 
-    spaced = _has_wide_gap(symbols) & ~_either_side(readings.is_decimal_point)
+    spaced = _has_wide_gap(symbols, readings.says) | symbols.starts_cell
     is_word = np.array([len(regex.findall(r"\X", name)) > 1 for name in readings.says], bool)
     spaced |= _either_side(is_word) | (is_word.sum() > MOSTLY_WORDS * len(is_word))
     if spaces is not None:
@@ -54,14 +56,21 @@ def compose_text(symbols: Symbols, readings: Readings, spaces: np.ndarray | None
     return Text(kept, symbols.sheet, row, place, readings.says, spaced & ~symbols.starts_row)
 
 
-def _has_wide_gap(symbols: Symbols) -> np.ndarray:
+def _has_wide_gap(symbols: Symbols, says: np.ndarray) -> np.ndarray:
     """Whether the gap before each symbol is wide enough for a space."""
-    gaps = pd.Series(symbols.start - np.roll(symbols.stop, 1)).clip(lower=0).mask(symbols.starts_row)
+    gaps = pd.Series(symbols.gaps)
     by_row = gaps.groupby(symbols.starts_row.cumsum())
     in_row = by_row.transform("quantile", CLOSE / 100)
     on_page = gaps.groupby(symbols.sheet).transform("quantile", CLOSE / 100)
-    usual = in_row.where(by_row.transform("count") >= FEWEST_GAPS, on_page)
-    return (gaps > np.maximum(usual + SPACE, SPACE_RATIO * usual)).to_numpy()
+    usual = in_row.where(by_row.transform("count") >= FEWEST_GAPS, on_page).to_numpy()
+
+    # A decimal mark goes with the nearer digit, and with both if they are about as near.
+    is_digit = np.array([name.isdecimal() for name in says], bool)
+    is_mark = np.isin(says, DECIMAL_MARKS) & np.roll(is_digit, 1) & np.roll(is_digit, -1)
+    usual = np.where(is_mark, np.fmax(usual, np.roll(gaps, -1)), usual)
+    usual = np.where(np.roll(is_mark, 1), np.fmax(usual, np.roll(gaps, 1)), usual)
+    space = np.where(symbols.cell[:, 1] >= 0, SPACE_IN_A_CELL, SPACE)
+    return symbols.gaps > np.maximum(usual + space, SPACE_RATIO * usual)
 
 
 def _either_side(flags: np.ndarray) -> np.ndarray:

@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from .cells import table_of
 from .recognition import Readings
+from .segmentation import Segmentation
 from .symbols import Symbols
 from .text import Text
 
 BOX = ["left", "top", "right", "bottom"]
 PLACES = ["sheet", "row", "place", *BOX]
-COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES]
+COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES, "doubt"]
+MOSTLY = 0.4  # a page with a larger share of doubts gets a warning,
+FEWEST = 5  # if it has this many symbols
+MOST_INK = 7  # the length of one symbol's strokes, in its own size
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,10 @@ class Transcript:
     passed_over: pd.DataFrame  # the sheet and the box of each mark that was taken for dirt, or lies in no row
     notes: dict[str, str] = field(default_factory=dict)  # on pages that were read
     skipped: dict[str, str] = field(default_factory=dict)  # why the others were not
+    cells: dict[str, pd.DataFrame] = field(default_factory=dict)  # the text in each ruled table, by its page
+
+    def __setstate__(self, state: dict) -> None:
+        vars(self).update({"cells": {}} | state)  # an older pickle has none
 
     @property
     def text(self) -> str:
@@ -33,6 +42,14 @@ class PageInfo(NamedTuple):
     path: Path
     number: int  # of the page in that file, from 0
     notes: tuple[str, ...]  # remarks for the user
+    rules: tuple[int, int] = (0, 0)  # how many level and upright ones its table has
+    ink: float = 0  # the length of all its strokes, in symbols' sizes
+
+    @classmethod
+    def of(cls, page: Segmentation, path: Path, number: int) -> "PageInfo":
+        layout = page.rows.layout
+        rules = (len(layout.table.level), len(layout.table.upright)) if layout.table else (0, 0)
+        return cls(path, number, page.notes, rules, layout.marks.areas.sum() / layout.writing.width / layout.size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +63,31 @@ class Document:
     def transcript(self) -> Transcript:
         passed = self.symbols[~self.readings.is_kept]
         passed_over = pd.DataFrame({"sheet": passed.sheet.astype(str)} | dict(zip(BOX, passed.box.T, strict=True)))
-        return Transcript(self.text.pages(), self._table(), passed_over, self._notes(passed), self.skipped)
+        return Transcript(
+            self.text.pages(), self._table(), passed_over, self._notes(passed), self.skipped, self._cells()
+        )
+
+    def remarks(self, name: str) -> list[str]:
+        """What the user should be warned of on this page."""
+        page = self.pages[name]
+        doubts = self.readings.doubt[self.text.symbol[self.text.sheet == name]]
+        remarks = list(page.notes)
+        if len(doubts) == 0:
+            remarks.append("all its marks were taken for dirt")
+        elif len(doubts) == 1 and page.ink > MOST_INK:
+            remarks.append("it was read as one symbol, but holds much more ink: crop the photo to the writing")
+        elif doubts.mean() > MOSTLY and len(doubts) >= FEWEST:
+            remarks.append(f"{doubts.sum()} of its {len(doubts)} symbols are in doubt, so do not trust its text")
+        return remarks
+
+    def _cells(self) -> dict[str, pd.DataFrame]:
+        cells = self.symbols.cell[self.text.symbol]
+        in_tables = {name: (self.text.sheet == name) & (cells[:, 1] >= 0) for name in self.pages}
+        return {
+            name: table_of(self.text[own], cells[own], self.pages[name].rules)
+            for name, own in in_tables.items()
+            if own.any()
+        }
 
     def _table(self) -> pd.DataFrame:
         text = self.text
@@ -64,13 +105,15 @@ class Document:
             "row": text.row,
             "place": text.place,
         }
-        return pd.DataFrame(columns | dict(zip(BOX, self.symbols.box[text.symbol].T, strict=True)))
+        boxes = dict(zip(BOX, self.symbols.box[text.symbol].T, strict=True))
+        return pd.DataFrame(columns | boxes | {"doubt": readings.doubt})
 
     def _notes(self, passed: Symbols) -> dict[str, str]:
         notes = {}
-        for name, page in self.pages.items():
-            count = (passed.sheet == name).sum()
-            notes[name] = [*page.notes, f"marks listed in passed_over: {count}"] if count else [*page.notes]
+        for name in self.pages:
+            notes[name] = self.remarks(name)
+            if count := (passed.sheet == name).sum():
+                notes[name].append(f"marks listed in passed_over: {count}")
         return {name: "; ".join(remarks) for name, remarks in notes.items() if remarks}
 
 

@@ -15,11 +15,11 @@ from .dataset import Dataset, refuse_if_huge
 from .files.arrays import kind_of
 from .formats import advice
 
-# The second line is what we cannot read, and name rather than pass over.
+# Those from .jxl on we cannot read as pictures, and name rather than pass over.
 PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
 PICTURE_SUFFIXES |= {".avif", ".heic", ".heif", ".jxl", ".jp2", ".svg", ".psd", ".dng", ".cr2", ".nef", ".pdf"}
 PICTURE_START = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}|P[1-6]\n|....ftypavif", re.DOTALL
+    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}|P[1-6]\n|....ftyp(avif|hei[cx])", re.DOTALL
 )
 SPLIT_NAME = re.compile(
     r"(.*[ _-])?(train(ing)?|test(ing)?|val(id|idation)?|dev|eval(uation)?)([ _-]?(set|data|images))?", re.I

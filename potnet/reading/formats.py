@@ -3,12 +3,13 @@
 import re
 
 SIGNATURE_BYTES = 512
+HEIC = re.compile(rb"....ftyp(hei|hev|mif1(?!.{0,24}avif)|msf1)", re.DOTALL)
 _ARRAYS = "and save the images and labels with numpy.savez"
 _PICTURE = "save it as PNG or JPEG"
 _ADVICE = {
     rb"version https://git-lfs": "a Git LFS pointer, not the file itself: run `git lfs pull`, or download the file",
-    rb"%PDF": "a PDF: export its pages as PNG, for instance with `pdftoppm -png -r 200 scan.pdf page`",
-    rb"....ftyp(hei|hev|mif1(?!.{0,24}avif)|msf1)": "a HEIC photo: export it as JPEG, or use `heif-convert`",
+    rb"%PDF": "a PDF: give it by itself to `transcribe` or `teach`, or export its pages as PNG with `pdftoppm -png`",
+    HEIC.pattern: "a HEIC photo, and no data set: give its name the ending .heic",
     rb"....ftyp(avi|mif1)": f"an AVIF picture that this Pillow cannot decode: upgrade Pillow, or {_PICTURE}",
     rb"\xff\x0a|....JXL |....jP  |8BPS": f"a JPEG XL, JPEG 2000 or Photoshop picture: {_PICTURE}",
     rb".*<svg": f"an SVG drawing: {_PICTURE}",

@@ -3,21 +3,25 @@
 FOLDER holds `pages/`, and `cipher/lines/` with `cipher/symbols/`. Made-up sheets use SPLIT of MNIST: train or test.
 """
 
-import resource
-import shutil
-import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
 import numpy as np
+from PIL import Image, ImageDraw, ImageFilter, ImageOps
+from rapidfuzz.distance import Levenshtein
 
 import potnet
-from tests.support.written import edit_distance, sheet
+from tests.benchmarks import rapidocr
+from tests.support.written import sheet
 
-KINDS = {
+REAL = {
+    "sums": ["large", "scan", "shadow", "sums_1", "sums_2", "sums_3"],
+    "digits": ["matrix", "numbers", "page_0", "page_1"],
+    "table": ["rainfall"],
+}
+MADE_UP = {
     "points and gaps": {},
     "close": {"gap": 0.05},
     "touching": {"gap": -0.05},
@@ -26,98 +30,104 @@ KINDS = {
 }
 
 
-def report(name, pairs):
-    errors, total = sum(edit_distance(*pair) for pair in pairs), sum(len(truth) for _, truth in pairs)
-    print(f"{name}: {errors} errors in {total}, {100 * errors / total:.1f}%", flush=True)
-
-
 def solid(text):
     return "".join(text.split())
 
 
-def real(folder):
-    pages, taught = {path: path.with_suffix(".txt").read_text() for path in sorted(folder.glob("*g"))}, 0
-    for path, text in pages.items():
-        taught += len(potnet.teach(path).images_) == len(solid(text))
-    print(f"taught whole from {taught} of {len(pages)} pages")
-    numbers = [path for path, text in pages.items() if solid(text).isdecimal()]
-    sums, model = sorted(folder.glob("sums_?.jpg")), potnet.teach(folder / "sums_teaching.jpg")
-    for name, paths, reader in (("pages of digits, ready digits", numbers, None), ("sums, taught", sums, model)):
-        report(name, [(solid(potnet.transcribe(path, reader).text), solid(pages[path])) for path in paths])
-        if shutil.which("tesseract"):
-            commands = (
-                [
-                    "tesseract",
-                    path,
-                    "-",
-                    "--psm",
-                    "6",
-                    "-c",
-                    f"tessedit_char_whitelist={''.join(model.classes_[: None if reader else 0]) or '0123456789'}",
-                ]
-                for path in paths
-            )
-            said = [subprocess.run(command, capture_output=True, text=True).stdout for command in commands]
-            report(
-                "  Tesseract, held to the same symbols",
-                [(solid(text), solid(pages[path])) for text, path in zip(said, paths, strict=True)],
-            )
+def truth(path):
+    return path.with_suffix(".txt").read_text("utf-8")
+
+
+def matches(said, right):
+    """Which of the items that were said are right."""
+    is_right = np.zeros(len(said), bool)
+    for block in Levenshtein.editops(said, right).as_matching_blocks():
+        is_right[block.a : block.a + block.size] = True
+    return is_right
+
+
+def report(name, pairs, doubts=None):
+    distances = [Levenshtein.distance(*pair) for pair in pairs]
+    total = sum(len(right) for _, right in pairs)
+    line = f"{name}: {sum(distances)} errors in {total}; {distances.count(0)} of {len(pairs)} pages exactly right"
+    if doubts is not None:
+        is_right = np.concatenate([matches(*pair) for pair in pairs])
+        doubt = np.concatenate(doubts)
+        line += f"; wrong without a doubt {np.sum(~is_right & ~doubt)} of {np.sum(~doubt)}"
+        line += f"; right but in doubt {np.sum(is_right & doubt)} of {is_right.sum()}"
+    print(line, flush=True)
+
+
+def score(name, paths, texts, model=None):
+    results = [potnet.transcribe(path, model) for path in paths]
+    pairs = [(solid(result.text), solid(text)) for result, text in zip(results, texts, strict=True)]
+    report(name, pairs, [result.table.doubt for result in results])
+    if rapidocr.is_installed() and model is None:
+        report("  RapidOCR", list(zip(map(solid, rapidocr.texts(paths)), map(solid, texts), strict=True)))
+    return results
+
+
+def spoilt(path):
+    """The page tilted both ways, shrunk, blurred and dirtied."""
+    page = ImageOps.exif_transpose(Image.open(path)).convert("RGB")
+    page.thumbnail((1600, 1600))
+    side = max(page.size)
+    paper = tuple(np.median(np.asarray(page)[[0, -1]], axis=(0, 1)).astype(int))
+    yield from (page.rotate(degrees, Image.Resampling.BICUBIC, True, fillcolor=paper) for degrees in (5, -7))
+    yield page.reduce(2)
+    yield page.filter(ImageFilter.GaussianBlur(side / 700))
+    rng = np.random.default_rng(0)
+    for place, radius in zip(rng.uniform(0, page.size, (40, 2)), rng.uniform(0.5, 1.6, 40) * side / 800, strict=True):
+        ImageDraw.Draw(page).ellipse([*place - radius, *place + radius], (70, 60, 60))
+    yield page
+
+
+def real(folder, scratch):
+    pages = {path.stem: path for path in sorted(folder.glob("*g"))}
+    for kind, names in REAL.items():
+        paths = [pages[name] for name in names]
+        results = score(kind, paths, list(map(truth, paths)))
+    numbers = truth(pages["rainfall"]).split()
+    print(f"  whole numbers right: {matches(results[0].text.split(), numbers).sum()} of {len(numbers)}")
+
+    copies = {}
+    for name in REAL["sums"] + REAL["digits"]:
+        for number, copy in enumerate(spoilt(pages[name])):
+            copy.save(path := scratch / f"{name}-{number}.jpg", quality=80)
+            copies[path] = truth(pages[name])
+    score("sums and digits, spoilt", list(copies), list(copies.values()))
+
+    sums = [pages[f"sums_{number}"] for number in (1, 2, 3)]
+    score("sums, taught", sums, list(map(truth, sums)), potnet.teach(pages["sums_teaching"]))
+    learnt = [len(potnet.teach(path).images_) / len(solid(truth(path))) for path in pages.values()]
+    print(f"teach learns every symbol of {learnt.count(1)} of {len(pages)} pages, and at least {min(learnt):.0%}")
 
 
 def cipher(folder):
     symbols = potnet.load_images(folder / "symbols")
     model = potnet.PotentialClassifier(relax=True).fit(symbols.images, symbols.labels)
-    table = potnet.transcribe(folder / "lines", model).table
-    report(
-        "cipher lines",
-        [
-            (line.label.tolist(), (folder / "lines" / name).with_suffix(".txt").read_text().split())
-            for name, line in table.groupby("sheet")
-        ],
-    )
+    lines = potnet.transcribe(folder / "lines", model).table.groupby("sheet")
+    pairs = [(line.label.tolist(), truth(folder / "lines" / name).split()) for name, line in lines]
+    report("cipher lines", pairs, [line.doubt for _, line in lines])
 
 
-def made_up(digits, path):
-    rng, everything = np.random.default_rng(0), []
-    for kind, options in KINDS.items():
-        pairs = []
+def made_up(digits, scratch):
+    rng = np.random.default_rng(0)
+    pages = {}
+    for kind, options in MADE_UP.items():
         for seed in range(6):
             numbers = [str(rng.integers(10, 9999)) for _ in range(9)]
             numbers = [f"{one[0]}.{one[1:]}" if not options and rng.random() < 0.5 else one for one in numbers]
             text = "\n".join(" ".join(numbers[row::3]) for row in range(3))
-            sheet(text, digits, seed, **options).save(path)
-            pairs.append((potnet.transcribe(path).text, text))
-        report(f"  {kind}", pairs)
-        everything += pairs
-    report("made-up sheets, spaces counted", everything)
-
-
-def speed(digits, path):
-    text, model = (
-        "\n".join("".join(map(str, row)) for row in np.random.default_rng(0).integers(10, size=(15, 20))),
-        potnet.digits(),
-    )
-    picture = sheet(text, digits).crop((0, 0, 1580, 2110)).resize((3000, 4000))
-    light = 1 - 0.3 * np.linspace(0, 1, 4000, dtype=np.float32)[:, None, None]
-    picture.frombytes(np.uint8(np.asarray(picture) * light).tobytes())
-    picture.save(path)
-    del picture
-    times = [time.perf_counter()]
-    for work in (lambda: model.predict(potnet.load_page(path).images), lambda: potnet.transcribe(path, model)):
-        work()
-        times.append(time.perf_counter())
-    plain, ours = np.diff(times)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(f"300 symbols in 12 megapixels: {ours:.1f} s, {ours / plain:.1f} times load_page and predict; {peak:.0f} MB")
+            sheet(text, digits, seed, **options).save(path := scratch / f"{kind} {seed}.png")
+            pages[path] = text
+    score("made-up sheets", list(pages), list(pages.values()))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    root, mnist, start = Path(sys.argv[1]), potnet.load_mnist(*sys.argv[2:]), time.perf_counter()
-    potnet.digits()
-    print(f"the digits were ready in {time.perf_counter() - start:.1f} s")
+    root = Path(sys.argv[1])
     with tempfile.TemporaryDirectory() as scratch:
-        made_up(mnist, Path(scratch, "sheet.png"))
-        speed(mnist, Path(scratch, "sheet.jpg"))
-    real(root / "pages")
-    cipher(root / "cipher")
+        real(root / "pages", Path(scratch))
+        cipher(root / "cipher")
+        made_up(potnet.load_mnist(*sys.argv[2:]), Path(scratch))

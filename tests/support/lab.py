@@ -81,10 +81,13 @@ def execute(page, code):
 
 
 def restart(page):
-    """A new kernel, and Run All."""
-    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     page.evaluate(f"{KERNEL}.restart()")
-    page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
+    page.wait_for_function(f"{KERNEL}?.connectionStatus === 'connected'")
+    execute(page, "pass")
+
+
+def run_afresh(page):
+    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
 
 

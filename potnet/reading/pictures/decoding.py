@@ -2,19 +2,22 @@
 
 import math
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from .. import formats
+from . import pdf
 
 FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM", *["AVIF"] * (".avif" in Image.registered_extensions())]
 MAX_PIXELS = 120_000_000
 LONGEST_STRIP = 4  # times the wanted side: a long, narrow picture is shrunk to this, however few pixels it has
+REDUCED = 1  # the bit by which a TIFF's frame says that it is a small copy of another
 _OUR_LIMIT = threading.Lock()  # Pillow's is a global
 _TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
 
@@ -26,28 +29,47 @@ def decode(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.Image
 
     Its `info` says by what factor it has "shrunk", and how many "pages" its file has.
     """
-    with _opened(source) as picture:
-        pages = _pages(picture)
-        picture.seek(page)
+    with _stream(source) as (stream, start), _opened(stream, start) as picture:
+        pages = _page_numbers(picture)
+        if picture.format == "TIFF":  # in other files, the frame that opens is the picture itself
+            picture.seek(page or pages[0])
         if picture.width * picture.height > MAX_PIXELS:
             raise Image.DecompressionBombError
         full_width = picture.width
-        shrink = max(1, _factor(picture, side) // 2)
-        picture.draft(None, (picture.width // shrink, picture.height // shrink))
+        if picture.format != "HEIF":  # whose draft is a thumbnail
+            shrink = max(1, _factor(picture, side) // 2)
+            picture.draft(None, (picture.width // shrink, picture.height // shrink))
         picture.load()
-        info: dict = {"shrunk": round(full_width / picture.width), "pages": pages}
+        info: dict = {"shrunk": round(full_width / picture.width), "pages": len(pages)}
         decoded = _in_plain_mode(_upright(picture))
         decoded.info |= info
         return decoded
 
 
-def count_pages(source: Source) -> int:
+def decode_page(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.Image:
+    """As `decode`, but the file may also be a PDF."""
+    with _stream(source) as (stream, start):
+        if pdf.is_pdf(start):
+            picture = pdf.render(stream, page, MAX_PIXELS)
+            picture.info |= {"shrunk": 1, "pages": pdf.count_pages(stream)}
+            return picture
+    return decode(source, side, page)
+
+
+def page_numbers(source: Source) -> list[int]:
     """Without decoding any. A file that cannot be read has one, and decoding that will give the reason."""
-    try:
-        with _opened(source) as picture:
-            return _pages(picture)
-    except ValueError:
-        return 1
+    with suppress(ValueError), _stream(source) as (stream, start):
+        if pdf.is_pdf(start):
+            return list(range(pdf.count_pages(stream))) or [0]
+        with _opened(stream, start) as picture:
+            return _page_numbers(picture)
+    return [0]
+
+
+def is_pdf(source: Source) -> bool:
+    with suppress(ValueError), _stream(source) as (_, start):
+        return pdf.is_pdf(start)
+    return False
 
 
 def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
@@ -63,40 +85,60 @@ def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
 
 
 @contextmanager
-def _opened(source: Source) -> Iterator[Image.Image]:
-    """Whatever goes wrong inside becomes a ValueError that names the cause."""
+def _stream(source: Source) -> Iterator[tuple[IO[bytes], bytes]]:
+    """The open file and its first bytes. Whatever goes wrong inside becomes a ValueError that names the cause."""
     if isinstance(source, Path) and not source.is_file():
         raise ValueError("cannot be read: it is not a file, or is a broken link")
     try:
         # Never by name: Pillow would map a plain TIFF into memory, and garble it if it is also turned.
-        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream, _our_limit():
+        with source.open("rb") if isinstance(source, Path) else nullcontext(source) as stream:
             stream.seek(0)
-            signature = stream.read(formats.SIGNATURE_BYTES)
+            start = stream.read(formats.SIGNATURE_BYTES)
             stream.seek(0)
-            yield Image.open(stream, formats=FORMATS)
-    except Image.DecompressionBombError:
+            yield stream, start
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValueError(f"it has more pixels than the limit of {MAX_PIXELS:,}") from None
     except UnidentifiedImageError:
-        unknown = f"it is damaged, or not a picture in {', '.join(FORMATS)}"
-        raise ValueError(f"cannot be read: {formats.advice(signature) or unknown}") from None
-    except Exception as error:  # Pillow's decoders raise many kinds
-        raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        unknown = f"it is damaged, or not a picture in {', '.join(FORMATS)} or HEIC"
+        raise ValueError(f"cannot be read: {formats.advice(start) or unknown}") from None
+    except Exception as error:  # the decoders raise many kinds
+        reason = " ".join(str(getattr(error, "strerror", None) or error).split())
+        raise ValueError(f"cannot be read: {reason}") from None
 
 
 @contextmanager
-def _our_limit() -> Iterator[None]:
-    """Or Pillow would warn of pictures that are within our limit."""
-    with _OUR_LIMIT:
+def _opened(stream: IO[bytes], start: bytes) -> Iterator[Image.Image]:
+    """Under our limit on pixels. Pillow checks its own before it allocates, but only warns up to twice that."""
+    with _OUR_LIMIT, warnings.catch_warnings():
+        warnings.simplefilter("error", Image.DecompressionBombWarning)
         usual = Image.MAX_IMAGE_PIXELS
-        Image.MAX_IMAGE_PIXELS = MAX_PIXELS**2
+        Image.MAX_IMAGE_PIXELS = MAX_PIXELS
         try:
-            yield
+            yield _open_heic(stream) if formats.HEIC.match(start) else Image.open(stream, formats=FORMATS)
         finally:
             Image.MAX_IMAGE_PIXELS = usual
 
 
-def _pages(picture: Image.Image) -> int:
-    return getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1  # other frames are previews or films
+def _open_heic(stream: IO[bytes]) -> Image.Image:
+    """It comes upright, with its EXIF orientation reset. Registering the opener would change Pillow for everyone."""
+    from pillow_heif import HeifImageFile
+
+    try:
+        return HeifImageFile(stream)
+    except SyntaxError:
+        raise ValueError("this HEIC photo is damaged, or of a kind that we cannot decode: export it as JPEG") from None
+
+
+def _page_numbers(picture: Any) -> list[int]:
+    """The frames of a TIFF, without its thumbnails. The other frames of any other file are previews or films."""
+    if picture.format != "TIFF":
+        return [0]
+    numbers = []
+    for number in range(picture.n_frames):
+        picture.seek(number)
+        if not picture.tag_v2.get(ExifTags.Base.NewSubfileType, 0) & REDUCED:
+            numbers.append(number)
+    return numbers or [0]
 
 
 def _upright(picture: Image.Image) -> Image.Image:

@@ -12,9 +12,15 @@ EDGE = 0.25  # of the pen's darkness: where a mark ends
 CORE = 0.45  # of the pen's darkness: what a mark must reach somewhere
 MOSTLY = 0.75  # the share of a mark's area that counts as most of it
 LARGER = 0.6  # the share of all the ink that lies in marks no larger than the typical one
+LARGER_ONES = np.linspace(0.45, 0.85, 9)  # a page takes a mean, since short and tall letters would make one jump
 RECTANGLE = 0.86  # the least rectangularity of a sheet in a photo; a disc has 0.79
 CHAIN = 1.2  # a mark that is this many times as wide as tall may be a chain of symbols that touch
 LONGEST_CHAIN = 8  # and one that is this many times as wide is a line
+BLOB = 1.3  # a disc's squared extent over its area: a stroke has more
+IN_A_BLOB = 0.02  # the say that ink in a blob still has in a page's size
+FEW = 3  # so many marks may be huge
+SIZEABLE = 0.1  # of the ink of the next largest: what a mark needs to be more than a scrap
+FULL_SAY = 85  # the percentile of such marks' ink, above which more ink gives no more say
 TYPICAL = 85  # the percentile of a mark's darkness that stands for its pen
 
 
@@ -88,15 +94,26 @@ class Marks:
         return self.high - self.low
 
     def size(self, chosen: np.ndarray) -> float:
-        """The extent of the marks that hold most of the ink. Of a chain of symbols that touch, the height counts."""
-        heights, widths = self.sides[chosen].T
+        """The extent of the marks that hold most of the ink."""
+        return float(self._extents_at(LARGER, chosen, self.areas[chosen]))
+
+    def size_on_page(self, chosen: np.ndarray) -> float:
+        """As `size`, but dots and solid blocks hardly count, and a few huge marks count no more than large ones."""
         areas = self.areas[chosen]
+        in_strokes = np.clip(self.extents[chosen] ** 2 - BLOB * areas, IN_A_BLOB * areas, areas)
+        sizeable = in_strokes[in_strokes >= SIZEABLE * np.sort(in_strokes)[-FEW:][0]]
+        weights = np.minimum(in_strokes, np.percentile(sizeable, FULL_SAY))
+        return float(self._extents_at(LARGER_ONES, chosen, weights).mean())
+
+    def _extents_at(self, shares: Any, chosen: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Weighted quantiles. Of a chain of symbols that touch, the height counts."""
+        heights, widths = self.sides[chosen].T
         is_wide = (widths > CHAIN * heights) & (heights > widths / LONGEST_CHAIN)
-        is_chain = is_wide & (areas < MOSTLY * heights * widths)  # and no solid bar
+        is_chain = is_wide & (self.areas[chosen] < MOSTLY * heights * widths)  # and no solid bar
         extents = np.where(is_chain, heights, np.maximum(heights, widths))
         order = extents.argsort()
-        ink_so_far = areas[order].cumsum()
-        return float(extents[order[ink_so_far.searchsorted(LARGER * ink_so_far[-1])]])
+        weight_so_far = weights[order].cumsum()
+        return extents[order[weight_so_far.searchsorted(shares * weight_so_far[-1])]]
 
     def corners(self, chosen: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
         """Of the box around the `chosen` marks."""

@@ -16,7 +16,11 @@ def closing(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> 
 
 def opening(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> np.ndarray:
     """Level every ridge that a box of this size does not fit under."""
-    return -closing(-values, size, beyond)
+    for axis, side in enumerate(size):
+        values = _slide(np.minimum, _padded(values, axis, side - 1, beyond), axis, side)
+    for axis in reversed(range(len(size))):
+        values = _slide(np.maximum, values, axis, size[axis])
+    return values
 
 
 def dilation(values: np.ndarray, size: tuple[int, ...]) -> np.ndarray:

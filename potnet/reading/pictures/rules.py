@@ -9,9 +9,10 @@ from .darkness import Darkness
 from .marks import Marks, pen_width
 from .morphology import closing, dilation, opening
 
-STEEPEST = 0.15  # the slope of a rule on tilted paper: 8.5 degrees
+STEEPEST = 0.15  # how far the slope of a rule may differ from the paper's: 8.5 degrees
 SHORTEST = 47  # pixels: over less, any stroke looks straight
 PIECES = 18  # a run is tested in this many pieces, which is faster than pixel by pixel
+LEVELS = 255  # of darkness
 THIRD = 3  # a rule may fade, so we also measure it in this many parts
 FADING = 1.5  # such a part may be this many times as dark as the whole rule's palest place
 UNEVEN = 1.3  # how much darker than its run a rule's pixel may be
@@ -21,16 +22,16 @@ BRIDGE = 5  # pixels that the search adds to a rule's width, and over which a cr
 
 
 class Ruling:
-    """The runs in `dark` that are at least `lengths` (level, upright) pixels long."""
+    """The runs in `dark` that are at least `lengths` (level, upright) pixels long, on paper of about this `slope`."""
 
     layers: list[np.ndarray]  # the darkness of the level runs, and of the upright ones
     darkest: float  # of any run
     rest: np.ndarray  # the darkness without them
 
-    def __init__(self, dark: Darkness, lengths: tuple[float, float]) -> None:
+    def __init__(self, dark: Darkness, lengths: tuple[float, float], slope: float = 0) -> None:
         self.dark = dark
-        level = runs(dark.whole, lengths[0], dark.plain)
-        upright = runs(dark.whole.T, lengths[1], dark.plain).T
+        level = runs(dark.whole, lengths[0], dark.plain, slope)
+        upright = runs(dark.whole.T, lengths[1], dark.plain, -slope).T
         self.layers = [level, upright]
         self.darkest = float(max(level.max(), upright.max()))
 
@@ -70,8 +71,20 @@ class Ruling:
         return np.minimum(bridged, np.maximum(self.dark.whole, FADING * layer)) * (layer > 0)
 
 
-def runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
-    """The darkness that each pixel shares with a nearly level run of this length."""
+def runs(dark: np.ndarray, length: float, plain: bool, slope: float = 0) -> np.ndarray:
+    """The darkness that each pixel shares with a run of this length, whose slope is within STEEPEST of `slope`."""
+    if not slope:
+        return _level_runs(dark, length, plain)
+    height, width = dark.shape
+    columns = np.arange(width)
+    shifts = np.rint(-slope * columns).astype(int)
+    rows = np.arange(height)[:, None] + shifts - shifts.min()
+    sheared = np.zeros((height + np.ptp(shifts), width), dark.dtype)
+    sheared[rows, columns] = dark
+    return _level_runs(sheared, length, plain)[rows, columns]
+
+
+def _level_runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
     height, width = dark.shape
     if plain and not _may_hold_a_run(dark > 0, length):
         return np.zeros_like(dark)
@@ -79,6 +92,7 @@ def runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
     pieces_in_a_run = max(THIRD, round(length / piece))
     thickened = dilation(dark, (3, 1))
     pieces = np.minimum.reduceat(thickened, np.arange(0, width, piece), axis=1).T
+    pieces = np.rint(LEVELS * pieces.clip(0, 1)).astype(np.uint8)  # bytes are four times as fast
 
     # Shear the pieces by each slope, so that a tilted rule lies along the first axis: (piece, slope, row).
     slopes = np.linspace(-STEEPEST, STEEPEST, 2 * int(STEEPEST * length / 2) + 3)  # a pixel apart at a run's ends
@@ -90,9 +104,10 @@ def runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
 
     whole_runs = opening(sheared, (pieces_in_a_run, 1, 1), "constant")
     part_runs = opening(sheared, (pieces_in_a_run // THIRD, 1, 1), "constant")
-    found = np.minimum(part_runs, FADING * whole_runs)
+    faded = (FADING * np.arange(LEVELS + 1)).clip(max=LEVELS).astype(np.uint8)
+    found = np.minimum(part_runs, faded.take(whole_runs))
     unsheared = sliding_window_view(found, height, axis=2)[each_piece, each_slope, margin - shifts]
-    at_any_slope = dilation(unsheared.max(axis=1).T, (3, 3))
+    at_any_slope = dilation(unsheared.max(axis=1).T, (3, 3)).astype(dark.dtype) / LEVELS
     return np.minimum(at_any_slope.repeat(piece, axis=1)[:, :width], thickened)
 
 

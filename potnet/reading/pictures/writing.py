@@ -38,8 +38,11 @@ HEAVY = 0.09  # or at the rim
 # In symbols' sizes
 SCRAP = 0.6  # a mark that comes no further in from the frame belongs to something outside
 LONGER = 1.15  # the least length of a rule
-LONGEST_STROKE = 2  # on a page, any longer line is a rule
+LONGEST_STROKE = 2  # on a page, any longer line is a rule,
+TALLER = 1.5  # if it is also this many times as long as the tall marks,
+TALLEST = 85  # which are at this percentile
 
+CUT_OFF = 2  # pixels: on a page, only a mark this near the frame may be a scrap
 DOT = 0.15  # in squared pen widths: a mark of less area is dirt
 ROUND = 3.5  # in pen widths: a mark of less length is a dot
 PRINTED = 0.97  # the least rectangularity of a box that no hand drew
@@ -54,21 +57,36 @@ class Writing(NamedTuple):
     width: float  # of the pen, in pixels
 
 
-def writing_on_page(dark: Darkness, ground: Ground) -> Writing:
-    shape = np.array(dark.whole.shape)
-    upright, level = np.minimum(RULE_SPAN * shape, PAGE_RULE * shape.max())
-    search = _Search(Ruling(dark, (level, upright)), PALEST_ON_A_PAGE + ABOVE_GRAIN * dark.grain, ground)
+def writing_on_page(dark: Darkness, ground: Ground, slope: float) -> tuple[Writing, list[np.ndarray]]:
+    """Also gives the darkness of the rules that were taken away: of the level ones, and of the upright ones."""
+    ruling = Ruling(dark, rule_lengths(dark.whole.shape), slope)
+    search = _Search(ruling, PALEST_ON_A_PAGE + ABOVE_GRAIN * dark.grain, ground)
     writing = search.first_look()
     palest_line = search.palest_line(writing, CORE)  # length tells a rule from a stroke, so even a pale line is heard
 
     def is_rule(lines: Marks) -> np.ndarray:
         if writing is None:
             return _is_empty_box(lines, dark, palest_line)
-        is_too_long = lines.extents >= LONGEST_STROKE * writing.marks.size(writing.chosen)
-        return is_too_long | (_widths(lines) < SAME_PEN * writing.width)
+        return (lines.extents >= _longest_stroke(writing)) | (_widths(lines) < SAME_PEN * writing.width)
 
-    ink, strokes = search.ruling.ink(palest_line, is_rule)
-    return _found(search.look(ink, strokes) if strokes.any() else writing)
+    ink, strokes = ruling.ink(palest_line, is_rule)
+    writing = _found(search.look(ink, strokes) if strokes.any() else writing)
+    is_gone = ~dilation(strokes, (BRIDGE, BRIDGE)) & ground.sheet
+    return writing, [layer * is_gone for layer in ruling.layers]
+
+
+def _longest_stroke(writing: Writing) -> float:
+    """A script with long tails may have strokes that are far longer than its typical symbol."""
+    size = writing.marks.size_on_page(writing.chosen)
+    heights = writing.marks.sides[writing.chosen, 0]
+    tall = np.percentile(heights[heights >= min(SCRAP * size, heights.max())], TALLEST, method="lower")
+    return max(LONGEST_STROKE * size, TALLER * tall)
+
+
+def rule_lengths(page_shape: tuple[int, ...]) -> tuple[float, float]:
+    """The least length of a level rule, and of an upright one."""
+    upright, level = np.minimum(RULE_SPAN * np.array(page_shape), PAGE_RULE * max(page_shape))
+    return level, upright
 
 
 def find_writing(dark: Darkness) -> Writing:
@@ -130,13 +148,14 @@ class _Search:
         inner = is_ink & _is_clear_of_rim(marks, cropped)
         if not inner.any():
             return None
-        size = marks.size(inner)
+        size = marks.size_on_page(inner) if self.ground else marks.size(inner)
         width = pen_width(marks.mask(inner))
         if not self.ground and self._is_grain_in_a_box(pen, size, width):
             return None
         if not cropped:
             shape = np.array(dark.shape)
-            is_ink &= ~marks.at_frame(np.minimum(TINY * shape, BRIDGE), np.minimum(SCRAP * size, RIM * shape))
+            near = CUT_OFF if self.ground else np.minimum(TINY * shape, BRIDGE)
+            is_ink &= ~marks.at_frame(near, np.minimum(SCRAP * size, RIM * shape))
         chosen = np.flatnonzero(is_ink & (marks.areas >= DOT * width**2))
         return Writing(dark / pen, marks, chosen, pen, width) if len(chosen) else None
 
