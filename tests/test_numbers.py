@@ -213,3 +213,7 @@ def test_a_transcript_that_was_pickled_without_cells_has_none(read):
     result = read(sheet("20", INK))
     del vars(result)["cells"]
     assert pickle.loads(pickle.dumps(result)).cells == {}
+
+
+def test_a_tiny_page_is_not_taken_for_a_blank(read):
+    assert read(sheet("4", INK).crop((50, 70, 140, 170)).reduce(2)).text == "4"

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..reading.pictures.darkness import Darkness, darkness
-from ..reading.pictures.grouping import LARGE, SPECK, stacks
+from ..reading.pictures.grouping import LARGE, SPECK, TALL, stacks
 from ..reading.pictures.marks import Bounds, Marks
 from ..reading.pictures.morphology import dilation
 from ..reading.pictures.rules import BRIDGE
@@ -91,6 +91,31 @@ class Layout:
 def find_layout(photo: Photo) -> Layout:
     """A ValueError gives the reason if the page is blank, or has too many marks."""
     dark, ground = _ink_and_ground(photo.levels)
+    writing, page_rules, interiors = _writing_and_rules(dark, ground)
+    marks = writing.marks
+    form = boxes.read_form(marks, writing.chosen, interiors)
+    size = marks.size_on_page(form.body)
+    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > SOLID * marks.sides.prod(axis=1))
+    body = form.body[~is_block[form.body]]
+
+    table = grid.find_table(page_rules, marks, body, size)
+    is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
+    scraps = table.scraps(marks, np.flatnonzero(is_fine), page_rules, size) if table else []
+    body = np.setdiff1d(body, scraps)
+    if not (marks.extents[body] >= TALL * size).any():
+        raise ValueError(BLANK)
+
+    middles = marks.bounds.middles
+    in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
+    cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
+    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
+    left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
+    writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
+    return Layout(writing, body, cells, size, tilt, photo.frame, page_rules, table, left_out)
+
+
+def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:
+    """Also gives a mask of the insides of printed boxes."""
     slope = rules.find_slope(dark.inner)
     dark = rules.with_solid_rules(dark, slope)
     frames, interiors = boxes.find_boxes(dark.inner, slope)
@@ -101,27 +126,11 @@ def find_layout(photo: Photo) -> Layout:
         raise ValueError(f"it is {len(writing.chosen):,} specks and little else, over the limit of {MOST_DOTS:,}")
 
     dividers = rules.find_dividers(writing, long_runs[0])
+    if len(dividers) == len(writing.chosen):
+        raise ValueError(BLANK)
     walls = frames | dilation(marks.mask(dividers), (boxes.WALL, boxes.WALL))
     page_rules = rules.collect_rules(long_runs, walls * np.float32(writing.pen))
-    form = boxes.read_form(marks, np.setdiff1d(writing.chosen, dividers), interiors)
-    if not len(form.body):
-        raise ValueError(BLANK)
-
-    size = marks.size_on_page(form.body)
-    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > SOLID * marks.sides.prod(axis=1))
-    form = form._replace(body=form.body[~is_block[form.body]])
-    table = grid.find_table(page_rules, marks, form.body, size)
-    if table:
-        is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
-        scraps = table.scraps(marks, form.written[is_fine[form.written]], page_rules, size)
-        form = boxes.Form(np.setdiff1d(form.written, scraps), np.setdiff1d(form.body, scraps))
-    middles = marks.bounds.middles
-    in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
-    cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
-    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), cells / size, tilt=0), form.body)
-    left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
-    writing = writing._replace(chosen=form.written)
-    return Layout(writing, form.body, cells, size, tilt, photo.frame, page_rules, table, left_out)
+    return writing._replace(chosen=np.setdiff1d(writing.chosen, dividers)), page_rules, interiors
 
 
 def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:

@@ -87,7 +87,7 @@ def _group_by_model(
     """The rows with their cuts; their symbols, in reading order; and the lead of each."""
     layout = rows.layout
     to_leave_out = dirt_costs(rows)
-    is_dirt = (to_leave_out < PLAIN_DIRT) & (layout.bounds.sides.max(axis=1) < LARGE)
+    is_dirt = (to_leave_out < PLAIN_DIRT) & (layout.bounds.sides.max(axis=1) < LARGE) & ~layout.is_boxed
     is_dot = np.isin(range(layout.marks.count), _possible_points(rows, model))
     rows_of_stacks = [stacks(row[~is_dirt[row]], layout.slots) for row in rows.members]
     areas = [layout.marks.areas[stack].sum() for row in rows_of_stacks for stack in row]

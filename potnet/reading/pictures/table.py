@@ -9,6 +9,7 @@ from .morphology import closing, dilation
 FINE_ENOUGH = 800  # pixels along a side: a larger page is judged in blocks, which is faster
 SMOOTHING = 5  # pixels
 PATCH = 1 / 12  # of the page's longer side: the paper's colour is judged over this much
+LEAST_PATCH = 21  # pixels, or on a tiny page a stroke would pass for the ground
 OTHER_TINT = 0.07  # a shadow nearly keeps the shares of red, green and blue, but a table does not
 OTHER_SHADE = 0.75  # of the paper in the middle: what is darker is a shadow or the table
 STEP = 1.15  # at a sheet's edge, the ground brightens by this factor
@@ -29,7 +30,7 @@ class Ground:
         step = min(1 + max(levels.shape[:2]) // FINE_ENOUGH, *levels.shape[:2])
         coarse = _block_means(levels, step)
         height, width = coarse.shape[:2]
-        patch = int(PATCH * max(height, width)) | 1
+        patch = max(int(PATCH * max(height, width)), LEAST_PATCH) | 1
         smoothing = SMOOTHING // step | 1
         colour = closing(ndimage.uniform_filter(coarse, (smoothing, smoothing, 1)), (patch, patch, 1)) + 1
         brightness = colour.sum(axis=2)
