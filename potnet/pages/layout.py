@@ -100,7 +100,7 @@ def find_layout(photo: Photo) -> Layout:
 
     table = grid.find_table(page_rules, marks, body, size)
     is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
-    scraps = table.scraps(marks, np.flatnonzero(is_fine), page_rules, size) if table else []
+    scraps = table.scraps(marks, np.flatnonzero(is_fine), page_rules, size) if table else body[:0]
     body = np.setdiff1d(body, scraps)
     if not (marks.extents[body] >= TALL * size).any():
         raise ValueError(BLANK)
