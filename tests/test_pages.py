@@ -92,7 +92,8 @@ def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, r
     assert (table.row + table.place).tolist() == ["00", "01", "02", "10", "11", ""]
     assert "猫 zero six" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
     assert (tmp_path / "runs/transcript.txt").read_text("utf-8") == "猫 zero six\n72\n"
-    assert table.columns.tolist() == [*COLUMNS[:-1], "true_label", "doubt"] and table.true_label.tolist()[3:] == ["7", "4", ""]
+    assert table.columns.tolist() == [*COLUMNS[:-1], "true_label", "doubt"]
+    assert table.true_label.tolist()[3:] == ["7", "4", ""]
     assert "a.jpg, against its text: 1 of 5" in log and "b.jpg: not read" in log
 
     mine = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
