@@ -3,7 +3,6 @@
 import copy
 import os
 import shutil
-from collections.abc import Callable
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -114,9 +113,12 @@ class Work:
         One that cannot be written does not keep the others from it. An OSError then names it.
         """
         failures = []
-        for what, write in {"text": self._save_text, "table": self._save_table, "model": self._save_model}.items():
+        for what in (*RESULTS, "model"):
             try:
-                write()
+                if what in RESULTS:
+                    self._save_result(what)
+                else:
+                    self._save_model()
             except OSError as error:
                 path = self.journal.folder / RESULTS[what] if what in RESULTS else self.saved_as
                 failures.append(f"{path} could not be saved: {error.strerror or error}.")
@@ -130,12 +132,7 @@ class Work:
             raise ValueError(f"There is no {what} yet.")
         with TemporaryDirectory() as scratch:
             path = Path(scratch, RESULTS.get(what, "model.npz"))
-            if what == "text":
-                write_text(state.transcript.text, path)
-            elif what == "table":
-                write_csv(state.table, path)
-            elif state.model:
-                saved_models.save(state.model, path)
+            self._write(what, path)
             return path.name, path.read_bytes()
 
     def files(self) -> dict[str, Path]:
@@ -144,17 +141,19 @@ class Work:
         files |= {"model": self.saved_as} if self.saved_as else {}
         return {what: path for what, path in files.items() if path.exists()}
 
-    def _save_text(self) -> None:
-        self._save_result("text", lambda path: write_text(self.state.transcript.text, path))
+    def _write(self, what: str, path: Path) -> None:
+        if what == "text":
+            write_text(self.state.transcript.text, path)
+        elif what == "table":
+            write_csv(self.state.table, path)
+        elif self.state.model:
+            saved_models.save(self.state.model, path)
 
-    def _save_table(self) -> None:
-        self._save_result("table", lambda path: write_csv(self.state.table, path))
-
-    def _save_result(self, what: str, write: Callable[[Path], None]) -> None:
+    def _save_result(self, what: str) -> None:
         path = self.journal.folder / RESULTS[what]
         if self.state.pages:
             path.parent.mkdir(parents=True, exist_ok=True)
-            write(path)
+            self._write(what, path)
         else:
             path.unlink(missing_ok=True)
 
@@ -186,7 +185,7 @@ class Work:
             return
         if state.model:
             self.saved_as = self.saved_as or unused_file(self.folder)
-            saved_models.save(state.model, self.saved_as)
+            self._write("model", self.saved_as)
         elif self.saved_as:  # it holds lessons that have been taken back
             self.saved_as.unlink(missing_ok=True)
         self._saved_lessons = lessons

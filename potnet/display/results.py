@@ -6,7 +6,7 @@ import pandas as pd
 
 from .. import scores
 from ..classifier import PotentialClassifier
-from ..pages.answers import said
+from ..pages.answers import tags
 from ..pages.batch import Batch
 from ..pages.transcript import BOX
 from ..reading.dataset import Dataset
@@ -28,14 +28,10 @@ def show_pages(batch: Batch, most: int) -> None:
         if passed := batch.passed_over.get(name):
             print(f"Marks that were passed over: {passed}. The desk shows them.")
         if number < most:
-            boxed(page.path, symbols[BOX].to_numpy(int), _with_doubts(symbols), page.number)
+            boxed(page.path, symbols[BOX].to_numpy(int), tags(symbols), page.number)
             plt.show()
     for name, (errors, symbols) in batch.errors.items():
         tell(f"{name}, against its text: {errors} of {symbols} symbols are wrong, unknown, missing or extra")
-
-
-def _with_doubts(symbols: pd.DataFrame) -> list[str]:
-    return [text + "?" * (doubt and text != "?") for text, doubt in zip(said(symbols), symbols.doubt, strict=True)]
 
 
 def show_doubts(model: PotentialClassifier, data: Dataset, table: pd.DataFrame, most: int) -> None:

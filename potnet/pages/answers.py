@@ -54,3 +54,8 @@ def answers(model: PotentialClassifier, data: Dataset, unknown_below: float = 0)
 def said(table: pd.DataFrame) -> pd.Series:
     """Each answer as a text shows it: ? if it is unknown. A class may itself be called "unknown"."""
     return table.label.where(table.label == table.best_guess, "?")
+
+
+def tags(table: pd.DataFrame) -> list[str]:
+    """Each answer as a picture shows it: a doubt has a ? after it."""
+    return [text + "?" * (doubt and text != "?") for text, doubt in zip(said(table), table.doubt, strict=True)]

@@ -136,7 +136,7 @@ def _with_unread(table: pd.DataFrame, skipped: dict[str, str]) -> pd.DataFrame:
     table = table.astype(dict.fromkeys([*PLACES[1:], "source"], "Int64") | {"margin": float, "likeness": float})
     table["doubt"] = table.doubt.astype(bool)
     words = table.columns.intersection(["label", "reference", "best_guess", "true_label"])
-    table[words] = table[words].fillna("").map(printable)
+    table[words] = table[words].map(lambda word: "" if pd.isna(word) else printable(word))
     return table
 
 

@@ -4,16 +4,14 @@ import sys
 import warnings
 from pathlib import Path
 
-from ..classifier import PotentialClassifier, saved_models
-from ..classifier.editing import around
-from ..network import Network
+from ..classifier import PotentialClassifier
 from ..reading.dataset import existing
 from . import ready
 from .export import DRAWN, export
 from .output import printable
 from .pipeline import read_pages
 from .sheets import pages_at, sheets_at, text_file
-from .teaching import teach
+from .teaching import load_classifier, teach
 
 LOGGED = 5  # where no bar can be shown, a line is printed after every so many pages
 
@@ -79,8 +77,7 @@ def _pages(paths: list[Path], output: Path | None) -> tuple[dict[str, tuple[Path
 
 
 def _model(sheet: Path | None, model_file: Path | None) -> PotentialClassifier:
-    saved = saved_models.load(model_file) if model_file else None
-    model = around(saved) if isinstance(saved, Network) else saved
+    model = load_classifier(model_file) if model_file else None
     return teach(sheet, model=model) if sheet else model or ready.numbers()
 
 

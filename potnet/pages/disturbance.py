@@ -7,9 +7,9 @@ from ..reading.pictures.marks import Marks
 from ..reading.pictures.rules import runs
 from ..reading.pictures.writing import SAME_PEN
 from .layout import Layout
+from .rules import THROUGH
 
-THROUGH = 0.3  # of a symbol's height: a line that passes this near its middle strikes it out
-STRIKE = 1.6  # its least length
+STRIKE = 1.6  # the least length of a line that strikes a number out
 LEVEL_WITH = 0.6  # ink whose middle is this near a symbol's in height lies in its row,
 BESIDE = 1.5  # and troubles it if the gap between them is less than this. What lies behind it shows through
 RING = 0.9  # a ring is at least this tall and this wide
@@ -27,8 +27,7 @@ def _on_a_dark_rule(layout: Layout) -> np.ndarray:
     """A long stroke of the pen is taken away like a rule, and leaves the digits looking sound."""
     lines = layout.rules.level
     lines = lines[lines.darkness > SAME_PEN * layout.writing.pen]
-    y, x = layout.marks.bounds.middles.T
-    return (lines.reach(x) & (np.abs(lines.at(x) - y[:, None]) < THROUGH * layout.marks.sides[:, :1])).any(axis=1)
+    return lines.cross(layout.marks.bounds.middles[:, ::-1], layout.marks.sides[:, 0])
 
 
 def _struck_out(layout: Layout, strokes: Marks) -> np.ndarray:

@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFont
 from ..reading.files.arrays import replacing
 from ..reading.folders import is_picture
 from ..reading.pictures.decoding import decode_page, shrunk
-from .answers import said
+from .answers import tags
 from .output import write_cells, write_csv, write_text
 from .transcript import BOX, Document, PageInfo
 
@@ -27,7 +27,7 @@ LONGEST_STEM = 150  # bytes, so that a file system takes the name
 
 
 def export(document: Document, folder: Path, inputs: list[Path]) -> Iterator[str]:
-    """Writes all that it can. Gives a line for each file that got another name, or could not be written."""
+    """Writes all that it can. Gives a line for each file that got another name. An OSError names the rest."""
     transcript = document.transcript()
     table = transcript.table
     jobs: list = [("transcript.txt", write_text, transcript.text), ("predictions.csv", write_csv, table)]
@@ -85,10 +85,9 @@ def _write_boxes(content: tuple[PageInfo, pd.DataFrame], target: Path) -> None:
     usual_height = np.median(boxes[:, 3] - boxes[:, 1]) if len(boxes) else 0
     font = ImageFont.truetype(_font(), max(SMALLEST_LETTERING, LETTERING * usual_height))
     draw = ImageDraw.Draw(picture)
-    for box, answer, doubt in zip(boxes.tolist(), said(symbols), symbols.doubt, strict=True):
+    for box, tag, doubt in zip(boxes.tolist(), tags(symbols), symbols.doubt, strict=True):
         colour = DOUBT if doubt else READ
         draw.rectangle(box, outline=colour, width=3 if doubt else 1)
-        tag = answer + "?" * (doubt and answer != "?")
         draw.text(box[:2], tag, colour, font, "ld", stroke_width=2, stroke_fill="white")
     with replacing(target) as stream:
         picture.save(stream, "png", compress_level=1)

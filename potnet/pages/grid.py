@@ -22,8 +22,8 @@ ON_A_RULE = 0.95  # a mark with a larger share of its area on rules is a scrap o
 MOSTLY_BOXED = 0.5  # a page with a larger share of its symbols in such boxes is a form, and no table
 
 # Squared paper is a lattice that the writing ignores, or leaves mostly empty.
-THROUGH = 0.3  # of a mark's width: a rule that passes this near its middle crosses it
 CROSSED = 0.15  # the share of the marks that may be crossed in a table
+CROSSED_BY_TAILS = 0.3  # or by its level rules, since tails do cross those
 LATTICE = 8  # rules in each direction
 SQUARE = 1.15  # the most that their two spacings differ
 FILLED = 0.25  # the least share of so many cells that a table fills
@@ -72,21 +72,14 @@ def find_table(rules: Rules, marks: Marks, chosen: np.ndarray, size: float) -> T
     heights, widths = marks.sides[large].T
     cells = table.cells_at(middles)
     filled = np.unique(cells[cells[:, 1] >= 0], axis=0)
-    ignores_upright_rules = _crossed(_long(rules.upright, size), middles, widths) > CROSSED
-    ignores_level_rules = _crossed(_long(rules.level, size), middles[:, ::-1], heights) > 2 * CROSSED  # tails do cross
+    ignores_upright_rules = _long(rules.upright, size).cross(middles, widths).mean() > CROSSED
+    ignores_level_rules = _long(rules.level, size).cross(middles[:, ::-1], heights).mean() > CROSSED_BY_TAILS
     is_mostly_empty = min(len(level), len(upright)) >= LATTICE and len(filled) < FILLED * len(level) * len(upright)
 
     is_squared = ignores_upright_rules or ((ignores_level_rules or is_mostly_empty) and _is_square(rules, size))
     if is_squared or len(np.unique(filled[:, 1])) < 2:
         return None
     return Table(level[:0], upright) if ignores_level_rules else table
-
-
-def _crossed(lines: Lines, middles: np.ndarray, breadths: np.ndarray) -> float:
-    """The share of the marks, at these (along, across), that a line passes through."""
-    along, across = middles.T
-    is_near = np.abs(lines.at(along) - across[:, None]) < THROUGH * breadths[:, None]
-    return float((is_near & lines.reach(along)).any(axis=1).mean())
 
 
 def box_middles(rules: Rules | Table, places: np.ndarray, size: float) -> np.ndarray:

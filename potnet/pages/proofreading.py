@@ -35,9 +35,10 @@ class Proofreader(Aligner):
 
     def __init__(self) -> None:
         self._read = cache(_read)
+        self._look_alike = cache(_look_alike)
 
     def cost(self, row: Row, line: Any) -> float:
-        by_count = min(super().cost(row, line), super().cost(row, _spelt_out(line, row)) + LESS_LIKELY)
+        by_count = min(super().cost(row, line), super().cost(row, self._spelt_out(line, row)) + LESS_LIKELY)
         return (
             min(UNCONFIRMED + (1 - UNCONFIRMED) * by_count, 1 - self._agreement(row, line))
             if _can_read(line)
@@ -47,13 +48,20 @@ class Proofreader(Aligner):
     def align(self, row: Row, line: Any) -> Row:
         """By what the ink says, where that agrees with the line better than its gaps do."""
         if not _can_read(line):
-            return align(row, _spelt_out(line, row))
+            return align(row, self._spelt_out(line, row))
         try:
             return self._confirmed(align(row, line), row, line)
         except ValueError:
             if by_reading := self._by_reading(row, line) or self._in_part(row, line):
                 return by_reading
             raise
+
+    def _spelt_out(self, line: Any, row: Row) -> Any:
+        """A word alone on its line names every symbol of its row, if those all look alike."""
+        word = visible(line).strip() if isinstance(line, str) else ""
+        if word.isalpha() and len(set(word)) > 1 and len(row.groups) > 1 and self._look_alike(row):
+            return line if any(is_written_out(symbol, word) for symbol in row.each()) else [word] * len(row.groups)
+        return line
 
     def _confirmed(self, by_gaps: Row, row: Row, line: str) -> Row:
         """The row as its gaps part it, unless the reading fits better, or shows that to be wrong."""
@@ -107,9 +115,12 @@ def _read(row: Row) -> tuple[Row, np.ndarray]:
     members = row.page.members[row.index]
     layout = row.page.layout.for_numbers()
     alone = replace(layout, body=members, writing=layout.writing._replace(chosen=members))
-    page = segment(Rows(alone, [members]), model)
+    memory: dict = {}
+    page = segment(Rows(alone, [members]), model, memory)
     symbols = cut_out_symbols(page, "", MNIST_SIDE)
-    readings = Recognizer(model, ELASTIC_CUT).recognize(symbols)
+    recognizer = Recognizer(model, ELASTIC_CUT)
+    recognizer.keep_scores(memory, symbols.image)
+    readings = recognizer.recognize(symbols)
     kept = readings.is_kept
     read = Row(page.rows, 0, list(symbols.mark[kept, None]), list(readings.best_guess[kept]))
     return read, readings.doubt[kept]
@@ -136,14 +147,6 @@ def _is_shifted(answers: list[str], line: str) -> bool:
 def _share_right(answers: Any, line: str) -> float:
     pairs = zip(answers, _spelt(line), strict=True)
     return float(np.mean([answer == name for answer, name in pairs if _is_known(name)]))
-
-
-def _spelt_out(line: Any, row: Row) -> Any:
-    """A word alone on its line names every symbol of its row, if those all look alike."""
-    word = visible(line).strip() if isinstance(line, str) else ""
-    if word.isalpha() and len(set(word)) > 1 and len(row.groups) > 1 and _look_alike(row):
-        return line if any(is_written_out(symbol, word) for symbol in row.each()) else [word] * len(row.groups)
-    return line
 
 
 def _look_alike(row: Row) -> bool:

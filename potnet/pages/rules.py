@@ -27,6 +27,7 @@ CROSSED = 0.2  # and the largest that is strokes across it
 FAINTEST = 0.05  # the least darkness of a rule
 AS_DARK = 0.4  # of the dark rules: paler ones are the paper's own, under a table that was drawn on it
 DARK_ONES = 90  # the percentile that stands for those
+THROUGH = 0.3  # of a mark's breadth: a line that passes this near its middle crosses it
 WALL = 19  # a frame's pixel is part of a level wall if it lies in a level stretch of this length
 
 
@@ -47,6 +48,12 @@ class Lines(Columns):
     def reach(self, along: np.ndarray) -> np.ndarray:
         """(places, lines): whether it gets there without being extended."""
         return (self.start <= along[:, None]) & (along[:, None] <= self.stop)
+
+    def cross(self, middles: np.ndarray, breadths: np.ndarray) -> np.ndarray:
+        """Which of the marks, with their middles at these (along, across), some line passes through."""
+        along, across = middles.T
+        is_near = np.abs(self.at(along) - across[:, None]) < THROUGH * breadths[:, None]
+        return (is_near & self.reach(along)).any(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,8 +49,7 @@ def learn(
         raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
     if saved_models.is_model(Path(path).expanduser()):
         ignore_arguments(path, "a saved model", **options)
-        saved = saved_models.load(path)
-        return around(saved) if isinstance(saved, Network) else saved, {}
+        return load_classifier(path), {}
     if are_sheets:
         size = options.pop("size", MNIST_SIDE)
         refuse_arguments(path, "a sheet", **options)
@@ -64,6 +63,12 @@ def learn(
     if data.labels is None:
         raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
     return with_places(model.fit(data.images, data.labels, names=data.names), places), data.skipped | data.notes
+
+
+def load_classifier(path: str | os.PathLike) -> PotentialClassifier:
+    """The model that is saved there. A bare network gets a classifier around it."""
+    saved = saved_models.load(path)
+    return around(saved) if isinstance(saved, Network) else saved
 
 
 def examples(model: PotentialClassifier) -> dict[str, np.ndarray]:
