@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import os
 import shlex
 import shutil
@@ -13,9 +14,14 @@ READ = """Print the text of each page, with ? for an unknown symbol. Without --t
 signs of sums. The number of symbols in doubt, warnings and progress go to standard error."""
 NOTES = """\
 Table 4: 30 references, d2 = 4 cm. Table 5: the same at 2 cm. Ten of the 30 were recovered
-by a search that fits these two tables (notebook 07).
+by a search that fits Table 4 alone, so Table 5 is a prediction (notebook 07).
 Tables 6 and 7: 50 and 70 references. The text does not name the 40 added ones, so ours are
 not the author's: they are chosen greedily on the training set (notebook 06)."""
+AT_RANDOM = "With the added references picked at random, as the paper describes: mean ± s.d. over {:,} draws"
+RULES = """\
+One tournament: the best of all references answers. This is the paper's network.
+By batches: an image counts if the best of the 30, or of either added 20, has its digit.
+That rule was found after seeing the counts: it is an explanation, not a reproduction."""
 
 
 def copy_notebooks(target: Path) -> None:
@@ -57,9 +63,16 @@ def main() -> None:
         except OSError as error:
             parser.error(f"cannot copy the workbook to {given.notebooks}: {error.strerror}")
     else:
-        from . import paper
+        _print_tables()
 
-        print("Correct answers on the 10,000 MNIST test images", paper.tables().to_string(), NOTES, sep="\n\n")
+
+def _print_tables() -> None:
+    from . import paper
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every terminal has ±
+    print("Correct answers on the 10,000 MNIST test images", paper.tables().to_string(), NOTES, sep="\n\n")
+    print("\n" + AT_RANDOM.format(paper.DRAWS), paper.random_totals().to_string(), RULES, sep="\n\n")
 
 
 def _read(given: argparse.Namespace) -> None:

@@ -1,14 +1,23 @@
 """The paper's references and printed figures, and our runs of its experiments."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .charges import binarize
 from .network import Network
 from .potentials import Field
 from .reading.dataset import DATA, load_mnist
-from .scores import by_class
-from .selection import greedy_picks
+from .scores import by_class, mean_and_spread
+from .selection import greedy_picks, random_picks
+
+BATCH = 20  # references that Table 6 adds, and Table 7 again: two of each digit
+ADDED_AMONG = 260  # random additions come from so many first test images, since the paper's 30 all lie below 218
+DRAWS = 1000  # of random additions: enough to know their mean total to about five images
+ONE_TOURNAMENT, BY_BATCHES = "one tournament", "by batches"
+_PLACES = 128  # more than the 70 references, so that a score and a place fit in one whole number
 
 
 def references() -> pd.DataFrame:
@@ -57,6 +66,76 @@ def greedy_additions() -> np.ndarray:
     x, labels = mnist_charges("train")
     candidates = Network(x[:1500], labels[:1500])
     return greedy_picks(candidates, x[:20_000], labels[:20_000], per_class=4, start=network())
+
+
+def random_additions(draws: int = DRAWS, seed: int = 0) -> np.ndarray:
+    """(draws, 40) test indices, picked as the paper describes: 20 to add for Table 6, then 20 for Table 7."""
+    _, labels = mnist_charges()
+    free = np.setdiff1d(range(ADDED_AMONG), references().test_index)
+    rng = np.random.default_rng(seed)
+    return np.array([free[random_picks(labels[free], 4, rng)] for _ in range(draws)])
+
+
+def counts_with(added: ArrayLike) -> dict[int, dict[str, pd.DataFrame]]:
+    """Correct answers once these test indices join the 30, for each table and each rule of counting.
+
+    `added` is (draws, 20) for Table 6, or (draws, 40) for both. Each result has a row for each draw, and a column
+    for each digit and for "all". In ONE_TOURNAMENT the best of all references answers, as the paper describes.
+    BY_BATCHES, an image is correct if the best of the 30, or the best of any added 20, has its digit.
+    """
+    draws = np.atleast_2d(added)
+    if draws.shape[1] not in (BATCH, 2 * BATCH):
+        raise ValueError(f"added must hold {BATCH} test images for Table 6, or {2 * BATCH}, got {draws.shape[1]}")
+    x, labels = mnist_charges()
+    thirty = references().test_index.to_numpy()
+    used = np.union1d(thirty, draws)
+    # Scores are whole or half volts. Less a reference's place, their maximum tells who won, and settles a tie.
+    ranks = np.ascontiguousarray(2 * _PLACES * Network(x[used], labels[used]).scores(x).T, np.int32)
+
+    def best_of(indices: np.ndarray, first_place: int) -> np.ndarray:
+        places = np.arange(first_place, first_place + len(indices), dtype=np.int32)
+        return (ranks[used.searchsorted(indices)] - places[:, None]).max(axis=0)
+
+    best_of_thirty = best_of(thirty, 0)
+    rows: dict[int, dict[str, list[np.ndarray]]] = {}
+    for draw in draws:
+        digits = labels[[*thirty, *draw]]
+        best = best_of_thirty
+        any_right = digits[-best % _PLACES] == labels
+        for table, start in enumerate(range(0, len(draw), BATCH), start=6):
+            champion = best_of(draw[start : start + BATCH], len(thirty) + start)
+            best = np.maximum(best, champion)
+            any_right |= digits[-champion % _PLACES] == labels
+            for rule, right in {ONE_TOURNAMENT: digits[-best % _PLACES] == labels, BY_BATCHES: any_right}.items():
+                rows.setdefault(table, {}).setdefault(rule, []).append(np.bincount(labels, right).astype(int))
+    return {table: {rule: _with_total(rows[table][rule]) for rule in rows[table]} for table in rows}
+
+
+def _with_total(rows: list[np.ndarray]) -> pd.DataFrame:
+    counts = pd.DataFrame(rows)
+    return counts.assign(all=counts.sum(axis=1))
+
+
+def slips_in(added: list[int]) -> Iterator[str]:
+    """Where these test indices are not as the paper describes its additions."""
+    test = load_mnist()
+    assert test.labels is not None
+    everyone = pd.Series([*references().test_index, *added])
+    for index in everyone[everyone.duplicated()].unique():
+        yield f"{test.names[index]} is among the references twice"
+    for start in range(0, len(added), BATCH):
+        digits = np.sort(test.labels[added[start : start + BATCH]])
+        if not np.array_equal(digits, np.repeat(range(10), 2)):
+            yield f"each 20 should have two of every digit, got the digits {' '.join(map(str, digits))}"
+
+
+def random_totals() -> pd.DataFrame:
+    """The totals of Tables 6 and 7, beside the mean ± standard deviation that random additions give by each rule."""
+    rows = {}
+    for table, by_rule in counts_with(random_additions()).items():
+        ours = {rule: mean_and_spread(counts["all"], digits=0) for rule, counts in by_rule.items()}
+        rows[f"Table {table}"] = {"paper": printed_counts(table)["all"]} | ours
+    return pd.DataFrame(rows).T
 
 
 def tables() -> pd.DataFrame:

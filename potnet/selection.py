@@ -9,7 +9,7 @@ from .potentials import Field
 from .progress import progress
 
 
-def random_picks(labels: np.ndarray, per_class: int, seed: int) -> np.ndarray:
+def random_picks(labels: np.ndarray, per_class: int, seed: int | np.random.Generator) -> np.ndarray:
     """Indices of `per_class` images of each class, a round of classes at a time, so any first part is balanced."""
     classes, counts = np.unique(labels, return_counts=True)
     if not 0 <= per_class <= counts.min():

@@ -19,7 +19,9 @@ MANUALS = [ROOT / folder / "README.md" for folder in ("notebooks", "potnet", "po
 LINK = re.compile(r"\]\((?!https?:|attachment:)([\w./-]*)(?:#([^)\s]+))?\)")
 FIGURE = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
 NO_FIGURES = re.compile(
-    r"```.*?```|`.*?`|!?\[[^\]]*\]\(.*?\)|Tables? \d(?:(?:-| and )\d)?|Python 3.11|CC BY-SA 3.0|1-NN", re.DOTALL
+    r"```.*?```|`.*?`|!?\[[^\]]*\]\(.*?\)|Tables? \d(?:(?:-| and )\d)?"
+    r"|Figs. 9 and 10|notebook \d\d|Python 3.11|CC BY-SA 3.0|1-NN",
+    re.DOTALL,
 )
 COMMAND = re.compile(r"python -m tests\.|papermill notebooks/")
 SECTIONS_OF_A_LONG_NOTEBOOK = 4
@@ -52,7 +54,7 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    checked = re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path)\b", code[1].source + code[2].source)
+    checked = re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path|TestImages?)\b", code[1].source + code[2].source)
     assert checked[: len(names)] == names
     (row,) = [line for line in prose(MANUALS[0]).splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)

@@ -87,6 +87,18 @@ def test_parameters_change_the_readers_table_only(tmp_path, x, digits):
     assert figures == {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
 
 
+def test_added_images_are_counted_by_both_rules(tmp_path, digits):
+    (added,) = paper.random_additions(1, seed=9)
+    given = [digits.names[index] if place % 2 else str(index) for place, index in enumerate(added)]
+    status, log = papermill(tmp_path, "06", "-p", "added", ",".join(given), "-p", "draws", 1)
+    assert status == 0 and "Table 7, by batches: 0 of 10 digits match" in log and "Warning" not in log, log
+    shown = " ".join((tmp_path / "out.ipynb").read_text(encoding="utf-8").split())
+    assert " ".join(digits.names[index] for index in added) in shown
+    for table, by_rule in paper.counts_with(added).items():
+        totals = [paper.printed_counts(table)["all"], *(counts["all"].item() for counts in by_rule.values())]
+        assert "all {} {} {}".format(*totals) in shown
+
+
 @pytest.mark.parametrize(
     ("own_cell", "arguments", "complaint"),
     [

@@ -65,10 +65,38 @@ def test_the_third_layer_gives_table_5_too(x, digits):
 
 
 def test_the_readme_has_todays_totals(tables):
-    readme = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")
-    for name, totals in tables.loc["all"].unstack().iterrows():
+    readme = (Path(potnet.__file__).parent.parent / "README.md").read_text(encoding="utf-8")
+    totals = tables.loc["all"].unstack()
+    ours = totals.ours.to_dict()
+    ours |= {name: "{}; by batches {}".format(*row.iloc[1:]) for name, row in paper.random_totals().iterrows()}
+    for name in ours:
         (line,) = [line for line in readme.splitlines() if line.startswith(f"| {name}")]
-        assert f"| {totals.paper} | {totals.ours} |" in line
+        assert f"| {totals.paper[name]} | {ours[name]} |" in line
+
+
+def test_random_additions_are_as_the_paper_describes():
+    draws = paper.random_additions(5)
+    assert draws.max() < 260 and len({*map(tuple, draws)}) == 5
+    assert [slip for draw in draws for slip in paper.slips_in(list(draw))] == []
+    slips = list(paper.slips_in([157, *draws[0, 2:21]]))
+    assert slips[0] == "0_157 is among the references twice" and "two of every digit" in slips[1]
+
+
+def test_both_rules_count_as_real_networks_do(x, digits):
+    labels, net, draws = digits.labels, paper.network(), paper.random_additions(6, seed=3)
+    draws[0, 21] = draws[0, 0]  # a tie on every image that it wins
+    counts = paper.counts_with(draws)
+    for row, draw in enumerate(draws):
+        any_right = net.predict(x) == labels
+        for table, end in ((6, 20), (7, 40)):
+            batch = draw[end - 20 : end]
+            any_right |= potnet.Network(x[batch], labels[batch]).predict(x) == labels
+            together = net.add(x[draw[:end]], labels[draw[:end]]).predict(x) == labels
+            for rule, right in ((paper.ONE_TOURNAMENT, together), (paper.BY_BATCHES, any_right)):
+                assert counts[table][rule].iloc[row].tolist() == [*np.bincount(labels, right), right.sum()]
+    assert list(paper.counts_with(draws[0, :20])) == [6]
+    with pytest.raises(ValueError, match="20 test images for Table 6, or 40, got 3"):
+        paper.counts_with([1, 2, 3])
 
 
 def test_each_greedy_pick_is_the_best_one_left(x, digits):

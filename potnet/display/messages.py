@@ -1,23 +1,14 @@
 """Warnings and errors for someone who runs a notebook on their own files, in a browser or from a terminal."""
 
-import os
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..checks import printable
 from ..pages.loading import Misfit
-from ..pages.output import printable
-from ..progress import in_batch_kernel
 from .sheet_pictures import draw_misfit
-
-
-def tell(text: str) -> None:
-    """Under papermill, what a cell prints goes only into the output notebook, so this reaches the terminal too."""
-    print(text := printable(text))
-    if in_batch_kernel():  # the kernel leads descriptor 2 into the cell, and keeps a copy of the real one
-        os.write(getattr(sys.stderr, "_original_stdstream_copy", None) or 2, f"\n{text}\n".encode())
+from .terminal import tell
 
 
 @contextmanager

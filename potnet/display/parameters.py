@@ -3,6 +3,7 @@
 import ast
 import difflib
 import linecache
+import re
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ import yaml
 from IPython import get_ipython
 
 from ..progress import in_batch_kernel
+from ..reading.dataset import Dataset, load_mnist
+from .terminal import tell
 
 NEEDED = {
     float: "a number",
@@ -24,6 +27,16 @@ NEEDED = {
     dict: "a mapping",
 }
 _PATHS = ("output_dir", "references", "inputs")  # paths, even where a notebook declares them as `str`
+UNQUOTED_NAME = re.compile(r"(?<![\w'\"])[0-9]+_[0-9]+(?![\w'\"])")
+OCTAL_NAME = re.compile(r"0_[0-7]+")
+
+
+class TestImage:
+    """The kind of a parameter that gives one of MNIST's test images, by name or by index. It becomes the index."""
+
+
+class TestImages:
+    """The same for any number of them. They become a list of indices."""
 
 
 def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
@@ -31,10 +44,15 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
 
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
     """
-    for name in _undeclared(namespace.get("In", []), set(kinds)):
-        nearest = difflib.get_close_matches(name.lower(), kinds, n=1, cutoff=0)[0]
-        raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
+    declaring, injected = _cells(namespace.get("In", []), set(kinds))
+    for name in _assigned(injected):
+        if name not in kinds and name not in _assigned(declaring):
+            nearest = difflib.get_close_matches(name.lower(), kinds, n=1, cutoff=0)[0]
+            raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
     for name, kind in kinds.items():
+        if kind in (TestImage, TestImages):
+            namespace[name] = _test_images(namespace, name, kind)
+            continue
         value = namespace[name]
         is_path = kind is Path or (kind is str and name in _PATHS)
         if (is_path or kind == str | list) and isinstance(value, Number):
@@ -49,14 +67,49 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
             raise ValueError(f"parameter {name} must be {NEEDED[kind]}, got {value!r}") from None
 
 
-def _undeclared(cells: list[str], known: set[str]) -> list[str]:
-    """Names that papermill set, and the notebook lacks. Its cell runs right after the one that declares them."""
+def find_images(namespace: dict[str, Any], name: str, data: Dataset) -> list[int]:
+    """The indices in `data` of the images that parameter `name` gives, by their names or their indices."""
+    _warn_if_mangled(namespace, name, data)
+    return data.find_all(namespace[name], name)
+
+
+def _test_images(namespace: dict[str, Any], name: str, kind: type) -> int | list[int]:
+    indices = find_images(namespace, name, load_mnist())
+    if kind is TestImage and len(indices) != 1:
+        raise ValueError(f"{name} must be one test image, such as 0_157, got {namespace[name]!r}")
+    return indices[0] if kind is TestImage else indices
+
+
+def _warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None:
+    """Python and YAML drop the underscore of a name without quotes, and YAML takes a leading 0 to mean octal."""
+    value, cells = namespace[name], namespace.get("In", [])
+    numbers = [item for item in (value if isinstance(value, list | tuple) else [value]) if isinstance(item, int)]
+    if not numbers:
+        return
+    is_injected = name in _assigned(_cells(cells, {name})[1])
+    last_typed = next((cell for cell in reversed(cells) if name in _assigned(cell)), "")
+    typed = UNQUOTED_NAME.findall(last_typed)
+    for index in range(len(data)):
+        meant = data.name(index)
+        if not (is_injected or meant in typed) or not UNQUOTED_NAME.fullmatch(meant):
+            continue
+        readings = {int(meant), int(meant, 8) if OCTAL_NAME.fullmatch(meant) else index}
+        for number in readings.intersection(numbers) - {index}:
+            taken = f"the picture {data.name(number)}" if number < len(data) else "no picture"
+            tell(
+                f"Warning: {name} has the number {number}, which is {taken}. Without quotes, the name {meant} "
+                f"becomes that number too. To be safe, give a name as text: -r {name} {meant}, "
+                f"or '{meant}' in quotes in YAML and in a notebook"
+            )
+
+
+def _cells(cells: list[str], known: set[str]) -> tuple[str, str]:
+    """The cell that declares these names, and papermill's, which runs right after it. Either may be empty."""
     declaring = next((number for number, cell in enumerate(cells) if known <= set(_assigned(cell))), 0)
     for number in (declaring + 1, 1):  # or first of all, if no cell is tagged
         if number < len(cells) and _is_papermills(cells[number], number):
-            declared = known.union(_assigned(cells[declaring]))
-            return [name for name in _assigned(cells[number]) if name not in declared]
-    return []
+            return cells[declaring], cells[number]
+    return "", ""
 
 
 def _assigned(cell: str) -> list[str]:

@@ -116,16 +116,36 @@ def confusion(counts: pd.DataFrame) -> None:
     plt.show()
 
 
-def beside_printed(tables: Mapping[str, pd.DataFrame]) -> None:
-    """Bars for each table, which has a row for each digit and a column of correct answers for each source."""
+def beside_printed(tables: Mapping[str, pd.DataFrame], spreads: Mapping[str, pd.DataFrame] | None = None) -> None:
+    """Bars for each table, which has a row for each digit and a column of correct answers for each source.
+
+    `spreads` has the error bars of some tables and sources, in the same form.
+    """
     figure, axes = plt.subplots(-(-len(tables) // 2), 2, figsize=(9, 1.3 * len(tables)), sharey=True, squeeze=False)
     sources = dict.fromkeys(source for table in tables.values() for source in table)
-    colours = dict(zip(sources, cycle([GREY, BLUE, ORANGE, GREEN])))
+    colours = dict(zip(sources, cycle([GREY, BLUE, ORANGE, GREEN, PINK])))
     for ax, (title, table) in zip(axes.flat, tables.items(), strict=False):
-        table.plot.bar(ax=ax, color=colours, width=0.8, rot=0, legend=False)
+        errors = {"yerr": (spreads or {}).get(title), "error_kw": {"linewidth": 0.7}}
+        table.plot.bar(ax=ax, color=colours, width=0.8, rot=0, legend=False, **errors)
         ax.set(title=title, xlabel="digit", ylabel="correct answers")
     keys = [Patch(color=colour, label=source) for source, colour in colours.items()]
-    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), 3))
+    plt.show()
+
+
+def against_draws(printed: Mapping[str, pd.Series], draws: Mapping[str, Mapping[str, pd.DataFrame]]) -> None:
+    """For each table, every digit's printed count over a violin of each rule's draws (draws, digits)."""
+    figure, axes = plt.subplots(len(printed), 1, figsize=(9, 2.7 * len(printed)), sharey=True, squeeze=False)
+    for ax, (title, counts) in zip(axes.flat, printed.items(), strict=True):
+        digits = np.arange(len(counts))
+        keys = []
+        for (rule, drawn), colour, shift in zip(draws[title].items(), (ORANGE, GREEN), (-0.19, 0.19), strict=True):
+            violins = ax.violinplot(drawn[counts.index], digits + shift, widths=0.36, showextrema=False)
+            plt.setp(violins["bodies"], facecolor=colour, alpha=0.8)
+            keys.append(Patch(color=colour, label=f"random additions, {rule}"))
+        marks = ax.hlines(counts, digits - 0.42, digits + 0.42, color="black", label="printed")
+        ax.set(title=title, xlabel="digit", ylabel="correct answers", xticks=digits)
+    figure.legend(handles=[marks, *keys], loc="outside upper center", ncols=3)
     plt.show()
 
 

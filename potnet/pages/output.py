@@ -8,15 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..checks import printable
 from ..reading.files.arrays import replacing
 
 DECIMALS = 6
 NEGATIVE = re.compile(r"-\d*[.,]?\d+")
-
-
-def printable(value: Any) -> Any:
-    """File names can hold bytes that are not text."""
-    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

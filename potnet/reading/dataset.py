@@ -1,8 +1,10 @@
 """The Dataset, and the MNIST that ships with the package."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +41,45 @@ class Dataset:
         classes = "no labels" if self.labels is None else f"{len(set(self.labels.tolist()))} classes"
         skipped = f", {len(self.skipped)} skipped" if self.skipped else ""
         return f"Dataset({count} images of {height}x{width}, {classes}{skipped})"
+
+    def name(self, index: int) -> str:
+        """What to call an image: its file's name, or else its label and its index, as the paper does."""
+        has_only_a_number = self.names[index] == str(index) and self.labels is not None
+        return f"{self.labels[index]}_{index}" if has_only_a_number else self.names[index]  # type: ignore[index]
+
+    def find(self, picture: int | str, parameter: str = "the picture") -> int:
+        """The index of an image that is given by its name or its index. Errors speak of `parameter`.
+
+        >>> load_mnist().find("1_46")
+        46
+        """
+        text = str(picture).strip()
+        if isinstance(picture, str) and text in self.names:
+            return self.names.index(text)
+        _, is_named, number = text.rpartition("_")
+        number = number.removesuffix(".0")
+        if not number.isdecimal() or int(number) >= len(self):
+            raise ValueError(
+                f"{parameter} must be an image's name, such as {self.name(0)}, "
+                f"or its index, from 0 to {len(self) - 1}, got {picture!r}"
+            )
+        index = int(number)
+        if is_named and text != self.name(index):
+            raise ValueError(f"{parameter}: no image is called {text}. Image {index} is {self.name(index)}")
+        return index
+
+    def find_all(self, pictures: Any, parameter: str = "each picture") -> list[int]:
+        """As `find`, for a list of images, or for text that parts them by commas or spaces.
+
+        >>> load_mnist().find_all("0_157, 46")
+        [157, 46]
+        """
+        if isinstance(pictures, str) and pictures not in self.names:
+            parts = [part.strip(" '\"") for part in pictures.strip("[]() ").split(",")]
+            pictures = [word for part in parts for word in ([part] if part in self.names else part.split())]
+        elif isinstance(pictures, str) or not isinstance(pictures, Iterable):
+            pictures = [] if pictures is None else [pictures]
+        return [self.find(picture, parameter) for picture in pictures]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
