@@ -22,8 +22,8 @@ lint: .venv/extras
 	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
 
-lab: .venv/installed  # open the workbook
-	$(BIN)/jupyter lab notebooks/00_start.ipynb
+lab: .venv/installed  # open the workbook; .jupyter/ turns autosave off, so that only your own Save changes a file
+	$(BIN)/jupyter lab --LabApp.app_settings_dir=.jupyter notebooks/00_start.ipynb
 
 refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
 	$(BIN)/python -m tests.support.refresh $(ONLY)

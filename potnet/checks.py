@@ -51,11 +51,6 @@ def is_whole(array: np.ndarray) -> bool:
     return array.dtype.kind != "f" or bool((array == np.rint(array)).all())
 
 
-def printable(value: Any) -> Any:
-    """File names can hold bytes that are not text."""
-    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
-
-
 def refuse_arguments(source: object, what: str, **arguments: object) -> None:
     """Raise if any of these arguments was given, since none applies to `what`."""
     for name, value in arguments.items():

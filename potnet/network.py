@@ -12,6 +12,7 @@ from .progress import chunks
 from .search import Search
 
 LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
+GREY_PEAK = 15  # the top of the coarsest usual grey scale, of four bits
 _PARTS = "references", "labels", "field", "potentials", "biases"  # all else follows from these
 
 
@@ -48,6 +49,9 @@ class Network:
             raise ValueError(f"references must have shape (N, height, width), got {references.shape}")
         labels = label_array(labels, len(references))
         potentials = field.potential(references)
+        kernel = field.kernel(*references.shape[-2:])
+        if not np.allclose(kernel, kernel[::-1, ::-1], atol=0):
+            warnings.warn(f"{field} differs at opposite offsets, so the thresholds are not the paper's", stacklevel=2)
         biases = -np.einsum("kp,kp->k", _flat(potentials), _flat(references)) / 2
         self._assemble(references, labels, field, potentials, biases)
 
@@ -70,7 +74,8 @@ class Network:
         for part in chunks(len(self), 2**18 // references[0].size, "checking"):
             largest_sum = max(largest_sum, float(np.abs(_flat(potentials[part])).sum(axis=1).max()))
             whole = whole and is_whole(potentials[part])
-        largest_sum *= max(float(references.max()), -float(references.min()))
+        self._peaks = np.array([references.max()])  # in their own type, which tells binary from grey
+        largest_sum *= max(float(self._peaks[0]), -float(references.min()))
         # Whole numbers this small add up exactly. Otherwise a gap that rounding alone could make counts as a tie,
         # so that no answer depends on the order in which a processor sums.
         self._tie = 0.0 if whole and largest_sum < 2**50 else largest_sum * 2**-44
@@ -169,6 +174,7 @@ class Network:
         more = Network(references, labels, self.field)
         if more.references.shape[1:] != self.references.shape[1:]:
             raise ValueError(f"references must have shape {self._shape('N')}, got {more.references.shape}")
+        _warn_if_unlike({"references": self.references, "added references": more.references}, stacklevel=3)
         mixed = (self.labels.dtype.kind == "U") != (more.labels.dtype.kind == "U")
         return Network.assembled(
             np.concatenate([self.references, more.references]),
@@ -212,8 +218,7 @@ class Network:
         charges, plate = finite_array(x, "inputs"), self.references.shape[1:]
         if charges.shape[-len(plate) :] != plate:
             raise ValueError(f"inputs must have shape {self._shape('n')}, like the references, got {charges.shape}")
-        if self.references.dtype == bool and charges.dtype == np.uint8 and charges.max(initial=0) > 1:
-            warnings.warn("the references are binary but the inputs are grey levels: binarize them", stacklevel=4)
+        _warn_if_unlike({"references": self._peaks, "inputs": charges}, stacklevel=5)
         return charges.reshape(-1, self.references[0].size), charges.shape[: -len(plate)]
 
     def _shape(self, lead: str) -> str:
@@ -231,6 +236,16 @@ class Network:
                 f"this form has {len(self) * (len(self) - 1):,} first-layer neurons and needs {size / 1e9:,.1f} GB "
                 f"of memory, over the limit of {LITERAL_BYTES / 1e9:g} GB; outputs() gives the same answers without it"
             )
+
+
+def _warn_if_unlike(plates: dict[str, np.ndarray], stacklevel: int) -> None:
+    """Charges from 0 to 1 beside grey levels give answers that look plausible, and mean nothing."""
+    peaks = {name: float(charges.max(initial=0)) for name, charges in plates.items()}
+    faint, strong = sorted(peaks, key=peaks.__getitem__)
+    grey_from = 2 if plates[faint].dtype == bool else GREY_PEAK
+    if 0 < peaks[faint] <= 1 and peaks[strong] >= grey_from:
+        problem = f"the {faint} are binary, or from 0 to 1, but the {strong} are grey levels up to {peaks[strong]:g}"
+        warnings.warn(f"{problem}: binarize them", stacklevel=stacklevel)
 
 
 def _flat(plates: np.ndarray) -> np.ndarray:

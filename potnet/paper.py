@@ -25,6 +25,11 @@ def references() -> pd.DataFrame:
     return pd.read_csv(DATA / "paper" / "references.csv", index_col="k")
 
 
+def reference_names() -> list[str]:
+    """The paper's names of the 30, such as `0_157`."""
+    return [f"{row.digit}_{row.test_index}" for row in references().itertuples()]
+
+
 def printed_weights(table: int) -> np.ndarray:
     """Table 1, 2 or 3 as (28, 28) strings. Each lacks its first character, which our copy of the paper lost."""
     return pd.read_csv(DATA / "paper" / f"table{table}.csv", header=None, dtype=str, na_filter=False).to_numpy(str)

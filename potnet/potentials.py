@@ -25,6 +25,8 @@ class Field:
     whole_volts: truncate the potential of each single charge q before summing, as the paper's tables do.
     backplate: if given, a copy of the plate with opposite charge stands this far behind it, in metres.
 
+    For other physics, make a subclass with another `volts_at`.
+
     >>> Field().potential([[1, 0, 0]]).tolist()
     [[450.0, 318.0, 201.0]]
     """
@@ -49,18 +51,22 @@ class Field:
         object.__setattr__(self, "whole_volts", bool(self.whole_volts))
         self.kernel(1, 1)
 
+    def volts_at(self, distance: np.ndarray) -> np.ndarray:
+        """Coulomb's law: the potential of one charge q, at each `distance` in metres."""
+        return K * self.q / distance
+
     def kernel(self, height: int, width: int) -> np.ndarray:
         """Volts from one charge q at every offset that a plate of this size has: (2h - 1, 2w - 1), centred."""
         dy, dx = np.ogrid[1 - height : height, 1 - width : width]
 
         def from_gap(gap: float) -> np.ndarray:
             # Keep this order of operations: Table 4 depends on a 30 V that float64 makes 29.999999999999996.
-            return K * self.q / np.sqrt((dx * dx + dy * dy) * self.d1 * self.d1 + gap * gap)
+            return self.volts_at(np.sqrt((dx * dx + dy * dy) * self.d1 * self.d1 + gap * gap))
 
         with np.errstate(all="ignore"):
             volts = from_gap(self.d2) - (from_gap(self.d2 + self.backplate) if self.backplate else 0)
-        if not 1e-100 < volts.max() < 1e100:
-            raise ValueError(f"{self} gives {volts.max():g} V, too extreme to compute with")
+        if not 1e-100 < (peak := np.abs(volts).max()) < 1e100:
+            raise ValueError(f"{self} gives {peak:g} V, too extreme to compute with")
         if self.whole_volts:
             volts = np.trunc(volts)
             if not volts.any() or (volts.size > 1 and volts.min() == volts.max()):
@@ -79,20 +85,18 @@ class Field:
         """The kernel of a square plate in a medium that damps it by a factor of e every `length` metres."""
         return self.kernel(side, side) * np.exp(-np.hypot(self.offsets(side, side), self.d2) / length)
 
-    def energy(self, charges: np.ndarray) -> np.ndarray:
-        """r'Gr, in volts times q, for each of the charges (n, ..., h, w)."""
-        return (self.potential(charges) * charges).sum(axis=tuple(range(1, charges.ndim)))
+    def energy(self, charges: ArrayLike) -> np.ndarray:
+        """r'Gr, in volts times q: one number for a plate (h, w), or one for each of the charges (n, ..., h, w)."""
+        products = self.potential(charges) * np.asarray(charges)
+        return products.sum(axis=None if products.ndim == 2 else tuple(range(1, products.ndim)))
 
     def matrix(self, height: int, width: int) -> np.ndarray:
         """G, of shape (hw, hw): the volts at each sensor from a charge q at each pixel. For small plates only."""
-        if height * width > MATRIX_PIXELS:
-            size = 8 * (height * width) ** 2 / 1e9
-            raise ValueError(f"G is limited to {MATRIX_PIXELS} pixels, got {height}x{width} ({size:.2f} GB)")
-        return _matrix(self, height, width)
+        return _matrix(self._checked_kernel(height, width).tobytes(), height, width)
 
     def root(self, height: int, width: int) -> np.ndarray:
         """The square root of G. Flat charges times this have the field's metric as their plain one."""
-        return _root(self, height, width)
+        return _root(self._checked_kernel(height, width).tobytes(), height, width)
 
     def potential(self, charges: ArrayLike) -> np.ndarray:
         """Charges (..., h, w), in units of q, to volts (..., h, w). A grey charge scales the volts of a whole one."""
@@ -101,14 +105,21 @@ class Field:
             raise ValueError(f"charges must have shape (..., height, width), got {charges.shape}")
         height, width = charges.shape[-2:]
         plates = charges.reshape(-1, height, width)
-        volts = np.empty(plates.shape)
+        volts, kernel = np.empty(plates.shape), self._checked_kernel(height, width)
         for part in chunks(len(plates), 2**20 // (height * width), "potentials"):
             chunk = plates[part].astype(float)
             if height * width <= MATRIX_PIXELS:
                 volts[part] = (chunk.reshape(len(chunk), -1) @ self.matrix(height, width)).reshape(chunk.shape)
             else:
-                volts[part] = _convolve(chunk, self.kernel(height, width), self.whole_volts and is_whole(chunk))
+                volts[part] = _convolve(chunk, kernel, is_whole(kernel) and is_whole(chunk))
         return volts.reshape(charges.shape)
+
+    def _checked_kernel(self, height: int, width: int) -> np.ndarray:
+        """`kernel`, which a subclass may have replaced."""
+        kernel = finite_array(self.kernel(height, width), f"the kernel of {self}").astype(float)
+        if kernel.shape != (needed := (2 * height - 1, 2 * width - 1)):
+            raise ValueError(f"the kernel of {self} must have shape {needed}, got {kernel.shape}")
+        return kernel
 
 
 @dataclass(frozen=True)
@@ -130,17 +141,21 @@ class Blur(Field):
         return self.kernel(side, side)  # it has no tail to screen
 
 
+# These caches go by the kernel's own bytes, since a subclass's kernel may depend on anything.
 @lru_cache(maxsize=2)
-def _matrix(field: Field, height: int, width: int) -> np.ndarray:
-    windows = sliding_window_view(field.kernel(height, width), (height, width))
+def _matrix(kernel: bytes, height: int, width: int) -> np.ndarray:
+    if height * width > MATRIX_PIXELS:
+        size = 8 * (height * width) ** 2 / 1e9
+        raise ValueError(f"G is limited to {MATRIX_PIXELS} pixels, got {height}x{width} ({size:.2f} GB)")
+    windows = sliding_window_view(np.frombuffer(kernel).reshape(2 * height - 1, -1), (height, width))
     matrix = np.ascontiguousarray(windows[::-1, ::-1].reshape(height * width, height * width))
     matrix.flags.writeable = False
     return matrix
 
 
 @lru_cache(maxsize=2)
-def _root(field: Field, height: int, width: int) -> np.ndarray:
-    values, vectors = np.linalg.eigh(field.matrix(height, width))
+def _root(kernel: bytes, height: int, width: int) -> np.ndarray:
+    values, vectors = np.linalg.eigh(_matrix(kernel, height, width))
     return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T  # truncation can leave G slightly indefinite
 
 
@@ -150,6 +165,7 @@ def _convolve(plates: np.ndarray, kernel: np.ndarray, whole: bool) -> np.ndarray
     if not whole:
         return fftconvolve(plates, kernel[None], mode="same", axes=(1, 2))
     # Sixteen bits of the kernel at a time keep the FFT's error far below half a volt, so rounding is exact at any q.
-    high, low = np.divmod(kernel, 2**16)
+    low = np.fmod(kernel, 2**16)
+    high = (kernel - low) / 2**16
     volts = np.rint(_convolve(plates, low, whole=False))
     return volts + 2**16 * _convolve(plates, high, whole=True) if high.any() else volts

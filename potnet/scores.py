@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
+A_CLASS_CALLED_ALL = "all (the class)"  # since the row "all" is the total
+
 
 def by_class(predicted: np.ndarray, truth: np.ndarray) -> pd.DataFrame:
     """Correct answers, images and percent correct for each class, then for "all"."""
     table = pd.Series(predicted == truth).groupby(truth).agg(correct="sum", images="size")
+    table = table.rename({"all": A_CLASS_CALLED_ALL})
     table.loc["all"] = table.sum()
     return table.assign(percent=100 * table.correct / table.images).rename_axis("class")
 

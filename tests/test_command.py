@@ -16,8 +16,8 @@ from PIL import Image, TiffImagePlugin
 import potnet
 from potnet import load_images, teach, transcribe
 from potnet.__main__ import main
+from potnet.output import write_cells
 from potnet.pages import batch
-from potnet.pages.output import write_cells
 from potnet.reading.pictures import decoding, pdf
 from tests.support.clear_ink import INK
 from tests.support.written import sheet

@@ -34,15 +34,15 @@ def prose(path):
     return "\n\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
 
 
-def anchor(heading, path):
+def anchor(heading, *paths):
     """What a link calls the heading: Jupyter keeps its case and punctuation, and GitHub's Markdown does not."""
-    plain = heading if path.suffix == ".ipynb" else re.sub(r"[^\w -]", "", heading.lower())
+    plain = heading if any(path.suffix == ".ipynb" for path in paths) else re.sub(r"[^\w -]", "", heading.lower())
     return plain.replace(" ", "-")
 
 
-def sections(path):
+def sections(path, *linked_from):
     _, *parts = re.split(r"^#{2,} (.*)$", prose(path), flags=re.MULTILINE)
-    return {anchor(heading, path): text for heading, text in zip(parts[::2], parts[1::2], strict=True)}
+    return {anchor(heading, path, *linked_from): text for heading, text in zip(parts[::2], parts[1::2], strict=True)}
 
 
 @each_notebook
@@ -54,8 +54,9 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    checked = re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|Path|TestImages?)\b", code[1].source + code[2].source)
+    checked = re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|object|Path|Test)", code[1].source + code[2].source)
     assert checked[: len(names)] == names
+    assert "<details>" not in prose(path), "without a margin, a closed answer runs into the next paragraph"
     (row,) = [line for line in prose(MANUALS[0]).splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
     following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
@@ -69,7 +70,8 @@ def test_its_links_lead_somewhere(path):
     for name, section in LINK.findall(prose(path)):
         target = path.parent / name if name else path
         assert target.exists(), name
-        assert not section or section in sections(target), f"{name}#{section}"
+        assert not section or section in sections(target, path), f"{name}#{section}"
+        assert section.isascii(), "JupyterLab does not follow such a link"
 
 
 @each_notebook

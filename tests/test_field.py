@@ -105,3 +105,29 @@ def test_bad_input_gets_its_cause(call, message):
 def test_blank_images_and_unit_thresholds_are_fine():
     assert not binarize(np.zeros((2, 2))).any()
     assert binarize([0.2, 0.9], threshold=0.5).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("side", [5, 41])
+def test_a_kernel_that_depends_on_a_variable_is_never_stale_or_rounded(side):
+    class Screened(Field):
+        def kernel(self, height, width):
+            return sign * super().kernel(height, width) * np.exp(-self.offsets(height, width) / length)
+
+    plate = np.zeros((side, side))
+    plate[0, 0] = 1
+    for length, sign in ((0.05, 1), (0.1, 1), (np.inf, -1)):
+        np.testing.assert_allclose(Screened().potential(plate)[0, 1], sign * 318 * np.exp(-0.02 / length))
+        if sign > 0:
+            np.testing.assert_allclose(Screened().root(3, 3) @ Screened().root(3, 3), Screened().matrix(3, 3))
+
+
+def test_another_law_keeps_whole_volts():
+    class Square(Field):
+        def volts_at(self, distance):
+            return 0.1 / distance**2
+
+    assert Square(d2=0.03).potential([[1, 0]]).tolist() == [[111, 76]]
+
+
+def test_the_energy_of_one_plate_is_one_number(x):
+    assert Field().energy(x[0]) == Field().energy(x[:1])[0] == Field().energy(x[0].tolist())

@@ -133,3 +133,31 @@ def test_bad_input_gets_its_cause(x, call, message):
 def test_forgetting_to_binarize_is_pointed_out(x, digits):
     with pytest.warns(UserWarning, match="binarize"):
         Network(x[:2], [7, 2]).predict(digits.images[:2])
+
+
+@pytest.mark.parametrize("grey", [np.uint8, np.int64, np.float32, float])
+@pytest.mark.parametrize("binary", [bool, np.uint8, float])
+def test_grey_levels_beside_charges_get_a_warning_either_way(x, digits, grey, binary):
+    levels, charges, labels = digits.images[:5].astype(grey), x[:5].astype(binary), digits.labels[:5]
+    with pytest.warns(UserWarning, match="inputs are grey levels"):
+        Network(charges, labels).predict(levels)
+    with pytest.warns(UserWarning, match="references are grey levels"):
+        Network(levels, labels).scores(charges)
+    with pytest.warns(UserWarning, match="added references are grey levels"):
+        Network(charges, labels).add(levels, labels)
+
+
+@pytest.mark.filterwarnings("error")
+def test_like_scales_get_no_warning(x, digits):
+    levels, labels = digits.images[:5], digits.labels[:5]
+    assert Network(levels, labels).predict(levels).tolist() == labels.tolist()
+    assert Network(x[:5], labels).predict(levels / 255).shape == (5,)
+
+
+def test_a_lopsided_kernel_gets_a_warning(x):
+    class Lopsided(Field):
+        def kernel(self, height, width):
+            return super().kernel(height, width) + np.arange(2 * width - 1)
+
+    with pytest.warns(UserWarning, match="opposite offsets"):
+        Network(x[:2], [0, 1], Lopsided())

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 from pathlib import Path
@@ -13,12 +12,11 @@ from tests.support.running import papermill, run
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-MANUAL = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 TO_A_FILE = """import contextlib
 with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
     exec({code!r})"""
-PAPERS_NOTEBOOKS = NOTEBOOKS[1:8]
+PAPERS_NOTEBOOKS = [*NOTEBOOKS[1:8], NOTEBOOKS[16]]
 LOADS_ONLY_THE_METHOD = """import sys
 _beyond = "potnet.classifier", "potnet.pages", "potnet.desk", "potnet.reading.pictures", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
@@ -69,20 +67,21 @@ def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
 
 def test_nbval_notices_an_altered_count(tmp_path):
     text = NOTEBOOKS[1].read_text(encoding="utf-8")
-    assert "5364" in text
-    status, log = nbval(tmp_path, nbformat.reads(text.replace("5364", "5365"), 4))
+    assert "133 pixels" in text
+    status, log = nbval(tmp_path, nbformat.reads(text.replace("133 pixels", "134 pixels"), 4))
     assert status == 1
-    assert "5365" in log and "1 failed" in log
+    assert "134 pixels" in log and "1 failed" in log
 
 
 def test_parameters_change_the_readers_table_only(tmp_path, x, digits):
     figures = {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
     arguments = "-y", "q: 1e-11", "-p", "whole_volts", "false", "-p", "d2", "3e-2", "-p", "draws", "2"
-    status, log = papermill(tmp_path, "06", *arguments, "-p", "references", "157,46,172", "-p", "output_dir", "a/b")
+    status, log = papermill(tmp_path, "06", *arguments, "-p", "references", "0_157,1_46,172", "-p", "output_dir", "a/b")
     assert status == 0, log
     net = Network(x[[157, 46, 172]], [0, 1, 2], Field(q=1e-11, d2=0.03, whole_volts=False))
     total = pd.read_csv(tmp_path / "a/b/results.csv", index_col="digit").loc["all"]
     assert (total.correct, total.q, total.whole_volts) == ((net.predict(x) == digits.labels).sum(), 1e-11, False)
+    assert pd.read_csv(tmp_path / "a/b/references.csv").name.tolist() == ["0_157", "1_46", "2_172"]
     assert "10 in Table 4; 10 in Table 5" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
     assert figures == {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
 
@@ -122,9 +121,13 @@ def test_make_runs_script_prints_only_progress(tmp_path):
     assert (tmp_path / "runs/03_weights.ipynb").exists()
 
 
-def test_the_sweep_in_the_manual(tmp_path):
-    (script,) = re.findall(r"## A sweep.*?```python\n(.*?)```", MANUAL, re.DOTALL)
-    status, log = run(tmp_path, "-c", script.replace("notebooks/", (ROOT / "notebooks").as_posix() + os.sep))
+def test_a_name_that_papermill_made_a_number_is_warned_of_on_the_terminal(tmp_path):
+    status, log = papermill(tmp_path, "03", "-p", "first", "0_157", "-p", "second", "1_46")
+    assert status == 0 and log.count("Warning") == 1, log
+    assert "the picture 8_146" in log and "-r second 1_46" in log
+
+
+def test_a_tie_is_named(tmp_path):
+    status, log = papermill(tmp_path, "05", "-p", "index", 1551)
     assert status == 0, log
-    sweep = pd.read_csv(tmp_path / "runs/sweep.csv", index_col="d2")
-    assert sweep.correct.to_dict() == {0.02: paper.printed_counts(5)["all"], 0.04: paper.printed_counts(4)["all"]}
+    assert re.search(r"\d_\d+\*? and \d_\d+\*? tie, so there", (tmp_path / "out.ipynb").read_text(encoding="utf-8"))

@@ -64,8 +64,8 @@ def test_the_lock_pins_every_requirement_within_its_range_and_names_no_index():
         assert versions and all(version in wanted.specifier for version in versions), wanted
 
 
-ORDER = """checks progress threads reading charges potentials search network
-    scores selection training paper classifier pages display desk"""
+ORDER = """checks progress threads output reading charges potentials search network
+    scores selection training paper experiment classifier pages display desk"""
 
 
 def test_imports_point_only_backwards():

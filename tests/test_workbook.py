@@ -21,6 +21,13 @@ from potnet.display import parameters, tables, widgets
         (list, ["1e-2", 3], [0.01, 3]),
         (list, None, []),
         (str, 2024, "2024"),
+        (float | list, "1e-9, 2", [1e-9, 2.0]),
+        (int | None, "3", 3),
+        (parameters.TestImage, "1_46", 46),
+        (parameters.TestImage, 3.0, 3),
+        (parameters.TestImages, "0_157,46 4_24", [157, 46, 24]),
+        (parameters.TestImages, ["0_157", 46], [157, 46]),
+        (parameters.TestImages, None, []),
     ],
 )
 def test_parameters_become_what_was_meant(kind, given, meant):
@@ -63,7 +70,58 @@ def test_the_dashboard(x, digits):
     assert "5047 of 10000" in board.message.value
     board.controls["extra"].value = 2
     assert "50 references" in board.message.value
-    board.controls["own"].value = "157, 46"
-    assert "22 references" in board.message.value
+    board.controls["own"].value = "157, 1_46"
+    assert "22 references" in board.message.value and "0_157, 1_46" in board.message.value
     board.controls["own"].value = "<b>"
-    assert "test indices" in board.message.value and "&lt;b&gt;" in board.message.value
+    assert "or its index" in board.message.value and "&lt;b&gt;" in board.message.value
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "given", "meant"), [("references", list, "0_157,1_46", [157, 46]), ("second", int, "1_46", 46)]
+)
+def test_a_copy_of_an_earlier_notebook_takes_names_too(name, kind, given, meant):
+    namespace = {name: given}
+    parameters.check_parameters(namespace, **{name: kind})
+    assert namespace[name] == meant
+
+
+@pytest.mark.parametrize("kind", [int, parameters.TestImage])
+def test_a_name_with_the_wrong_digit_is_refused(kind):
+    with pytest.raises(ValueError, match="index: no image is called 0_46. Image 46 is 1_46"):
+        parameters.check_parameters({"index": "0_46"}, index=kind)
+
+
+@pytest.mark.parametrize(("typed", "warned"), [("index = 1_46", True), ("index = 146", False)])
+def test_a_name_typed_without_quotes_is_warned_of(typed, warned, capsys):
+    parameters.check_parameters({"index": 146, "In": ["", typed]}, index=parameters.TestImage)
+    assert ("'1_46' in quotes" in capsys.readouterr().out) == warned
+
+
+def test_a_bad_seed_or_folder_is_named_before_any_work(tmp_path):
+    with pytest.raises(ValueError, match="parameter seed must be a whole number of at least 0, got -1"):
+        parameters.check_parameters({"seed": -1}, seed=int)
+    (tmp_path / "file").touch()
+    with pytest.raises(OSError, match="output_dir: cannot write to"):
+        parameters.check_parameters({"output_dir": tmp_path / "file" / "runs"}, output_dir=Path)
+
+
+def test_the_sliders_reach_the_papers_values_and_a_tiny_charge(x, digits):
+    panel = widgets.field_sliders(paper.network(), x, digits.labels)
+    panel.controls["q"].value = 10 ** (-3 + 10 * 0.1)
+    assert "60.89%" in panel.message.value
+    panel.controls["q"].value = 10**0.3  # its readout says 2
+    panel.controls["d1"].value = panel.controls["d2"].value = 4
+    assert "53.64%" in panel.message.value
+
+
+def test_an_interrupted_panel_says_so_and_fades_its_picture():
+    def draw(level):
+        if level:
+            raise KeyboardInterrupt
+        return b"picture", "fine"
+
+    panel = widgets.Panel(draw, level=widgets.ui.IntSlider())
+    with pytest.raises(KeyboardInterrupt):
+        panel.controls["level"].value = 1
+    assert "interrupted" in panel.message.value and "potnet-stale" in panel.picture._dom_classes
+    assert list(panel.watch.answered.values()) == [1]

@@ -1,8 +1,8 @@
 """Each module path of an earlier release, and the modules that hold its names now. The first to have a name wins."""
 
-_FILES = "arrays", "csv_files", "labels", "stacks", "text_tables"
+_FILES = "csv_files", "labels", "stacks", "text_tables"
 _INK = [f"reading.pictures.{new}" for new in ("symbols", "writing", "table", "darkness", "marks")]
-_ANSWERS = ["_compat.reports", "pages.answers", "pages.output"]
+_ANSWERS = ["_compat.reports", "pages.answers", "output"]
 _REPORTS = [*_ANSWERS, "pages.teaching", "classifier.unknown", "classifier.editing"]
 _LAYOUT = ["reading.pictures.grouping", "pages.layout", "pages.rows", "_compat.renamed"]
 _PAGES = ["pages.loading", "pages.photo"]
@@ -11,7 +11,7 @@ HOMES = {
     # Last seen in 0.1
     "diagrams": ["display.diagrams"],
     "example": ["pages.example"],
-    "files": ["reading.files.arrays", "reading.dataset"],
+    "files": ["reading.files.arrays", "reading.dataset", "output"],
     "images": ["reading.loader", "reading.folders"],
     "ink": _INK,
     "pad": ["desk.pad"],
@@ -29,6 +29,7 @@ HOMES = {
     "display.sheet_reports": ["_compat.sheets", "_compat.drawing", "pages.sheets", "display.sheet_pictures"],
     **{f"reading.{old}": [f"reading.files.{old}"] for old in _FILES},
     **{f"reading.{old}": [f"reading.pictures.{old}"] for old in ("darkness", "marks", "morphology", "rules")},
+    "reading.arrays": ["reading.files.arrays", "output"],
     "reading.ink": _INK,
     "reading.layout": _LAYOUT,
     "reading.page_ink": ["pages.layout", "reading.pictures.writing", "reading.pictures.table"],
@@ -68,6 +69,8 @@ HOMES = {
     "transcription.teaching": ["pages.teaching"],
     "transcription.transcripts": ["pages.pipeline", "pages.transcript", "pages.text", "pages.sheets"],
     "transcription.work": ["desk.work"],
+    # Last seen in 0.4
+    "pages.output": ["output"],
 }
 
 # Modules that still exist, and where the names are that have left them.
@@ -76,6 +79,8 @@ GIVEN_AWAY = {
     "classifier.unknown": ["classifier.editing"],
     "display.bent_plates": ["_compat.drawing"],
     "display.results": ["_compat.drawing"],
+    "display.widgets": ["display.panel"],
     "progress": ["threads"],
+    "reading.files.arrays": ["output"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],
 }

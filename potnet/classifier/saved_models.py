@@ -12,9 +12,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..checks import finite_array, label_array
 from ..network import Network
+from ..output import replacing
 from ..potentials import Field
 from ..reading.dataset import existing
-from ..reading.files.arrays import read_npz, replacing
+from ..reading.files.arrays import read_npz
 from .estimator import PotentialClassifier
 from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..reading.files.arrays import replacing
+from ..output import replacing
 
 VERSION = 1
 KEY_LENGTH = 20  # hexadecimal digits of a file's SHA-256

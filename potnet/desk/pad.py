@@ -14,9 +14,9 @@ import traitlets
 from ..classifier import PotentialClassifier
 from ..classifier.editing import verdict
 from ..classifier.unknown import UNKNOWN, unknown_cut
-from ..display.widgets import LIVE
+from ..display.panel import LIVE
+from ..output import printable
 from ..pages.loading import holds_many
-from ..pages.output import printable
 from ..pages.ready import for_single_pictures
 from ..pages.teaching import examples
 from ..progress import in_batch_kernel

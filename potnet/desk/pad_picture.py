@@ -10,7 +10,7 @@ from PIL import Image
 
 from ..classifier import PotentialClassifier
 from ..display import plots
-from ..display.widgets import Screen
+from ..display.panel import Screen
 
 TILE = 42  # pixels
 

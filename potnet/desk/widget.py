@@ -13,8 +13,8 @@ from PIL import Image
 from threadpoolctl import threadpool_limits
 
 from ..classifier import PotentialClassifier
-from ..display.widgets import LIVE
-from ..pages.output import printable
+from ..display.panel import LIVE
+from ..output import printable
 from ..pages.pipeline import PageCache
 from ..pages.transcript import BOX
 from ..progress import in_batch_kernel

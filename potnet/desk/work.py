@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ..classifier import PotentialClassifier, saved_models
-from ..pages.output import printable, write_csv, write_text
+from ..output import printable, write_csv, write_text
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
 from .replay import Replay

@@ -15,7 +15,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from ..classifier.relaxation import MARGIN, POINTS, Elastic
 from . import plots
-from .widgets import Panel, Screen
+from .panel import Panel, Screen
 
 FAINTEST_DOT = 0.3  # of full ink
 FRAMES_PER_STEP, FRAME_MS, PAUSE_MS = 3, 70, 1200

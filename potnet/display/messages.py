@@ -1,21 +1,21 @@
 """Warnings and errors for someone who runs a notebook on their own files, in a browser or from a terminal."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..checks import printable
+from ..output import printable
 from ..pages.loading import Misfit
 from .sheet_pictures import draw_misfit
-from .terminal import tell
+from .terminal import tell as tell  # notebook 11 takes it from here
+from .terminal import told
 
 
 @contextmanager
 def briefly(folder: Path) -> Iterator[None]:
     """Tell each warning, and give bad input one line in place of a traceback. A misfit's picture goes in `folder`."""
     (picture := folder / "not-lined-up.png").unlink(missing_ok=True)  # of an earlier run
-    with warnings.catch_warnings(record=True) as caught:
+    with told():
         try:
             yield
         except (ValueError, OSError) as error:
@@ -27,6 +27,3 @@ def briefly(folder: Path) -> Iterator[None]:
                 )
             error._render_traceback_ = lambda: [printable(line)]  # type: ignore[union-attr]
             raise
-        finally:
-            for warning in caught:
-                tell(f"Warning: {warning.message}")

@@ -3,15 +3,18 @@
 import ast
 import difflib
 import linecache
+import os
 import re
+import tempfile
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 import yaml
 from IPython import get_ipython
 
+from ..checks import whole_number
 from ..progress import in_batch_kernel
 from ..reading.dataset import Dataset, load_mnist
 from .terminal import tell
@@ -20,6 +23,8 @@ NEEDED = {
     float: "a number",
     float | None: "a number, or None",
     int: "a whole number",
+    int | None: "a whole number, or None",
+    float | list: "a number, or a list of numbers",
     bool: "true or false",
     str: "text",
     Path: "a path",
@@ -27,7 +32,9 @@ NEEDED = {
     dict: "a mapping",
 }
 _PATHS = ("output_dir", "references", "inputs")  # paths, even where a notebook declares them as `str`
+_IMAGES = ("index", "first", "second", "references")  # test images, even where it declares them as `int` or `list`
 UNQUOTED_NAME = re.compile(r"(?<![\w'\"])[0-9]+_[0-9]+(?![\w'\"])")
+TEST_NAME = re.compile(r"\b[0-9]_(?:0|[1-9][0-9]*)\b")
 OCTAL_NAME = re.compile(r"0_[0-7]+")
 
 
@@ -42,6 +49,7 @@ class TestImages:
 def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
     """Convert a notebook's parameters, in place, to the given kinds, and refuse misspelt ones. A `Path` becomes text.
 
+    `float | list` becomes a list, and `object` is left as it is.
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
     """
     declaring, injected = _cells(namespace.get("In", []), set(kinds))
@@ -53,7 +61,7 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
         if kind in (TestImage, TestImages):
             namespace[name] = _test_images(namespace, name, kind)
             continue
-        value = namespace[name]
+        value = _with_indices(namespace, name) if name in _IMAGES and kind in (int, list) else namespace[name]
         is_path = kind is Path or (kind is str and name in _PATHS)
         if (is_path or kind == str | list) and isinstance(value, Number):
             raise ValueError(
@@ -65,6 +73,10 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
             namespace[name] = _convert(value, kind)
         except (ValueError, TypeError, KeyError, OverflowError, yaml.YAMLError):
             raise ValueError(f"parameter {name} must be {NEEDED[kind]}, got {value!r}") from None
+        if name == "seed" and kind is int:
+            whole_number(namespace[name], "parameter seed", 0)
+        if name == "output_dir" and isinstance(namespace[name], str):
+            namespace[name] = _writable(namespace[name])
 
 
 def find_images(namespace: dict[str, Any], name: str, data: Dataset) -> list[int]:
@@ -78,6 +90,31 @@ def _test_images(namespace: dict[str, Any], name: str, kind: type) -> int | list
     if kind is TestImage and len(indices) != 1:
         raise ValueError(f"{name} must be one test image, such as 0_157, got {namespace[name]!r}")
     return indices[0] if kind is TestImage else indices
+
+
+def _with_indices(namespace: dict[str, Any], name: str) -> Any:
+    """A parameter's value, with an index for each name of a test image. As a number, `1_46` would be 146."""
+    test = load_mnist()
+    _warn_if_mangled(namespace, name, test)
+
+    def indexed(item: Any) -> Any:
+        return TEST_NAME.sub(lambda found: str(test.find(found[0], name)), item) if isinstance(item, str) else item
+
+    value = namespace[name]
+    return list(map(indexed, value)) if pd.api.types.is_list_like(value) else indexed(value)
+
+
+def _writable(folder: str) -> str:
+    """The folder, with `~` spelt out. It is tried now, so that a run does not fail after all its work."""
+    folder = os.path.expanduser(folder)
+    path = Path(folder).absolute()
+    nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        cause = f"output_dir: cannot write to {folder}, because of {nearest}: {error.strerror}. Give another folder"
+        raise type(error)(cause) from None
+    return folder
 
 
 def _warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None:
@@ -130,9 +167,11 @@ def _is_papermills(cell: str, number: int) -> bool:
 
 
 def _convert(value: Any, kind: Any) -> Any:
-    if kind == float | None:
-        return None if value in (None, "") else _convert(value, float)
-    if kind == str | list:
+    if kind in (float | None, int | None):
+        return None if value in (None, "") else _convert(value, get_args(kind)[0])
+    if kind == float | list:
+        return [float(number) for number in _convert(value, list)]
+    if kind in (str | list, object):
         return value
     if kind in (str, Path):
         return "" if value is None else str(value)

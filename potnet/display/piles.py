@@ -12,7 +12,7 @@ from sklearn.manifold import TSNE
 
 from ..classifier.resistors import NEIGHBOURS, Resistors, nearest
 from . import plots
-from .widgets import Panel, Screen
+from .panel import Panel, Screen
 
 FAINTEST = 0.01  # percent of the source's potential
 
@@ -63,14 +63,14 @@ class Map:
         screen = Screen(figure, dots, *ax.lines, *ax.texts)
 
         def draw(leak: float) -> tuple[bytes, str]:
-            dots.set_array(self._percents(leak))
+            dots.set_array(self._percents(leak).clip(FAINTEST))
             return screen.png(), self._caption(leak)
 
         return Panel(draw, leak=ui.FloatLogSlider(0.1, min=-4, max=1, step=0.25, description="leak"))
 
     def _percents(self, leak: float) -> np.ndarray:
         volts = self.network.potentials(np.eye(len(self.labels))[:, [self.source]], leak)[:, 0]
-        return (100 * volts / volts[self.source]).clip(FAINTEST)
+        return 100 * volts / volts[self.source]
 
     def _caption(self, leak: float) -> str:
         leaking, own = self._percents(leak) * self.network.totals, self.labels == self.labels[self.source]
@@ -78,7 +78,9 @@ class Map:
 
     def _dots(self, ax: Axes, leak: float) -> PathCollection:
         x, y = self.places.T
-        dots = ax.scatter(x, y, s=10, c=self._percents(leak), norm=LogNorm(FAINTEST, 100), cmap="viridis")
+        dots = ax.scatter(
+            x, y, s=10, c=self._percents(leak).clip(FAINTEST), norm=LogNorm(FAINTEST, 100), cmap="viridis"
+        )
         ax.plot(*self.places[self.source], marker="*", markersize=12, color=plots.RED, markeredgecolor="white")
         for label in np.unique(self.labels):
             x, y = np.median(self.places[self.labels == label], axis=0)

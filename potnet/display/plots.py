@@ -1,6 +1,8 @@
 """The workbook's plots. Importing this module sets its Matplotlib style."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import cycle
 from typing import Any, cast
@@ -8,7 +10,9 @@ from typing import Any, cast
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager, get_font
@@ -20,8 +24,17 @@ from matplotlib.transforms import offset_copy
 BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555"
 VOLTS = "potential (V)"
 MARKERS = "osD^vPX"
+FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 DODGE = 3  # points between the lines of one plot: about the width of a marker
 
+_newest: deque[Figure] = deque(maxlen=1)
+remember = _newest.append
+
+# A notebook's kernel inherits MPLBACKEND from the shell, where Agg is a common choice, and would then show nothing.
+if hasattr(get_ipython(), "kernel") and os.environ.get("MPLBACKEND", "").lower() in FILE_BACKENDS:
+    get_ipython().run_line_magic("matplotlib", "inline")
+
+plt.rcParams["figure.hooks"] = [*plt.rcParams["figure.hooks"], f"{__name__}:remember"]
 plt.style.use(
     {
         "figure.dpi": 100,
@@ -36,6 +49,19 @@ plt.style.use(
         "image.interpolation": "nearest",
     }
 )
+
+
+def save(path: str | os.PathLike, **options: Any) -> None:
+    """Write the newest plot to a file, of the kind that its name says. `options` go to Matplotlib's `savefig`.
+
+    Use this in place of `plt.savefig`, which writes a blank page once a plot has been shown.
+    """
+    if not _newest:
+        raise ValueError(f"there is no plot to save as {path}: draw one first")
+    figure = _newest[0]
+    if not plt.fignum_exists(figure.number):
+        figure.set_layout_engine("none")  # it was laid out when it was shown, and that is most of the work
+    figure.savefig(os.path.expanduser(path), **options)
 
 
 def plain(*texts: str) -> dict[str, Any]:
@@ -98,6 +124,12 @@ def maps(tables: Mapping[str, np.ndarray], unit: str = VOLTS, **labels: str) -> 
         heat(ax, table, title, unit)
         ax.set(**labels)
     plt.show()
+
+
+def name_ticks(axis: Axis, names: Sequence[str], **style: Any) -> None:
+    """Put each reference's number and name along one axis."""
+    labels = [f"{name}  {number:2}" for number, name in enumerate(names)]
+    axis.set_ticks(range(len(names)), labels, fontsize=7, **plain(*names) | style)
 
 
 def confusion(counts: pd.DataFrame) -> None:

@@ -8,8 +8,12 @@ import pandas as pd
 from IPython.display import display
 
 
-def show(table: pd.DataFrame, digits: int = 1, small: bool = False) -> None:
-    """Display a table, with `digits` decimals. Its text is escaped, and is not read as mathematics."""
+def show(table: pd.DataFrame, digits: int = 1, small: bool = False, tight: bool = False) -> None:
+    """Display a table, with `digits` decimals. Its text is escaped, and is not read as mathematics.
+
+    `small` type and `tight` columns make room for a wide one.
+    """
+    style = ' style="padding:2px"' if tight else ""
 
     def text(value: Any) -> str:
         if isinstance(value, tuple):
@@ -19,7 +23,7 @@ def show(table: pd.DataFrame, digits: int = 1, small: bool = False) -> None:
         return f"{value:.{digits}f}" if isinstance(value, float) else str(value).encode(errors="replace").decode()
 
     def html_row(cells: list[str], tag: Callable[[int], str]) -> str:
-        return "<tr>" + "".join(f"<{tag(i)}>{html.escape(c)}</{tag(i)}>" for i, c in enumerate(cells)) + "</tr>"
+        return "<tr>" + "".join(f"<{tag(i)}{style}>{html.escape(c)}</{tag(i)}>" for i, c in enumerate(cells)) + "</tr>"
 
     rows = [[text(tuple(table.index.names)), *map(text, table.columns)]]
     rows += [list(map(text, row)) for row in table.itertuples(name=None)]

@@ -10,10 +10,10 @@ import pandas as pd
 from ..classifier import PotentialClassifier
 from ..classifier.editing import verdict
 from ..classifier.unknown import UNKNOWN
+from ..output import printable
 from ..reading.dataset import Dataset, existing, framed
 from ..reading.folders import is_picture
 from ..reading.loader import load_dataset
-from .output import printable
 
 UNANSWERED: dict[str, Any] = {"label": "", "reference": "", "margin": np.nan, "best_guess": "", "likeness": np.nan}
 

@@ -13,6 +13,7 @@ import pandas as pd
 from ..checks import refuse_arguments
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
+from ..output import printable, write_csv, write_text
 from ..reading.dataset import Dataset, existing
 from ..reading.folders import is_picture, pictures_in
 from ..reading.pictures.decoding import is_pdf
@@ -23,7 +24,6 @@ from .columns import strings
 from .doubt import sure_likeness
 from .guesses import CLOSE_CALL
 from .loading import holds_many
-from .output import printable, write_csv, write_text
 from .pipeline import PageCache, read_document
 from .transcript import PLACES, Document, PageInfo
 

@@ -5,10 +5,10 @@ import warnings
 from pathlib import Path
 
 from ..classifier import PotentialClassifier
+from ..output import printable
 from ..reading.dataset import existing
 from . import ready
 from .export import DRAWN, export
-from .output import printable
 from .pipeline import read_pages
 from .sheets import pages_at, sheets_at, text_file
 from .teaching import load_classifier, teach

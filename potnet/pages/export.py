@@ -10,11 +10,10 @@ import pandas as pd
 import regex
 from PIL import Image, ImageDraw, ImageFont
 
-from ..reading.files.arrays import replacing
+from ..output import replacing, write_cells, write_csv, write_text
 from ..reading.folders import is_picture
 from ..reading.pictures.decoding import decode_page, shrunk
 from .answers import tags
-from .output import write_cells, write_csv, write_text
 from .transcript import BOX, Document, PageInfo
 
 DRAWN = ".boxes.png"  # ends the name of a page's picture

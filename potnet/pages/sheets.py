@@ -8,12 +8,12 @@ from typing import Any
 
 import regex
 
+from ..output import printable
 from ..reading import folders
 from ..reading.dataset import existing
 from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
 from ..reading.pictures.decoding import page_numbers
-from .output import printable
 
 JOINERS = "\u200c\u200d"
 INVISIBLE = regex.compile(r"[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\x1a]")

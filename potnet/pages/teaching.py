@@ -12,13 +12,13 @@ from ..checks import ignore_arguments, refuse_arguments
 from ..classifier import PotentialClassifier, saved_models
 from ..classifier.editing import around, with_places, with_text_labels
 from ..network import Network
+from ..output import printable
 from ..reading.dataset import MNIST_SIDE, Dataset, framed
 from ..reading.loader import load_images
 from ..reading.pictures.decoding import is_pdf
 from . import sheets
 from .alignment import Row
 from .loading import Sheet, open_sheet, with_names
-from .output import printable
 from .proofreading import Proofreader
 from .transcript import symbol_name
 

@@ -12,12 +12,12 @@ from tests.support import lab
 FIGURES = Path(__file__).parents[2] / "figures"
 FRAME_MS, PAUSE_MS = 130, 900
 # Each slider goes out, and back to the paper's value.
-MOVES = [("d2 (cm)", 12), ("d2 (cm)", -15), ("d2 (cm)", 3), ("d1 (cm)", -3), ("d1 (cm)", 9), ("d1 (cm)", -6)]
-MOVES += [("q (nC)", 10), ("q (nC)", -10)]
+MOVES = [("d2 (cm)", 8), ("d2 (cm)", -14), ("d2 (cm)", 6), ("d1 (cm)", -6), ("d1 (cm)", 6)]
+MOVES += [("q (nC)", -20), ("q (nC)", 20)]
 
 
 def photograph(panel):
-    expect(panel).not_to_contain_class("potnet-busy")
+    expect(panel.locator(".potnet-waiting")).to_have_count(0)
     whole, picture = panel.bounding_box(), panel.locator("img").bounding_box()
     image = Image.open(io.BytesIO(panel.screenshot())).convert("RGB")
     return image.crop((0, 0, picture["x"] + picture["width"] - whole["x"], image.height))

@@ -36,6 +36,7 @@ def server(folder):
     environment = os.environ | {f"{key}_DIR": str(folder / name) for key, name in private.items()}
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port=0"]
     command += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
+    command += [f"--LabApp.app_settings_dir={NOTEBOOKS.parent / '.jupyter'}"]  # as `make lab` does
     command += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     with (folder / "lab.log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, env=environment | {"JUPYTER_TOKEN": token}, stderr=log)
@@ -51,7 +52,7 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder, without=None, until=None):
+def running(name, folder, without=None, until=None, size=(1300, 900)):
     """The page of a copy of notebook `name`, after Run All.
 
     From the text `without` on, only its last code runs. From the text `until` on, nothing does.
@@ -63,14 +64,20 @@ def running(name, folder, without=None, until=None):
         last = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
         notebook.cells[[without in cell.source for cell in notebook.cells].index(True) :] = [last]
     nbformat.write(notebook, folder / name)
+    with opened(name, folder, size) as page:
+        assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        yield page
+
+
+@contextlib.contextmanager
+def opened(name, folder, size):
     with server(folder) as (url, token), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
-        page = browser.new_page(viewport={"width": 1300, "height": 900})
+        page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         page.set_default_timeout(120_000)
         expect.set_options(timeout=120_000)
         page.goto(f"{url}lab/tree/{name}?token={token}")
         page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
-        assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         yield page
         browser.close()
 

@@ -17,10 +17,7 @@ from PIL import Image
 from tests.support.execute import CELL_TIMEOUT, execute
 
 ROOT = Path(__file__).parents[2]
-PORTABLE = {
-    "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
-    "language_info": {"name": "python"},
-}
+KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
 
 
 def shrink(encoded):
@@ -33,7 +30,8 @@ def shrink(encoded):
 def refresh(path):
     with tempfile.TemporaryDirectory() as scratch:
         notebook = execute(path, cwd=scratch, execution_timeout=CELL_TIMEOUT)
-    notebook.metadata = nbformat.from_dict(PORTABLE)
+    # Just what JupyterLab writes, so that opening a notebook gives it nothing to change.
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL, "language_info": notebook.metadata.language_info})
     for cell in notebook.cells:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "figure") if cell.metadata.get(key)}
         for data in (output.data for output in cell.get("outputs", []) if "data" in output):

@@ -2,12 +2,9 @@
 
 import gzip
 import math
-import os
 import re
-import shutil
 import struct
 import tokenize
-import uuid
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -47,22 +44,6 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
             raise ValueError(advice if start else "the file is empty")
         stream.seek(0)
         yield stream
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[IO[bytes]]:
-    """A stream whose content takes the place of `target` only once it is whole."""
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def kind_of(path: Path) -> str:

@@ -3,25 +3,50 @@
 import csv
 import os
 import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
-import pandas as pd
-
-from ..checks import printable
-from ..reading.files.arrays import replacing
+if TYPE_CHECKING:
+    import pandas as pd
 
 DECIMALS = 6
 NEGATIVE = re.compile(r"-\d*[.,]?\d+")
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def printable(value: Any) -> Any:
+    """File names can hold bytes that are not text."""
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[IO[bytes]]:
+    """A stream whose content takes the place of `target` only once it is whole."""
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(table: "pd.DataFrame", path: Path, decimals: int | None = DECIMALS) -> None:
     """UTF-8, with an apostrophe before text that a spreadsheet would take for a formula."""
-    cells = table.round(DECIMALS).map(_as_text).astype(table.select_dtypes("Int64").dtypes)
+    cells = table.copy() if decimals is None else table.round(decimals)
+    for column in cells.select_dtypes(exclude=["number", "bool"]):
+        cells[column] = cells[column].map(lambda value: _as_text(printable(value)))
     _write_for_excel(cells.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC), path)
 
 
-def write_cells(cells: pd.DataFrame, path: Path) -> None:
+def write_cells(cells: "pd.DataFrame", path: Path) -> None:
     """As `write_csv`, but without a header, and a negative number stays a number."""
     guarded = cells.map(lambda text: text if NEGATIVE.fullmatch(text) else _as_text(printable(text)))
     _write_for_excel(guarded.to_csv(index=False, header=False), path)

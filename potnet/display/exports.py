@@ -1,0 +1,57 @@
+"""The files that notebook 16 writes."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..experiment import MOST_ROWS
+from ..network import Network
+from ..output import write_csv, write_text
+from . import latex
+from .terminal import tell
+
+TABLES = "results.csv", "references.csv", "weights.csv", "thresholds.csv", "results.tex"
+FIGURES = "references.pdf", "weights.pdf", "results.pdf"
+
+
+def make_folder(output_dir: str, *inputs: str | None) -> Path:
+    """The folder for a run's files, unless one of those would replace one of its `inputs`."""
+    folder = Path(output_dir)
+    ours = {(folder / name).resolve() for name in (*TABLES, *FIGURES)}
+    for given in filter(None, inputs):
+        if Path(os.path.expanduser(given)).resolve() in ours:
+            raise ValueError(f"output_dir: the run would write over its own input, {given}. Give another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def write(
+    folder: Path, results: pd.DataFrame, references: pd.DataFrame, net: Network, shown: list[pd.DataFrame]
+) -> None:
+    """All the TABLES. `net` is the network of the first draw, and `shown` are the tables for LaTeX."""
+    names = references.name.to_numpy()[: len(net)]
+    write_csv(results, folder / "results.csv", decimals=None)
+    write_csv(references, folder / "references.csv")
+    write_text("\n\n".join(map(latex.tabular, shown)), folder / "results.tex")
+    for name, rows, table_of in (
+        ("weights.csv", net.potentials.size, _weights),
+        ("thresholds.csv", len(net) * (len(net) - 1), _thresholds),
+    ):
+        if rows <= MOST_ROWS:
+            write_csv(table_of(net, names), folder / name, decimals=None)
+        else:
+            (folder / name).unlink(missing_ok=True)  # an earlier run's would pass for this one's
+            tell(f"Warning: {name} is not written, since it would have {rows:,} rows. The limit is {MOST_ROWS:,}.")
+
+
+def _weights(net: Network, names: np.ndarray) -> pd.DataFrame:
+    """The zero layer. A first-layer neuron's weights are one reference's less another's."""
+    k, row, column = np.indices(net.potentials.shape).reshape(3, -1)
+    return pd.DataFrame({"k": k, "name": names[k], "row": row, "column": column, "volts": net.potentials.ravel()})
+
+
+def _thresholds(net: Network, names: np.ndarray) -> pd.DataFrame:
+    k, k1 = np.nonzero(~np.eye(len(net), dtype=bool))
+    return pd.DataFrame({"k": k, "k1": k1, "name": names[k], "name1": names[k1], "wh1": net.biases[k] - net.biases[k1]})
