@@ -4,6 +4,7 @@ import gzip
 import importlib
 import json
 import pickle
+import shutil
 from operator import attrgetter
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 import potnet
 from potnet import Field
 from potnet._compat import importer
+from potnet.desk.work import Work
 from tests.support import ordinary_calls
 from tests.support.running import run
 
@@ -21,6 +23,7 @@ FROZEN = Path(__file__).parent / "data"
 NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]
 RESULTS = {path.stem[-2:]: json.loads(path.read_text()) for path in sorted(FROZEN.glob("calls-*.json"))}
 SUPERSEDED = {("v1", "a split"), ("v1", "one class in two folders"), ("v1", "a CSV of labels")}  # the later one holds
+RETIRED = {"BUSY_STYLE"}  # internals that no manual or notebook ever named
 QUIET = "utf-16", "comments", "answers"  # refused by mistake, with nothing in doubt
 
 
@@ -54,7 +57,7 @@ def test_a_doubtful_call_gets_a_warning(name, tmp_path, monkeypatch):
 def test_released_names_import(module, names):
     imported = importlib.import_module(f"potnet.{module}")
     assert attrgetter(module)(potnet) is imported
-    assert [name for name in names.split() if not hasattr(imported, name)] == []
+    assert [name for name in set(names.split()) - RETIRED if not hasattr(imported, name)] == []
 
 
 def test_no_released_name_has_two_meanings_among_its_modules_homes():
@@ -89,6 +92,25 @@ def test_pickles_answer_as_they_did_and_still_learn(tmp_path, train):
             assert model.partial_fit(images[:1], [77]).predict(images[:1]) == [77]
     assert old["unfitted"].get_params() == potnet.PotentialClassifier(d2=0.02).get_params()
     assert isinstance(old["dataset"], potnet.Dataset)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_the_fourth_releases_pickles_answer_as_they_did(train):
+    old = pickle.loads(gzip.decompress((FROZEN / "objects-v4.pickle.gz").read_bytes()))
+    images = train.images[100:120]
+    for name, was in old["matches"].items():
+        np.testing.assert_allclose(old[name].match(images).margin, was.margin, atol=1e-4)
+    assert old["pile"].read().label.tolist() == old["pile's labels"]
+    assert old["network"].predict(potnet.binarize(images)).tolist() == old["network's labels"]
+    assert (old["transcript"].text, old["transcript"].cells) == ("2.5+14\n730", {})
+    assert isinstance(old["page"], potnet.Dataset) and old["page"].boxes.shape == (8, 4)
+
+
+def test_the_fourth_releases_desk_opens_whole(tmp_path):
+    shutil.copytree(FROZEN / "desk-v4", tmp_path / "desk")
+    state = Work(None, tmp_path, None, None).state
+    assert state.transcript.text == (FROZEN / "desk-v4/transcript.txt").read_text().strip()
+    assert [name for _, name in state.lessons] == [".", "a", "drawn"]
 
 
 def test_version_1_files_load_and_answer_as_they_did(digits):
@@ -129,9 +151,16 @@ def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
 
 
 @pytest.mark.notebook
-@pytest.mark.parametrize("release", ["v2", "v3"])
+@pytest.mark.parametrize("release", ["v2", "v3", "v4"])
 def test_a_copy_of_a_later_notebook_11_runs(tmp_path, release):
     notebook = FROZEN / f"11_your_images-{release}.ipynb"
     status, log = run(tmp_path, "-m", "papermill", notebook, "out.ipynb", "-p", "shown", 4)
     assert status == 0, log
     assert "".join(pd.read_csv(tmp_path / "runs/predictions.csv").best_guess.astype(str)[10:18]) == "27182818"
+
+
+@pytest.mark.notebook
+def test_a_copy_of_the_fourth_notebook_06_still_passes_nbval(tmp_path):
+    shutil.copy(FROZEN / "06_tables-v4.ipynb", tmp_path)
+    status, log = run(tmp_path, "-m", "pytest", "--nbval", "06_tables-v4.ipynb", "-p", "no:cacheprovider")
+    assert status == 0, log

@@ -7,6 +7,7 @@ import csv
 import io
 import json
 import os
+import subprocess
 import sys
 import tempfile
 import warnings
@@ -113,6 +114,21 @@ def pile():
     return [READER.predict_together(images).tolist(), potnet.worth_naming(images, 3).tolist(), named.tolist()]
 
 
+def by_the_command():
+    """What `potnet read` prints and writes for a ruled table."""
+    page = Image.open(sheet("a.png", ROWS))
+    for x in range(60, page.width, 168):
+        page.paste(0, (x, 40, x + 3, page.height - 40))
+    for y in range(60, page.height, 132):
+        page.paste(0, (40, y, page.width - 40, y + 3))
+    page.save("a.png")
+    command = [sys.executable, "-m", "potnet", "read", "a.png", "--output", "out"]
+    text = subprocess.run(command, capture_output=True, text=True).stdout
+    written = [Path("out", name).read_text().split() for name in ("transcript.txt", "a.png.cells.csv")]
+    table = pd.read_csv("out/predictions.csv")
+    return [text, written, list(table)[:14], table.columns[-1], Path("out/a.png.boxes.png").exists()]
+
+
 ROWS = [[1, 2, 7, 5], [4, 10, 9, 1]]
 OPTIONS = {"encoding": "cp1252", "shape": (28, 28), "split": "train", "transpose": True, "label_column": "last"}
 NPY, CYRILLIC = packed(np.save, IMAGES), LABELLED.replace("pixel", "пиксель").replace("label", "метка")
@@ -162,6 +178,7 @@ CALLS = {
     "transcribe with a taught model": transcribed(lambda: potnet.teach(sheet("a.png", ROWS))),
     "teach on top of the digits": taught,
     "a pile": pile,
+    "potnet read": by_the_command,
 }
 
 
