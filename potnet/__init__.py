@@ -5,19 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 from . import _compat
 from .charges import binarize
+from .dataset import Dataset, load_mnist
 from .network import Network
 from .potentials import Field
-from .reading.dataset import Dataset, load_mnist
 
 if TYPE_CHECKING:
-    from .classifier import PotentialClassifier
-    from .classifier.saved_models import load, save
-    from .classifier.together import Pile, worth_naming
-    from .pages.loading import load_page
-    from .pages.pipeline import transcribe
-    from .pages.ready import digits, numbers
-    from .pages.teaching import teach
-    from .reading.loader import load_images
+    from .extras.classifier import PotentialClassifier
+    from .extras.classifier.saved_models import load, save
+    from .extras.classifier.together import Pile, worth_naming
+    from .extras.desk.pad import Pad as Pad
+    from .extras.desk.widget import Desk as Desk
+    from .extras.pages.models.ready import digits, numbers
+    from .extras.pages.pipeline import transcribe
+    from .extras.pages.teaching.loading import load_page
+    from .extras.pages.teaching.teaching import teach
+    from .extras.reading.loader import load_images
 
 __all__ = [
     "Dataset",
@@ -39,23 +41,26 @@ __all__ = [
 ]
 
 # The paper needs none of these, and most bring in SciPy or scikit-learn, so they load on first use.
+# Desk and Pad are not in __all__, so that `from potnet import *` loads no widgets.
 _LAZY = {
-    "digits": "pages.ready",
-    "numbers": "pages.ready",
-    "teach": "pages.teaching",
-    "transcribe": "pages.pipeline",
-    "Pile": "classifier.together",
-    "worth_naming": "classifier.together",
-    "load_images": "reading.loader",
-    "load_page": "pages.loading",
-    "PotentialClassifier": "classifier",
-    "load": "classifier.saved_models",
-    "save": "classifier.saved_models",
+    "Desk": "extras.desk.widget",
+    "Pad": "extras.desk.pad",
+    "digits": "extras.pages.models.ready",
+    "numbers": "extras.pages.models.ready",
+    "teach": "extras.pages.teaching.teaching",
+    "transcribe": "extras.pages.pipeline",
+    "Pile": "extras.classifier.together",
+    "worth_naming": "extras.classifier.together",
+    "load_images": "extras.reading.loader",
+    "load_page": "extras.pages.teaching.loading",
+    "PotentialClassifier": "extras.classifier",
+    "load": "extras.classifier.saved_models",
+    "save": "extras.classifier.saved_models",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in _compat.paths.HOMES:
+    if _compat.is_old_path(name):
         return import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'potnet' has no attribute {name!r}")

@@ -78,7 +78,7 @@ def _print_tables() -> None:
 def _read(given: argparse.Namespace) -> None:
     try:
         gc.disable()  # the imports make many objects and no garbage, so collecting only slows them
-        from .pages.command import read
+        from .extras.pages.command import read
 
         gc.freeze()
         gc.enable()

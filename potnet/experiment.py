@@ -13,9 +13,9 @@ import pandas as pd
 from . import paper
 from .charges import binarize
 from .checks import whole_number
+from .dataset import MNIST_SIDE, Dataset
 from .network import Network
 from .potentials import Blur, Field
-from .reading.dataset import MNIST_SIDE, Dataset
 from .scores import A_CLASS_CALLED_ALL, percent
 from .selection import random_picks
 

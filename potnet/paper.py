@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .charges import binarize
+from .dataset import DATA, load_mnist
 from .network import Network
 from .potentials import Field
-from .reading.dataset import DATA, load_mnist
 from .scores import by_class, mean_and_spread
 from .selection import greedy_picks, random_picks
 

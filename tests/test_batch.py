@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 import potnet
-from potnet.pages import batch, example
-from potnet.pages.accuracy import compare
+from potnet.extras.pages import batch, example
+from potnet.extras.pages.results.accuracy import compare
 from tests.support.clear_ink import INK
 from tests.support.running import papermill
 from tests.support.written import sheet

@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import potnet
-from potnet.pages import example
+from potnet.extras.pages import example
 from tests.support import lab, styles
 from tests.support.at_the_desk import Sitter
 

@@ -16,9 +16,9 @@ from PIL import Image, TiffImagePlugin
 import potnet
 from potnet import load_images, teach, transcribe
 from potnet.__main__ import main
+from potnet.extras.pages import batch
+from potnet.extras.reading.pictures import decoding, pdf
 from potnet.output import write_cells
-from potnet.pages import batch
-from potnet.reading.pictures import decoding, pdf
 from tests.support.clear_ink import INK
 from tests.support.written import sheet
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from potnet import load_images, load_mnist
-from potnet.reading.files import arrays
+from potnet.extras.reading.files import arrays
 
 SAMPLE = load_mnist("test")
 IMAGES, LABELS = SAMPLE.images[:12], SAMPLE.labels[:12]

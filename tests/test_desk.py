@@ -11,11 +11,11 @@ import pytest
 from PIL import Image, ImageDraw
 
 import potnet
-from potnet.desk import journal
-from potnet.desk.pad import Pad
-from potnet.desk.widget import Desk
-from potnet.pages import batch, output, pipeline
-from potnet.pages.transcript import BOX
+from potnet.extras.desk import journal
+from potnet.extras.desk.pad import Pad
+from potnet.extras.desk.widget import Desk
+from potnet.extras.pages import batch, output, pipeline
+from potnet.extras.pages.results.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS
 from tests.support.written import sheet

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 import potnet
-from potnet.desk.widget import Desk
+from potnet.extras.desk.widget import Desk
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

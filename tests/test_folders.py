@@ -1,7 +1,7 @@
 import pytest
 
 from potnet import PotentialClassifier, load_images
-from potnet.pages import batch
+from potnet.extras.pages import batch
 from tests.support import styles
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from potnet import Field, Network, paper
-from potnet.pages import example
+from potnet.extras.pages import example
 from tests.support.running import papermill, run
 
 ROOT = Path(__file__).parent.parent

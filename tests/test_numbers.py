@@ -8,7 +8,9 @@ from PIL import Image, ImageDraw
 
 import potnet
 from potnet import transcribe
-from potnet.pages import example, grammar, ready
+from potnet.extras.pages import example
+from potnet.extras.pages.models import ready
+from potnet.extras.pages.recognition import grammar
 from tests.support import homework
 from tests.support.clear_ink import INK, TRAIN
 from tests.support.written import HEIGHT, MARGIN, PITCH, ink_of, sheet

@@ -4,9 +4,9 @@ import pytest
 from PIL import Image, ImageOps
 
 from potnet import PotentialClassifier, load_images, load_page, teach
-from potnet.pages import example
-from potnet.pages import rows as page_rows
-from potnet.pages.transcript import COLUMNS
+from potnet.extras.pages import example
+from potnet.extras.pages.layout import rows as page_rows
+from potnet.extras.pages.results.transcript import COLUMNS
 from tests.support import styles, symbols
 from tests.support.running import papermill
 

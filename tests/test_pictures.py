@@ -12,9 +12,9 @@ from PIL import Image, ImageDraw, ImageOps, features
 from scipy import ndimage
 
 from potnet import PotentialClassifier, load_images, load_mnist, load_page
-from potnet.pages import example
-from potnet.reading.pictures import morphology
-from potnet.reading.pictures.symbols import as_in_mnist, read_picture
+from potnet.extras.pages import example
+from potnet.extras.reading.pictures import morphology
+from potnet.extras.reading.pictures.symbols import as_in_mnist, read_picture
 from tests.support import styles, symbols
 
 

@@ -6,8 +6,8 @@ from scipy import ndimage
 
 import potnet
 from potnet import Field, PotentialClassifier, charges, selection
-from potnet.classifier import bending, contest, controls
-from potnet.classifier.relaxation import FRAME, GAPS, MODES, POINTS, Bend, Elastic
+from potnet.extras.classifier import bending, contest, controls
+from potnet.extras.classifier.relaxation import FRAME, GAPS, MODES, POINTS, Bend, Elastic
 from tests.support import symbols
 
 ELASTIC = Elastic(Field(d2=0.01, whole_volts=False))

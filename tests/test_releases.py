@@ -15,7 +15,7 @@ import pytest
 import potnet
 from potnet import Field
 from potnet._compat import importer
-from potnet.desk.work import Work
+from potnet.extras.desk.work import Work
 from tests.support import ordinary_calls
 from tests.support.running import run
 

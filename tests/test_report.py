@@ -7,11 +7,13 @@ import pytest
 
 import potnet
 from potnet import PotentialClassifier, paper
-from potnet.classifier.unknown import unknown_cut
-from potnet.desk.pad import Pad
 from potnet.display import plots
-from potnet.pages import answers, batch, output, teaching
-from potnet.reading.pictures.symbols import read_picture
+from potnet.extras.classifier.unknown import unknown_cut
+from potnet.extras.desk.pad import Pad
+from potnet.extras.pages import batch, output
+from potnet.extras.pages.results import answers
+from potnet.extras.pages.teaching import teaching
+from potnet.extras.reading.pictures.symbols import read_picture
 from tests.support import styles
 from tests.support.running import papermill
 

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 from potnet import digits, load_page, teach
-from potnet.pages.matching import match_rows
+from potnet.extras.pages.teaching.matching import match_rows
 from tests.support.clear_ink import INK
 from tests.support.written import sheet
 

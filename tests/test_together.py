@@ -4,8 +4,8 @@ from scipy.sparse.csgraph import laplacian
 
 import potnet
 from potnet import Pile, PotentialClassifier, selection
-from potnet.classifier import joint, resistors
-from potnet.classifier.unknown import unknown_cut
+from potnet.extras.classifier import joint, resistors
+from potnet.extras.classifier.unknown import unknown_cut
 from tests.support import symbols
 
 TRAIN = potnet.load_mnist("train")

@@ -4,5 +4,6 @@
 """
 
 from .importer import install
+from .paths import is_old_path as is_old_path
 
 install()

@@ -5,12 +5,12 @@ import os
 import matplotlib.pyplot as plt
 import pandas as pd
 
-from ..display.bent_plates import forces_and_membranes
-from ..display.results import show_accuracy
-from ..display.sheet_pictures import boxed
-from ..pages.answers import said
-from ..pages.sheets import sheets_at
-from ..pages.transcript import BOX
+from ..extras.display.bent_plates import forces_and_membranes
+from ..extras.display.results import show_accuracy
+from ..extras.display.sheet_pictures import boxed
+from ..extras.pages.results.answers import said
+from ..extras.pages.results.transcript import BOX
+from ..extras.pages.sheets import sheets_at
 
 forces_and_sheets = forces_and_membranes
 show_marks = show_accuracy

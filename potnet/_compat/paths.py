@@ -1,4 +1,12 @@
-"""Each module path of an earlier release, and the modules that hold its names now. The first to have a name wins."""
+"""Each module path of an earlier release, and the modules that hold its names now. The first to have a name wins.
+
+The tables give paths as they were in 0.4, and `moved` leads from those to today's.
+"""
+
+from pathlib import Path
+
+EXTRAS = Path(__file__).parent.parent / "extras"
+FOLDERS = "classifier", "desk", "pages", "reading"  # that moved into extras/
 
 _FILES = "csv_files", "labels", "stacks", "text_tables"
 _INK = [f"reading.pictures.{new}" for new in ("symbols", "writing", "table", "darkness", "marks")]
@@ -11,7 +19,7 @@ HOMES = {
     # Last seen in 0.1
     "diagrams": ["display.diagrams"],
     "example": ["pages.example"],
-    "files": ["reading.files.arrays", "reading.dataset", "output"],
+    "files": ["reading.files.arrays", "dataset", "extras.reading.datasets", "output"],
     "images": ["reading.loader", "reading.folders"],
     "ink": _INK,
     "pad": ["desk.pad"],
@@ -21,7 +29,7 @@ HOMES = {
     "sheets": ["reading.files.csv_files", "reading.files.text_tables"],
     "storage": ["classifier.saved_models"],
     "widgets": ["display.widgets"],
-    "workbook": ["display.parameters", "display.tables", "reading.dataset"],
+    "workbook": ["display.parameters", "display.tables", "dataset", "extras.reading.datasets"],
     # Last seen in 0.2
     "display.example": ["pages.example"],
     "display.lessons": ["desk.lessons"],
@@ -71,9 +79,10 @@ HOMES = {
     "transcription.work": ["desk.work"],
     # Last seen in 0.4
     "pages.output": ["output"],
+    "reading.dataset": ["dataset", "extras.reading.datasets"],
 }
 
-# Modules that still exist, and where the names are that have left them.
+# Modules that still exist, moved or not, and where the names are that have left them.
 GIVEN_AWAY = {
     "classifier.together": ["classifier.joint"],
     "classifier.unknown": ["classifier.editing"],
@@ -84,3 +93,31 @@ GIVEN_AWAY = {
     "reading.files.arrays": ["output"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],
 }
+
+
+def moved(path: str) -> str | None:
+    """Where in extras/ this module of 0.4 is now, if it is there."""
+    folder, *inside = path.split(".")
+    if folder not in FOLDERS and not (folder == "display" and inside):
+        return None
+    if folder == "pages" and inside:  # each of its files went into the folder for its job
+        found = list(EXTRAS.glob(f"pages/**/{'/'.join(inside)}.py"))
+    else:
+        place = EXTRAS.joinpath(folder, *inside)
+        found = [place] if (place / "__init__.py").exists() or place.with_suffix(".py").exists() else []
+    return ".".join(found[0].relative_to(EXTRAS.parent).with_suffix("").parts) if found else None
+
+
+def homes_of(path: str) -> list[str]:
+    """Today's modules that hold the names of this one."""
+    own = HOMES[path] if path in HOMES else [path] * bool(moved(path))
+    return [moved(home) or home for home in (*own, *GIVEN_AWAY.get(path, []))]
+
+
+def is_old_path(path: str) -> bool:
+    return path in HOMES or moved(path) is not None
+
+
+def is_old_package(path: str) -> bool:
+    home = moved(path)
+    return HOMES.get(path) == [] or (home is not None and EXTRAS.parent.joinpath(*home.split(".")).is_dir())

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..pages.accuracy import compare
-from ..pages.layout import find_tilt
-from ..pages.rows import rows_by_ridges
-from ..pages.sheets import nearest_splitting, splittings
-from ..pages.teaching import labelled_symbols
-from ..reading.pictures.grouping import group_by_gaps
-from ..reading.pictures.marks import Marks
+from ..extras.pages.layout.layout import find_tilt
+from ..extras.pages.layout.rows import rows_by_ridges
+from ..extras.pages.results.accuracy import compare
+from ..extras.pages.sheets import nearest_splitting, splittings
+from ..extras.pages.teaching.teaching import labelled_symbols
+from ..extras.reading.pictures.grouping import group_by_gaps
+from ..extras.reading.pictures.marks import Marks
 
 CUT = 0.25  # these two tuned a way of finding rows that is gone
 REMEMBERED = 5

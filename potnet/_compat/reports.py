@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from ..checks import refuse_arguments
-from ..classifier import PotentialClassifier
-from ..classifier.unknown import unknown_cut
-from ..pages.answers import answers, load_inputs
-from ..reading.dataset import Dataset, framed
+from ..dataset import Dataset
+from ..extras.classifier import PotentialClassifier
+from ..extras.classifier.unknown import unknown_cut
+from ..extras.pages.results.answers import answers, load_inputs
+from ..extras.reading.datasets import framed
 from . import sheets as old_sheets
 
 

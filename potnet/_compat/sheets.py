@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..pages.loading import load_page
-from ..pages.sheets import sheets_at
-from ..pages.teaching import labelled_symbols
-from ..pages.transcript import PLACES
-from ..reading.dataset import Dataset
+from ..dataset import Dataset
+from ..extras.pages.results.transcript import PLACES
+from ..extras.pages.sheets import sheets_at
+from ..extras.pages.teaching.loading import load_page
+from ..extras.pages.teaching.teaching import labelled_symbols
 
 
 def taught(path: str | os.PathLike, text: Any, size: int = 28) -> Dataset:

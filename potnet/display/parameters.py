@@ -15,8 +15,8 @@ import yaml
 from IPython import get_ipython
 
 from ..checks import whole_number
+from ..dataset import Dataset, load_mnist
 from ..progress import in_batch_kernel
-from ..reading.dataset import Dataset, load_mnist
 from .terminal import tell
 
 NEEDED = {

@@ -11,9 +11,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..charges import binarize
+from ..dataset import Dataset
 from ..network import Network
 from ..potentials import Field
-from ..reading.dataset import Dataset
 from ..scores import by_class, percent
 from ..selection import random_picks
 from . import plots

@@ -17,7 +17,7 @@ from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
-from potnet.pages import batch, example
+from potnet.extras.pages import batch, example
 from tests.support import lab
 from tests.support.at_the_desk import WHERE, Sitter
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import potnet
-from potnet.desk.work import Work
-from potnet.pages import example
+from potnet.extras.desk.work import Work
+from potnet.extras.pages import example
 
 ROW = 15  # symbols
 CELL = 84  # pixels for each, in `example.photograph`

@@ -17,11 +17,11 @@ from PIL import Image, ImageOps
 
 import potnet
 from potnet import PotentialClassifier, scores, selection
-from potnet.display import experiments
-from potnet.pages import example
-from potnet.reading.folders import is_picture
-from potnet.reading.pictures.decoding import decode, shrunk
-from potnet.reading.pictures.symbols import find_ink, read_picture
+from potnet.extras.display import experiments
+from potnet.extras.pages import example
+from potnet.extras.reading.folders import is_picture
+from potnet.extras.reading.pictures.decoding import decode, shrunk
+from potnet.extras.reading.pictures.symbols import find_ink, read_picture
 from tests.support import styles
 
 DRAWS, MARGINS, MANY_CLASSES = 20, (None, 0, 0.05, 0.1), 15

@@ -14,8 +14,8 @@ import numpy as np
 
 import potnet
 from potnet import Pile, PotentialClassifier
-from potnet.classifier import poisson, together
-from potnet.display import experiments
+from potnet.extras.classifier import poisson, together
+from potnet.extras.display import experiments
 from potnet.scores import mean_and_spread, percent
 from potnet.selection import random_picks
 from tests.support import symbols

@@ -12,9 +12,9 @@ import pandas as pd
 from sklearn.base import clone
 
 from potnet import PotentialClassifier
-from potnet.classifier.controls import Blur, with_blur, without_field
-from potnet.display import experiments
-from potnet.reading.dataset import mnist_split
+from potnet.dataset import mnist_split
+from potnet.extras.classifier.controls import Blur, with_blur, without_field
+from potnet.extras.display import experiments
 
 train, labels, held_out, held_labels = mnist_split(validate=True)
 SEEDS = range(100, 110)  # none that a notebook scores with

@@ -9,7 +9,7 @@ from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 import potnet
-from potnet.pages import example
+from potnet.extras.pages import example
 from tests.support import lab
 from tests.support.at_the_desk import Sitter
 

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import potnet
-from potnet.reading.pictures.symbols import read_picture
+from potnet.extras.reading.pictures.symbols import read_picture
 
 
 def saved(picture, kind="png", **options):

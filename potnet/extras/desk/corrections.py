@@ -1,0 +1,93 @@
+"""One page as the steps taken on it leave it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..pages.columns import Columns, strings
+from ..pages.layout.photo import Frame
+from ..pages.results.transcript import PageInfo
+from ..pages.segmentation.regrouping import Editor
+from ..pages.segmentation.segmentation import Segmentation
+from ..pages.segmentation.symbols import Symbols, cut_out_symbols
+from .journal import NumberedSteps, Step
+
+
+@dataclass(frozen=True, eq=False)
+class Corrections(Columns):
+    """What the steps say about each symbol."""
+
+    name: np.ndarray  # the name that it was given, or ""
+    step: np.ndarray  # the number of the step that gave it, or -1
+    is_dirt: np.ndarray
+    space: np.ndarray  # True or False if a space before it was put in or taken away, and else None
+
+    @classmethod
+    def none(cls, count: int) -> "Corrections":
+        return cls(strings(count), np.full(count, -1), np.zeros(count, bool), np.full(count, None))
+
+
+@dataclass(frozen=True, eq=False)
+class DeskPage:
+    address: Step  # how steps name this page: by its `file`, that file's `name`, and its `page` number
+    info: PageInfo
+    frame: Frame
+    symbols: Symbols
+    corrections: Corrections
+
+
+class Corrector:
+    """Applies steps to one segmented page. It remembers its last result, since most steps change no box."""
+
+    def __init__(self, segmentation: Segmentation, side: int) -> None:
+        self._segmentation = segmentation
+        self._side = side
+        self._steps: NumberedSteps = []
+        self._lost = 0  # steps that found no ink in their box
+        self._rows = segmentation.rows
+        self._symbols = cut_out_symbols(segmentation, "", side)
+        self._corrections = Corrections.none(len(self._symbols))
+
+    def page(self, title: str, address: Step, path: Path, steps: NumberedSteps) -> DeskPage:
+        if steps != self._steps:
+            self._apply(steps)
+        info = PageInfo.of(self._segmentation, path, address["page"])
+        if self._lost:
+            info = info._replace(notes=(*info.notes, f"{self._lost} of your steps find no writing in their boxes now"))
+        symbols = replace(self._symbols, sheet=strings(len(self._symbols), title))
+        return DeskPage(address, info, self._rows.layout.frame, symbols, self._corrections)
+
+    def _apply(self, steps: NumberedSteps) -> None:
+        editor = Editor(self._segmentation.rows)
+        said = _follow(steps, editor)
+        rows = editor.result()
+        if not np.array_equal(rows.layout.marks.parts, self._rows.layout.marks.parts):
+            self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side)
+            self._rows = rows
+
+        self._lost = editor.misses
+        corrections = Corrections.none(len(self._symbols))
+        for mark, number in enumerate(editor.numbers()):
+            for field, value in said.get(number, {}).items():
+                getattr(corrections, field)[mark] = value
+        self._corrections = corrections[self._symbols.mark]
+        self._steps = steps
+
+
+def _follow(steps: NumberedSteps, editor: Editor) -> dict[int, dict]:
+    """Make the joins and splits. Gives the fields of `Corrections` that the other steps set, by the symbol's number."""
+    said: dict[int, dict] = {}
+    for number, step in steps:
+        match step:
+            case {"do": "join", "box": box, "other": other}:
+                editor.join(box, other)
+            case {"do": "split", "box": box, "across": across, "down": down}:
+                editor.split(box, across, down)
+            case {"do": "name", "box": box, "label": label}:
+                said.setdefault(editor.claim(box), {}).update(name=label, is_dirt=False, step=number)
+            case {"do": "dirt", "box": box}:
+                said.setdefault(editor.claim(box), {}).update(name="", is_dirt=True)
+            case {"do": "space", "box": box, "space": space}:
+                said.setdefault(editor.claim(box), {}).update(space=space)
+    return said

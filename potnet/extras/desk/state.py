@@ -1,0 +1,149 @@
+"""What the desk shows after some steps: the symbols, their answers, the model, and what to name next."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..classifier import PotentialClassifier
+from ..pages.columns import strings
+from ..pages.recognition.recognition import Hints, Readings, Recognizer
+from ..pages.results.text import compose_text
+from ..pages.results.transcript import BOX, Document, Transcript
+from ..pages.segmentation.specks import point_likeness
+from ..pages.segmentation.symbols import Symbols
+from ..reading.datasets import framed
+from ..reading.pictures.grouping import SPECK
+from ..reading.pictures.marks import bounding_box
+from ..reading.pictures.symbols import as_in_mnist
+from .corrections import Corrections, DeskPage
+from .journal import Step
+from .lessons import Lesson, lesson_names, with_lessons
+
+TRIED = 100  # symbols that are tried as the next to name; more are slower, and hardly better
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    steps: list[Step]
+    recognizer: Recognizer
+    pages: dict[str, DeskPage]
+    skipped: dict[str, str]  # why other pages could not be read
+
+    @cached_property
+    def symbols(self) -> Symbols:
+        """Those of every page, and then the drawings from the pad."""
+        side = min(self.recognizer.shape)
+        images = [_resized(np.array(step["image"], np.uint8), side) for step in self._drawings.values()]
+        drawn = Symbols.loose(np.array(images, np.uint8).reshape(-1, side, side))
+        return Symbols.concatenate([*(page.symbols for page in self.pages.values()), drawn])
+
+    @cached_property
+    def corrections(self) -> Corrections:
+        """One for each of `symbols`."""
+        names = np.array([step["label"] for step in self._drawings.values()], object)
+        drawn = replace(Corrections.none(len(names)), name=names, step=np.array(list(self._drawings), int))
+        return Corrections.concatenate([*(page.corrections for page in self.pages.values()), drawn])
+
+    @cached_property
+    def named(self) -> np.ndarray:
+        """The indices of the symbols that have a name, in the order in which they got it."""
+        named = np.flatnonzero(self.corrections.name != "")
+        return named[self.corrections.step[named].argsort()]
+
+    @cached_property
+    def lessons(self) -> list[Lesson]:
+        images = framed(self.symbols.image[self.named], self.recognizer.shape)
+        return list(zip(images, self.corrections.name[self.named], strict=True))
+
+    @cached_property
+    def model(self) -> PotentialClassifier | None:
+        """The one that we started from, with the lessons."""
+        model = with_lessons(self.recognizer.model, self.lessons, self.symbols.place[self.named])
+        return model if hasattr(model, "network_") else None
+
+    @cached_property
+    def readings(self) -> Readings:
+        references = strings(len(self.symbols))
+        references[self.named] = lesson_names(self.recognizer.model, self.lessons)
+        hints = Hints(self.corrections.name, references, self.corrections.is_dirt)
+        return self.recognizer.recognize(self.symbols, hints)
+
+    @cached_property
+    def document(self) -> Document:
+        """Without the drawings."""
+        on_pages = self.symbols.sheet != ""
+        symbols = self.symbols[on_pages]
+        readings = self.readings[on_pages]
+        text = compose_text(symbols, readings, self.corrections.space[on_pages])
+        return Document({name: page.info for name, page in self.pages.items()}, self.skipped, symbols, readings, text)
+
+    @cached_property
+    def transcript(self) -> Transcript:
+        return self.document.transcript()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """That of `predictions.csv`, whose columns stand in the order in which they were released."""
+        table = self.transcript.table.assign(named=self.marks.named[self.marks.kept].to_numpy())
+        table["doubt"] = table.pop("doubt")
+        return table
+
+    @cached_property
+    def marks(self) -> pd.DataFrame:
+        """What the browser is told of each symbol on a page. One that is not `kept` was passed over, and says ""."""
+        symbols = self.document.symbols
+        readings = self.document.readings
+        text = self.document.text
+        table = pd.DataFrame(symbols.box, columns=BOX).assign(
+            sheet=symbols.sheet,
+            row=symbols.row.copy(),
+            kept=readings.is_kept,
+            says=np.where(readings.is_kept, readings.says, ""),
+            spaced=False,
+            best_guess=readings.best_guess,
+            doubt=readings.doubt & readings.is_kept,
+            margin=readings.margin,
+            likeness=readings.likeness,
+            named=self.corrections.name[: len(symbols)] != "",
+        )
+        table.loc[text.symbol, "row"] = text.row
+        table.loc[text.symbol, "spaced"] = text.spaced
+        return table
+
+    def worth_naming(self, without: Collection[int] = ()) -> int | None:
+        """The index of the symbol to name next: one in doubt, if there is any."""
+        read = np.flatnonzero(self.readings.is_read)
+        askable = self._askable()[read] & ~np.isin(read, list(without))
+        if not askable.any():
+            return None
+        pile = self.recognizer.pile(self.symbols.image[read], self.corrections.name[read])
+        for among in (askable & self.readings.doubt[read], askable):
+            tried = np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED]
+            if len(best := pile.worth_naming(1, tried)):
+                return int(read[best[0]])
+        return None
+
+    def changes(self, before: "State") -> np.ndarray:
+        """The symbols that say something else than `before`, apart from those that were named then or are now."""
+        where = ["sheet", *BOX]
+        now = self.marks[~self.marks.named].reset_index()
+        both = now.merge(before.marks[~before.marks.named], on=where, suffixes=("", "_before"))
+        return both["index"][both.says != both.says_before].unique()
+
+    def _askable(self) -> np.ndarray:
+        """A speck is asked about only if it could be punctuation, and until the user has called something dirt."""
+        is_speck = ~self.readings.is_kept & (self.symbols.place[:, :2].max(axis=1) < SPECK)
+        may_be_punctuation = (point_likeness(self.symbols.place) == 1) & ~self.corrections.is_dirt.any()
+        is_settled = (self.corrections.name != "") | ((self.readings.best_guess == ".") & ~self.readings.doubt)
+        return ~is_settled & (~is_speck | may_be_punctuation)
+
+    @cached_property
+    def _drawings(self) -> dict[int, Step]:
+        return {number: step for number, step in enumerate(self.steps) if step["do"] == "draw"}
+
+
+def _resized(image: np.ndarray, side: int) -> np.ndarray:
+    return image if image.shape == (side, side) else as_in_mnist(image[bounding_box(image)] / 255, side)

@@ -1,0 +1,217 @@
+"""The work at the desk. All that it shows follows from the journal of steps, so any of them can be taken back."""
+
+import copy
+import os
+import shutil
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from potnet.output import printable, write_csv, write_text
+
+from ..classifier import PotentialClassifier, saved_models
+from .journal import Journal, Step
+from .lessons import Lesson, Lessons, unused_file
+from .replay import Replay
+from .state import State
+
+RESULTS = {"text": "transcript.txt", "table": "predictions.csv"}
+
+
+class ChangedElsewhere(ValueError):
+    """The journal has steps that this desk has not shown."""
+
+
+class Work:
+    """Keeps its journal and its results in `folder`/desk, and its model in `folder`. It can be the pad's `Lessons`."""
+
+    def __init__(
+        self,
+        model: PotentialClassifier | None,
+        folder: Path,
+        pages: str | os.PathLike | None,
+        cut: float | None,
+        start: str | None = None,
+    ) -> None:
+        self.folder = folder
+        self.journal = Journal(folder / "desk", start)
+        self.replay = Replay(self.journal, model, pages, cut)
+        self.saved_as: Path | None = None
+        self.notices: list[str] = []  # what the user has yet to be told
+        self._references = model
+        self._saved_lessons: tuple | None = None
+
+    @cached_property
+    def state(self) -> State:
+        state = self.replay.state(self._steps())
+        self._keep_earlier_results(state)
+        return state
+
+    def catch_up(self) -> bool:
+        """Take in the steps of any other desk on this folder. Returns whether there were any."""
+        shown = self.state.steps
+        if is_behind := (steps := self._steps()) != shown:
+            self.state = self.replay.state(steps)
+        return is_behind
+
+    def do(self, step: Step, sheet: str | None = None) -> None:
+        """Take one step, on the page of this name if it concerns one."""
+        shown = self.state
+        if sheet is not None:
+            page = shown.pages[sheet]
+            step = step | page.address
+            if not self.journal.file(step["file"]).exists():
+                self.journal.keep(page.info.path.read_bytes())
+        self._take(self.replay.state([*self._steps(), step]))
+
+    def drop(self, name: str, content: bytes) -> None:
+        """A photo to read, or a saved model to start from."""
+        self.catch_up()
+        steps = self.state.steps
+        file = self.journal.keep(content)
+        try:
+            state = self._with_file(steps, name, file)
+        except ValueError:
+            if not any(file in step.values() for step in steps):
+                self.journal.file(file).unlink()
+            raise
+        self._take(state)
+
+    def step_back(self) -> Step:
+        self._refuse_if_behind()
+        if not (steps := self.state.steps):
+            raise ValueError("there is no step to undo")
+        self._take(self.replay.state(steps[:-1]))
+        return steps[-1]
+
+    @property
+    def model(self) -> PotentialClassifier | None:
+        return self.state.model
+
+    @property
+    def taught(self) -> list[Lesson]:
+        return self.state.lessons
+
+    def add(self, symbol: np.ndarray, label: str) -> str:
+        self.do(_drawing(symbol, label))
+        return label
+
+    def undo(self) -> str:
+        """Forget the last lesson, whatever steps came after it, and return its label."""
+        self._refuse_if_behind()
+        state = self.state
+        last = state.named[-1]
+        others = [step for number, step in enumerate(state.steps) if number != state.corrections.step[last]]
+        self._take(self.replay.state(others))
+        return state.corrections.name[last]
+
+    def save(self) -> None:
+        """The journal is already safe. This writes what follows from it: the text, the table and the model.
+
+        One that cannot be written does not keep the others from it. An OSError then names it.
+        """
+        failures = []
+        for what in (*RESULTS, "model"):
+            try:
+                if what in RESULTS:
+                    self._save_result(what)
+                else:
+                    self._save_model()
+            except OSError as error:
+                path = self.journal.folder / RESULTS[what] if what in RESULTS else self.saved_as
+                failures.append(f"{path} could not be saved: {error.strerror or error}.")
+        if failures:
+            raise OSError(f"{' '.join(failures)} Is it open in another program? Your steps are safe.")
+
+    def content(self, what: str) -> tuple[str, bytes]:
+        """The name and the bytes of the "text", the "table" or the "model", even if its file cannot be replaced."""
+        state = self.state
+        if not (state.model if what == "model" else state.pages):
+            raise ValueError(f"There is no {what} yet.")
+        with TemporaryDirectory() as scratch:
+            path = Path(scratch, RESULTS.get(what, "model.npz"))
+            self._write(what, path)
+            return path.name, path.read_bytes()
+
+    def files(self) -> dict[str, Path]:
+        """Where `save` has put the "text", the "table" and the "model", if there are any."""
+        files = {what: self.journal.folder / name for what, name in RESULTS.items()}
+        files |= {"model": self.saved_as} if self.saved_as else {}
+        return {what: path for what, path in files.items() if path.exists()}
+
+    def _write(self, what: str, path: Path) -> None:
+        if what == "text":
+            write_text(self.state.transcript.text, path)
+        elif what == "table":
+            write_csv(self.state.table, path)
+        elif self.state.model:
+            saved_models.save(self.state.model, path)
+
+    def _save_result(self, what: str) -> None:
+        path = self.journal.folder / RESULTS[what]
+        if self.state.pages:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._write(what, path)
+        else:
+            path.unlink(missing_ok=True)
+
+    def _keep_earlier_results(self, state: State) -> None:
+        """A new release, or other references, may read the same journal differently from when it was checked."""
+        text_file = self.journal.folder / RESULTS["text"]
+        if not text_file.is_file():
+            return
+        earlier = text_file.read_bytes()
+        if earlier.decode(errors="replace").splitlines() == printable(state.transcript.text).splitlines():
+            return
+        numbered = (text_file.with_stem(f"transcript-earlier-{number}") for number in count(1))
+        kept = next(path for path in numbered if not path.exists() or path.read_bytes() == earlier)
+        kept.write_bytes(earlier)
+        table_file = self.journal.folder / RESULTS["table"]
+        if table_file.is_file():
+            shutil.copyfile(table_file, table_file.with_stem(kept.stem.replace("transcript", "predictions")))
+        self.notices.append(f"The text now comes out differently from the one that was saved. That is kept as {kept}.")
+
+    def _refuse_if_behind(self) -> None:
+        if self.catch_up():
+            raise ChangedElsewhere("Another desk has changed this work, so nothing was undone. Look at it first.")
+
+    def _save_model(self) -> None:
+        state = self.state
+        taught = state.symbols[state.named]
+        lessons = state.recognizer, taught.image.tobytes(), taught.place.tobytes(), [name for _, name in state.lessons]
+        if lessons == self._saved_lessons and "model" in self.files():
+            return
+        if state.model:
+            self.saved_as = self.saved_as or unused_file(self.folder)
+            self._write("model", self.saved_as)
+        elif self.saved_as:  # it holds lessons that have been taken back
+            self.saved_as.unlink(missing_ok=True)
+        self._saved_lessons = lessons
+
+    def _steps(self) -> list[Step]:
+        """Before the first step, the lessons that a pad saved here are taken over."""
+        if self.journal.path.exists() or self._references is None:
+            return self.journal.read()
+        if lessons := Lessons(copy.copy(self._references), self.folder).taught:
+            self.journal.start = None  # they were taught on top of the references
+        return [_drawing(*lesson) for lesson in lessons]
+
+    def _with_file(self, steps: list[Step], name: str, file: str) -> State:
+        if saved_models.is_model(self.journal.file(file)):
+            return self.replay.state([*steps, {"do": "start", "from": name, "model": file}])
+        state = self.replay.state([*steps, {"do": "add", "file": file, "name": name}])
+        if all(page.address["file"] != file for page in state.pages.values()):
+            raise ValueError([*state.skipped.values()][-1])
+        return state
+
+    def _take(self, state: State) -> None:
+        _ = state.marks  # a step that cannot be followed is not saved
+        self.journal.write(state.steps)
+        self.state = state
+
+
+def _drawing(symbol: np.ndarray, label: str) -> Step:
+    return {"do": "draw", "label": label, "image": symbol.tolist()}

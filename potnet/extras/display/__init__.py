@@ -1,0 +1,1 @@
+"""What notebooks 00 and 08-15 show."""

@@ -1,0 +1,30 @@
+"""Warnings and errors for someone who runs a notebook on their own files, in a browser or from a terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from potnet.display.terminal import tell as tell  # notebook 11 takes it from here
+from potnet.display.terminal import told
+from potnet.output import printable
+
+from ..pages.teaching.loading import Misfit
+from .sheet_pictures import draw_misfit
+
+
+@contextmanager
+def briefly(folder: Path) -> Iterator[None]:
+    """Tell each warning, and give bad input one line in place of a traceback. A misfit's picture goes in `folder`."""
+    (picture := folder / "not-lined-up.png").unlink(missing_ok=True)  # of an earlier run
+    with told():
+        try:
+            yield
+        except (ValueError, OSError) as error:
+            line = f"{type(error).__name__}: {error}"
+            if isinstance(error, Misfit):
+                draw_misfit(error, picture)
+                line = (
+                    f"ValueError: {error.sheet}: {error.brief}. Its boxes are drawn in the notebook, and in {picture}"
+                )
+            error._render_traceback_ = lambda: [printable(line)]  # type: ignore[union-attr]
+            raise

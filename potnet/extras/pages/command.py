@@ -1,0 +1,92 @@
+"""`potnet read`: the text on standard output, and all else on standard error."""
+
+import sys
+import warnings
+from pathlib import Path
+
+from potnet.output import printable
+
+from ..classifier import PotentialClassifier
+from ..reading.datasets import existing
+from .models import ready
+from .pipeline import read_pages
+from .results.export import DRAWN, export
+from .sheets import pages_at, sheets_at, text_file
+from .teaching.teaching import load_classifier, teach
+
+LOGGED = 5  # where no bar can be shown, a line is printed after every so many pages
+
+
+def read(paths: list[Path], sheet: Path | None, model_file: Path | None, output: Path | None) -> int:
+    """Returns the exit status: 1 if anything could not be read or written."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+        try:
+            return _read(paths, sheet, model_file, output)
+        except (ValueError, OSError) as error:
+            _tell(str(error))
+            return 1
+
+
+def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output: Path | None) -> int:
+    if output and output.exists() and not output.is_dir():
+        raise ValueError(f"{output}: --output must be a folder, and this is a file")
+    pages, all_were_found = _pages(paths, output)
+    if not pages:
+        return 1
+    document = read_pages(pages, _model(sheet, model_file), None, on_page=_log)
+    for name, reason in document.skipped.items():
+        _tell(f"{name}: {reason}")
+    if not document.pages:
+        return 1
+
+    for name in document.pages:
+        if remarks := document.remarks(name):
+            _tell(f"warning: {name}: {'; '.join(remarks)}")
+    transcript = document.transcript()
+    sys.stdout.buffer.write(f"{printable(transcript.text)}\n".encode())  # UTF-8, whatever the terminal's setting
+    sys.stdout.flush()
+    doubts = transcript.table.doubt
+    where = ": --output FOLDER draws them" if doubts.any() and not output else ""
+    _tell(f"{doubts.sum()} of {len(doubts)} symbols are in doubt{where}")
+
+    if output:
+        sheets = [*(file for file, _ in pages.values()), *(sheets_at(sheet).values() if sheet else [])]
+        inputs = [*sheets, *filter(None, [*map(text_file, sheets), model_file])]
+        for line in export(document, output, inputs):
+            _tell(line)
+    return 0 if all_were_found and not document.skipped else 1
+
+
+def _pages(paths: list[Path], output: Path | None) -> tuple[dict[str, tuple[Path, int]], bool]:
+    """Each page, named by its path as it was given; and whether every path led to some."""
+    pages = {}
+    all_were_found = True
+    for path in paths:
+        try:
+            found = pages_at(path)
+        except (ValueError, OSError) as error:
+            _tell(str(error))
+            all_were_found = False
+            continue
+        is_folder = existing(path).is_dir()
+        for name, (file, number) in found.items():
+            is_our_own = output and file.name.endswith(DRAWN) and file.parent.resolve() == output.resolve()
+            if not (is_folder and is_our_own):
+                pages[printable(str((path if is_folder else path.parent) / name))] = file, number
+    return pages, all_were_found
+
+
+def _model(sheet: Path | None, model_file: Path | None) -> PotentialClassifier:
+    model = load_classifier(model_file) if model_file else None
+    return teach(sheet, model=model) if sheet else model or ready.numbers()
+
+
+def _log(done: int, count: int) -> None:
+    if done % LOGGED == 0 and not sys.stderr.isatty():
+        _tell(f"read {done} of {count} pages")
+
+
+def _tell(text: str) -> None:
+    for line in printable(text).splitlines():
+        print(f"potnet: {line}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""From a photo to its marks of ink, its rules and its rows."""

@@ -1,0 +1,172 @@
+"""The layout of a page: its marks of ink, its rules, the size of its writing, and its tilt."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from potnet.extras.reading.pictures.darkness import Darkness, darkness
+from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL, stacks
+from potnet.extras.reading.pictures.marks import Bounds, Marks
+from potnet.extras.reading.pictures.morphology import dilation
+from potnet.extras.reading.pictures.rules import BRIDGE
+from potnet.extras.reading.pictures.symbols import as_in_mnist, cut_out
+from potnet.extras.reading.pictures.table import Ground
+from potnet.extras.reading.pictures.writing import BLANK, ROUND, Writing, writing_on_page
+
+from . import boxes, grid, rules
+from .colours import in_one_ink
+from .grid import Table
+from .photo import Box, Frame, Photo
+from .rules import Rules
+
+BLUR = 0.7  # pixels over which a photo is smoothed
+MOST_DOTS = 2000  # a page with more specks, and little else, is refused
+TILTS = np.radians(np.arange(-15, 16))  # that are tried
+IN_LINE = 0.3  # how near a common line the middles of a row's marks lie
+PALEST = 0.15  # of the pen's darkness: paler ink is not even missed
+SYMBOL_HEIGHTS = (0.6, 1.6)  # what is left out is missed if its height lies between these
+AS_BOLD = 0.6  # of the pen: what is left of a rule has less ink for its length
+BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and in no row,
+SOLID = 0.4  # if it fills this share of its box
+SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
+SLOT = 0.4  # how far a boxed symbol is taken to reach from the middle of its box
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    writing: Writing
+    body: np.ndarray  # the marks that belong in rows: all the writing but a form's title
+    cells: np.ndarray  # (marks, 2): the middle of the box that a mark has to itself, in pixels, or NaN
+    size: float  # of a typical symbol, in pixels
+    tilt: float  # of the rows, in radians
+    frame: Frame
+    rules: Rules
+    table: Table | None  # what its rules divide it into
+    left_out: Bounds  # in pixels: patches of ink that are too pale to be writing, and yet as tall as a symbol
+    images: dict = field(default_factory=dict)  # made so far, by their box and area; copies of a layout share them
+
+    @property
+    def marks(self) -> Marks:
+        return self.writing.marks
+
+    @property
+    def is_boxed(self) -> np.ndarray:
+        return ~np.isnan(self.cells[:, 0])
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """Of each mark, on the levelled page."""
+        return self.marks.levelled(self.tilt).in_units_of(self.size)
+
+    @cached_property
+    def slots(self) -> Bounds:
+        """As `bounds`, but a boxed mark counts as a whole symbol in the middle of its box."""
+        return _slots(self.bounds, self.cells / self.size, self.tilt)
+
+    @property
+    def is_a_table(self) -> bool:
+        """A form, with a box for each symbol, is none."""
+        large = self.body[self.bounds.sides[self.body].max(axis=1) >= LARGE]
+        return self.table is not None and self.is_boxed[large].mean() <= grid.MOSTLY_BOXED
+
+    def for_numbers(self) -> "Layout":
+        """No digit has parts that stand side by side. So where boxes hold such parts, they are a table's cells."""
+        boxed = self.body[self.is_boxed[self.body] & (self.bounds.sides[self.body].max(axis=1) >= SPECK)]
+        _, box_of = np.unique(self.cells[boxed], axis=0, return_inverse=True)
+        contents = [boxed[box_of.ravel() == box] for box in np.unique(box_of)]
+        is_crowded = [len(stacks(content, self.bounds)) > 1 for content in contents]
+        is_a_table = self.table is not None and sum(is_crowded) > SHARED * len(contents)
+        return replace(self, cells=np.full_like(self.cells, np.nan)) if is_a_table else self
+
+    def image(self, group: np.ndarray, side: int) -> np.ndarray:
+        key = self.box(group), int(self.marks.areas[group].sum()), side
+        if key not in self.images:
+            self.images[key] = as_in_mnist(cut_out(self.writing, group)[0], side)
+        return self.images[key]
+
+    def box(self, group: np.ndarray) -> Box:
+        return self.frame.box(self.marks.corners(group), self.writing.ink.shape)
+
+
+def find_layout(photo: Photo) -> Layout:
+    """A ValueError gives the reason if the page is blank, or has too many marks."""
+    dark, ground = _ink_and_ground(photo.levels)
+    writing, page_rules, interiors = _writing_and_rules(dark, ground)
+    marks = writing.marks
+    form = boxes.read_form(marks, writing.chosen, interiors)
+    size = marks.size_on_page(form.body)
+    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > SOLID * marks.sides.prod(axis=1))
+    body = form.body[~is_block[form.body]]
+
+    table = grid.find_table(page_rules, marks, body, size)
+    is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
+    scraps = table.scraps(marks, np.flatnonzero(is_fine), page_rules, size) if table else body[:0]
+    body = np.setdiff1d(body, scraps)
+    if not (marks.extents[body] >= TALL * size).any():
+        raise ValueError(BLANK)
+
+    middles = marks.bounds.middles
+    in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
+    cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
+    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
+    left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
+    writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
+    return Layout(writing, body, cells, size, tilt, photo.frame, page_rules, table, left_out)
+
+
+def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:
+    """Also gives a mask of the insides of printed boxes."""
+    slope = rules.find_slope(dark.inner)
+    dark = rules.with_solid_rules(dark, slope)
+    frames, interiors = boxes.find_boxes(dark.inner, slope)
+    unframed = dark._replace(inner=dark.inner * ~frames, whole=dark.whole * ~frames)
+    writing, long_runs = writing_on_page(unframed, ground, slope)
+    marks = writing.marks
+    if len(writing.chosen) > MOST_DOTS and marks.size(writing.chosen) < ROUND * writing.width:
+        raise ValueError(f"it is {len(writing.chosen):,} specks and little else, over the limit of {MOST_DOTS:,}")
+
+    dividers = rules.find_dividers(writing, long_runs[0])
+    if len(dividers) == len(writing.chosen):
+        raise ValueError(BLANK)
+    walls = frames | dilation(marks.mask(dividers), (boxes.WALL, boxes.WALL))
+    page_rules = rules.collect_rules(long_runs, walls * np.float32(writing.pen))
+    return writing._replace(chosen=np.setdiff1d(writing.chosen, dividers)), page_rules, interiors
+
+
+def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
+    ground = Ground(levels)
+    dark = darkness(in_one_ink(levels, ground.colour), BLUR)
+    if dark.light_ink:
+        dark = darkness(levels, BLUR)
+        ground = Ground(255 - levels)
+    if not dark.inner.any():
+        raise ValueError(BLANK)
+    return dark, ground
+
+
+def _left_out(writing: Writing, explained: np.ndarray, size: float) -> Bounds:
+    explained = dilation(explained | writing.marks.mask(writing.chosen), (BRIDGE, BRIDGE))
+    patches = Marks((writing.ink > PALEST) & ~explained, writing.ink)
+    heights = patches.sides[:, 0] / size
+    lowest, tallest = SYMBOL_HEIGHTS
+    is_missed = (lowest < heights) & (heights < tallest) & (patches.areas > writing.width * size / 2)
+    return Bounds(patches.low[is_missed], patches.high[is_missed])
+
+
+def find_tilt(bounds: Bounds, chosen: np.ndarray) -> float:
+    """The angle at which the middles of the large marks line up best. A tie goes to the more level one."""
+    large = chosen[bounds.sides[chosen].max(axis=1) >= LARGE]
+    y, x = bounds.middles[large].T
+
+    def pairs_in_line(tilt: float) -> float:
+        _, counts = np.unique(np.floor((y - np.tan(tilt) * x) / IN_LINE), return_counts=True)
+        return float(counts @ counts - abs(tilt))
+
+    return max(TILTS, key=pairs_in_line)
+
+
+def _slots(bounds: Bounds, cells: np.ndarray, tilt: float) -> Bounds:
+    middles = cells @ [[np.cos(tilt), np.sin(tilt)], [-np.sin(tilt), np.cos(tilt)]]
+    is_free = np.isnan(middles)
+    return Bounds(np.where(is_free, bounds.low, middles - SLOT), np.where(is_free, bounds.high, middles + SLOT))

@@ -1,0 +1,127 @@
+"""Put a page's marks in rows. Each large mark gets a charge, and the ridges of their blurred potential are the rows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL
+from potnet.extras.reading.pictures.marks import TOUCHING, Bounds
+
+from .layout import Layout
+from .photo import Box
+
+ACROSS = 0.4  # the Gaussian blur across a row
+ALONG = 1.5  # along it, a charge's potential has halved at this distance, and it has a long tail
+CELL = np.array([0.1, 0.5])  # the height and width of the grid's cells
+LEAST_CHARGE = 0.3  # or a row of dashes would be lost between its neighbours
+HUGE = 4.0  # a mark's charge falls with this power of its height, above a symbol's
+MOST_CELLS = 2000  # along each side of the grid
+CLOSEST = 0.95  # a ridge that is nearer than this to a higher one is an accent or a tail of that row
+STEEPEST = 5  # cells by which a ridge may climb from one column to the next
+ROW_REACH = 0.8  # how far a small mark may lie from its row's line,
+ACCENT = 0.45  # or from a large mark of that row
+FRACTION = 0.35  # a bar with writing this near both above and below it is part of a stacked fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    layout: Layout
+    members: list[np.ndarray]  # from the top, the marks of each row
+
+    @property
+    def strays(self) -> np.ndarray:
+        """The marks that are writing, and lie in no row."""
+        return np.setdiff1d(self.layout.writing.chosen, np.concatenate(self.members))
+
+    def places(self, row: int, groups: list[np.ndarray]) -> np.ndarray:
+        """(n, 3): each group's height, width and drop, which is how far its middle lies below the row's, or NaN."""
+        boxes = self.layout.bounds.around(groups)
+        return np.column_stack([boxes.sides, boxes.middles[:, 0] - self.line(row, boxes.middles[:, 1])])
+
+    def line(self, row: int, x: np.ndarray) -> np.ndarray:
+        """The height of the row's ridge at each x: a mean of its tall marks' middles, weighted by their potential."""
+        bounds = self.layout.bounds
+        members = self.members[row]
+        tall = members[bounds.sides[members, 0] >= LARGE]
+        if not len(tall):
+            return np.full(len(x), np.nan)
+        heights, columns = bounds.middles[tall].T
+        weights = _falloff(x[:, None] - columns) * _charges(bounds)[tall]
+        return weights @ heights / weights.sum(axis=1)
+
+
+def find_rows(layout: Layout) -> Rows:
+    low, high = layout.slots
+    if layout.table and layout.is_a_table:
+        sag = layout.table.sag(layout.marks.bounds.middles, layout.tilt) / layout.size
+        low, high = (corner - np.outer(sag, [1, 0]) for corner in (low, high))
+    return Rows(layout, rows_by_ridges(Bounds(low, high), layout.body))
+
+
+def rows_by_ridges(bounds: Bounds, chosen: np.ndarray) -> list[np.ndarray]:
+    """From the top. Each large mark joins the nearest ridge, and a small one does if it is near enough."""
+    is_large = bounds.sides[chosen].max(axis=1) >= LARGE
+    middles = bounds.middles[chosen]
+    ridge, distance = _nearest_ridges(middles, _charges(bounds)[chosen] * is_large)
+    ridge[~is_large & ((distance > ROW_REACH) | ~np.isin(ridge, ridge[is_large]))] = 0
+
+    large = chosen[is_large]
+    for small in np.flatnonzero(ridge == 0):
+        mark = chosen[small]
+        gaps = np.maximum(bounds.low[large] - bounds.high[mark], bounds.low[mark] - bounds.high[large]).max(axis=1)
+        if gaps.min() < ACCENT:
+            ridge[small] = ridge[is_large][gaps.argmin()]
+    rows = [chosen[ridge == number] for number in np.unique(ridge[is_large])]
+    return sorted(rows, key=lambda row: np.mean(bounds.middles[row, 0]))
+
+
+def _charges(bounds: Bounds) -> np.ndarray:
+    """The middle of a tall mark says more about its row than that of a flat one. That of a huge one says less again."""
+    heights = bounds.sides[:, 0]
+    return np.minimum(heights.clip(LEAST_CHARGE), heights**-HUGE)
+
+
+def _falloff(distances: np.ndarray) -> np.ndarray:
+    return 1 / (1 + (distances / ALONG) ** 2)
+
+
+def _nearest_ridges(places: np.ndarray, charges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each (y, x): the number, from 1, of the nearest ridge above or below it, and how far that is."""
+    cell = np.maximum(CELL, np.ptp(places, axis=0) / MOST_CELLS)
+    rows, columns = np.rint((places - places.min(axis=0)) / cell).astype(int).T
+    density = np.zeros((rows.max() + 1, columns.max() + 1))
+    np.add.at(density, (rows, columns), charges)
+    x = np.arange(density.shape[1]) * cell[1]
+    potential = ndimage.gaussian_filter1d(density, ACROSS / cell[0], axis=0, mode="constant") @ _falloff(x[:, None] - x)
+
+    crests = potential * (potential == ndimage.maximum_filter1d(potential, 3, axis=0))
+    highest_nearby = ndimage.maximum_filter1d(crests, 2 * round(CLOSEST / cell[0]) - 1, axis=0)
+    on_a_ridge = (crests > 0) & (crests == highest_nearby)
+    ridges, _ = ndimage.label(ndimage.maximum_filter1d(on_a_ridge, STEEPEST, axis=0), TOUCHING)
+
+    only_up_and_down = cell[0], MOST_CELLS
+    distances, nearest = ndimage.distance_transform_edt(~on_a_ridge, only_up_and_down, return_indices=True)
+    return ridges[tuple(nearest)][rows, columns], distances[rows, columns]
+
+
+def without_fractions(rows: Rows) -> tuple[Rows, list[Box]]:
+    """Only the bar of a stacked fraction stays in its row. Also gives the whole box of each fraction."""
+    layout = rows.layout
+    low, high = layout.bounds
+    marks = np.concatenate(rows.members)
+    heights, widths = layout.bounds.sides[marks].T
+    tall = marks[heights > TALL]
+    middles = layout.bounds.middles[tall, 1]
+    bars = marks[(heights < SPECK) & (widths > LARGE) & ~layout.is_boxed[marks]]
+
+    terms: list[int] = []
+    fractions = []
+    for bar in bars:
+        in_line = tall[(low[bar, 1] < middles) & (middles < high[bar, 1])]
+        above = in_line[np.abs(low[bar, 0] - high[in_line, 0]) < FRACTION]
+        below = in_line[np.abs(low[in_line, 0] - high[bar, 0]) < FRACTION]
+        if len(above) and len(below):
+            terms += [*above, *below]
+            fractions.append(layout.box(np.array([bar, *above, *below])))
+    return find_rows(replace(layout, body=np.setdiff1d(marks, terms))) if terms else rows, fractions

@@ -1,0 +1,1 @@
+"""The ready models, and any model's scores for the symbols of a page."""

@@ -1,0 +1,1 @@
+"""From symbols to readings: what each is, and which are in doubt."""

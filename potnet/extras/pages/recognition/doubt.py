@@ -1,0 +1,55 @@
+"""Which symbols a person should check. The table, the desk and the command all take their doubts from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from potnet.extras.classifier import PotentialClassifier
+from potnet.extras.reading.pictures.grouping import SPECK
+
+from ..segmentation.symbols import Symbols
+from .context import Choices
+from .guesses import Guesses
+
+
+@dataclass(frozen=True)
+class Sure:
+    """The least that a symbol needs to be beyond doubt. Tuned together."""
+
+    elastic: float = 0.75  # likeness, for plates that bend
+    rigid: float = 0.88  # and for those that do not
+    lead: float = 0.03  # over any other reading of the symbol, in its row
+    cut_lead: float = 0.02  # over any other way to cut the ink that reads differently
+
+
+SURE = Sure()
+BESIDE = 0.8  # a mark that was left out troubles the symbols that are this near
+
+
+def sure_likeness(model: PotentialClassifier) -> float:
+    relax = model.preparation_.relax if hasattr(model, "preparation_") else model.relax
+    return SURE.elastic if relax else SURE.rigid
+
+
+def find_doubts(symbols: Symbols, guesses: Guesses, choices: Choices, sure: float, has_rivals: bool) -> np.ndarray:
+    """`has_rivals` says that the choices weighed every class, so that the guesses' own close calls are settled."""
+    is_settled = has_rivals & ~guesses.is_by_name | (choices.label != guesses.label)
+    is_unlike = (choices.likeness < sure) & ~choices.is_dirt
+    touches_one_unlike = pd.Series(is_unlike).groupby([symbols.sheet, symbols.blot]).transform("any").to_numpy()
+    of_shape = touches_one_unlike | (guesses.is_close_call & ~is_settled)
+    of_context = (choices.lead < SURE.lead) | (choices.sacrifice > SURE.lead)
+    of_cut = symbols.cut_lead < SURE.cut_lead
+    may_be_writing = choices.is_dirt & (of_context | (symbols.longest_stroke >= SPECK))
+    return of_shape | of_context | of_cut | symbols.is_disturbed | _beside(symbols, may_be_writing, ~choices.is_dirt)
+
+
+def _beside(symbols: Symbols, left_out: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """The kept symbol that is nearest to each one that was left out, in the same row."""
+    flagged = np.zeros(len(symbols), bool)
+    row = symbols.starts_row.cumsum()
+    for index in np.flatnonzero(left_out):
+        gaps = np.maximum(symbols.start - symbols.stop[index], symbols.start[index] - symbols.stop)
+        gaps = np.where(kept & (row == row[index]), gaps, np.inf)
+        flagged[gaps.argmin()] |= gaps.min() < BESIDE
+    return flagged

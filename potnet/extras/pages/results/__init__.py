@@ -1,0 +1,1 @@
+"""From readings to text, tables and files."""

@@ -1,0 +1,93 @@
+"""Write a transcript into a folder: its text, its table, its cells, and each page with its boxes drawn on."""
+
+import os
+from collections.abc import Iterator
+from importlib.metadata import distribution
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import regex
+from PIL import Image, ImageDraw, ImageFont
+
+from potnet.extras.reading.folders import is_picture
+from potnet.extras.reading.pictures.decoding import decode_page, shrunk
+from potnet.output import replacing, write_cells, write_csv, write_text
+
+from .answers import tags
+from .transcript import BOX, Document, PageInfo
+
+DRAWN = ".boxes.png"  # ends the name of a page's picture
+SIDE = 1500  # pixels of that picture, about
+READ = (0, 114, 178)  # Okabe and Ito's blue
+DOUBT = (213, 94, 0)  # and their vermilion
+LETTERING = 0.4  # of a symbol's usual height
+SMALLEST_LETTERING = 11  # pixels
+LONGEST_STEM = 150  # bytes, so that a file system takes the name
+
+
+def export(document: Document, folder: Path, inputs: list[Path]) -> Iterator[str]:
+    """Writes all that it can. Gives a line for each file that got another name. An OSError names the rest."""
+    transcript = document.transcript()
+    table = transcript.table
+    jobs: list = [("transcript.txt", write_text, transcript.text), ("predictions.csv", write_csv, table)]
+    for name, stem in _stems(list(document.pages)).items():
+        jobs.append((stem + DRAWN, _write_boxes, (document.pages[name], table[table.sheet == name])))
+        if name in transcript.cells:
+            jobs.append((f"{stem}.cells.csv", write_cells, transcript.cells[name]))
+
+    folder.mkdir(parents=True, exist_ok=True)
+    failures = []
+    for name, write, content in jobs:
+        target = folder / name
+        while _is_spoken_for(target, inputs):
+            target = target.with_name(f"read-{target.name}")
+        try:
+            write(content, target)
+        except OSError as error:
+            failures.append(f"{target} could not be written: {error.strerror}")
+        else:
+            if target.name != name:
+                yield f"wrote {target}, since {name} is an input, or the name for a sheet's text"
+    if failures:
+        raise OSError("\n".join(failures))
+
+
+def _is_spoken_for(target: Path, inputs: list[Path]) -> bool:
+    if target.exists() and any(file.exists() and os.path.samefile(target, file) for file in inputs):
+        return True
+    beside = (file for file in target.parent.iterdir() if file.stem.casefold() == target.stem.casefold())
+    return target.suffix == ".txt" and any(map(is_picture, beside))
+
+
+def _stems(names: list[str]) -> dict[str, str]:
+    """A different plain file name for each page."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem = regex.sub(r"[^\w.-]+", "-", name).encode()[-LONGEST_STEM:].decode(errors="ignore").strip(".-")
+        while stem.casefold() in map(str.casefold, stems.values()):
+            stem += "+"
+        stems[name] = stem
+    return stems
+
+
+def _font() -> Path:
+    """Matplotlib's, which has far more letters than Pillow's own. Importing Matplotlib would take a second."""
+    return Path(str(distribution("matplotlib").locate_file("matplotlib/mpl-data/fonts/ttf/DejaVuSans.ttf")))
+
+
+def _write_boxes(content: tuple[PageInfo, pd.DataFrame], target: Path) -> None:
+    """A doubt has a heavier box in another colour, and a ? after its answer."""
+    page, symbols = content
+    levels, factor = shrunk(decode_page(page.path, SIDE, page.number), SIDE)
+    picture = Image.fromarray(np.broadcast_to(levels, (*levels.shape[:2], 3)).astype(np.uint8))
+    boxes = symbols[BOX].to_numpy(float) / factor
+    usual_height = np.median(boxes[:, 3] - boxes[:, 1]) if len(boxes) else 0
+    font = ImageFont.truetype(_font(), max(SMALLEST_LETTERING, LETTERING * usual_height))
+    draw = ImageDraw.Draw(picture)
+    for box, tag, doubt in zip(boxes.tolist(), tags(symbols), symbols.doubt, strict=True):
+        colour = DOUBT if doubt else READ
+        draw.rectangle(box, outline=colour, width=3 if doubt else 1)
+        draw.text(box[:2], tag, colour, font, "ld", stroke_width=2, stroke_fill="white")
+    with replacing(target) as stream:
+        picture.save(stream, "png", compress_level=1)

@@ -1,0 +1,1 @@
+"""From a sheet and its text to a model."""
