@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import nbformat
+import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -18,6 +19,11 @@ NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 BROWSER = os.environ.get("POTNET_BROWSER") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
+NO_BROWSER = "no Chromium on PATH: install it, or set POTNET_BROWSER to its path"
+MARKS = [
+    pytest.mark.browser,
+    pytest.mark.skipif(not BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"), reason=NO_BROWSER),
+]
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keeps every cell in the page

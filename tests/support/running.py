@@ -12,6 +12,11 @@ def run(folder, *arguments):
     return done.returncode, done.stdout + done.stderr
 
 
+def python(*arguments):
+    """With standard output and standard error apart."""
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
+
+
 def papermill(folder, number, *arguments):
     (path,) = ROOT.glob(f"notebooks/{number}_*.ipynb")
     return run(folder, "-m", "papermill", path, "out.ipynb", "--execution-timeout", 300, *arguments)

@@ -6,7 +6,6 @@ import json
 import pickle
 import shutil
 from operator import attrgetter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,9 @@ from potnet import Field
 from potnet._compat import importer
 from potnet.extras.desk.work import Work
 from tests.support import ordinary_calls
-from tests.support.running import run
+from tests.support.running import ROOT, run
 
-FROZEN = Path(__file__).parent / "data"
+FROZEN = ROOT / "tests" / "data"
 NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]
 RESULTS = {path.stem[-2:]: json.loads(path.read_text()) for path in sorted(FROZEN.glob("calls-*.json"))}
 SUPERSEDED = {("v1", "a split"), ("v1", "one class in two folders"), ("v1", "a CSV of labels")}  # the later one holds
@@ -164,3 +163,8 @@ def test_a_copy_of_the_fourth_notebook_06_still_passes_nbval(tmp_path):
     shutil.copy(FROZEN / "06_tables-v4.ipynb", tmp_path)
     status, log = run(tmp_path, "-m", "pytest", "--nbval", "06_tables-v4.ipynb", "-p", "no:cacheprovider")
     assert status == 0, log
+
+
+def test_an_old_path_still_runs_as_a_program(tmp_path):
+    status, log = run(tmp_path, "-m", "potnet.display.stages", "--help")
+    assert status == 0 and "Draw each stage" in log

@@ -16,10 +16,11 @@ from PIL import Image, TiffImagePlugin
 import potnet
 from potnet import load_images, teach, transcribe
 from potnet.__main__ import main
-from potnet.extras.pages import batch
+from potnet.extras.pages import batch, pipeline
 from potnet.extras.reading.pictures import decoding, pdf
 from potnet.output import write_cells
 from tests.support.clear_ink import INK
+from tests.support.running import ROOT
 from tests.support.written import sheet
 
 
@@ -44,7 +45,7 @@ def write_pdf(path, *texts):
 
 
 def test_the_readmes_line_works():
-    root = Path(__file__).parent.parent
+    root = ROOT
     line = next(line for line in (root / "README.md").read_text().splitlines() if "potnet read notebooks/" in line)
     _, *words = line.partition("#")[0].split()
     done = subprocess.run([Path(sys.executable).with_name("potnet"), *words], cwd=root, capture_output=True, text=True)
@@ -171,7 +172,7 @@ def test_a_page_that_has_been_read_keeps_little_memory(tmp_path):
         sheet("203\n456", INK, seed=number).resize((1060, 800)).save(tmp_path / f"{number}.png")
     transcribe(tmp_path / "0.png")
     tracemalloc.start()
-    document = potnet.pages.pipeline.read_document(tmp_path, potnet.numbers(), None)
+    document = pipeline.read_document(tmp_path, potnet.numbers(), None)
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert len(document.pages) == 4 and held < 4 * 2**20

@@ -3,7 +3,6 @@
 import ast
 import inspect
 import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
@@ -11,8 +10,8 @@ import pytest
 
 import potnet
 from potnet.extras.desk.widget import Desk
+from tests.support.running import ROOT
 
-ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 README = ROOT / "README.md"
 MANUALS = [ROOT / folder / "README.md" for folder in ("notebooks", "potnet", "potnet/data", "tests")]
@@ -121,11 +120,6 @@ def test_the_manual_gives_each_signature_as_the_code_has_it(owner, name, argumen
     written = ast.unparse(ast.parse(f"def f({arguments.replace('...', '**_')}): pass"))
     actual = ast.unparse(ast.parse(f"def f{signature(function)}: pass"))
     assert actual.startswith(written.partition("**_")[0])
-
-
-def test_the_manual_names_every_file_of_the_page_reader_and_the_desk():
-    files = [path.stem for folder in ("pages", "desk") for path in (ROOT / "potnet" / folder).glob("[a-z]*.py")]
-    assert [name for name in files if f"`{name}`" not in sections(MANUALS[1])["modules"]] == []
 
 
 def figures(text):

@@ -3,7 +3,6 @@
 import io
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from potnet.extras.pages import batch, output, pipeline
 from potnet.extras.pages.results.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS
+from tests.support.running import ROOT
 from tests.support.written import sheet
 
 TEXT = "0710 701\n1007 170"
@@ -233,7 +233,7 @@ def test_a_journal_that_cannot_be_read_is_never_replaced(desk_with, tmp_path, co
 
 
 def test_a_released_desk_opens_whole(tmp_path):
-    shutil.copytree(Path(__file__).parent / "data/desk-v1", tmp_path / "desk")
+    shutil.copytree(ROOT / "tests/data/desk-v1", tmp_path / "desk")
     desk = Tried(None, tmp_path)
     assert desk.text == "a bc" and desk.work.model.classes_.tolist() == ["a", "b", "c", "drawn"]
 

@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,8 +8,9 @@ from hypothesis import strategies as st
 
 import potnet
 from potnet import Field, Network, PotentialClassifier
+from tests.support.running import ROOT
 
-FROZEN = Path(__file__).parent / "data"  # written by released versions: never regenerate these
+FROZEN = ROOT / "tests" / "data"  # written by released versions: never regenerate these
 
 
 @pytest.mark.parametrize("names", [range(10), list("abcdefghi猫"), np.array(list("abcdefghij"), object)])

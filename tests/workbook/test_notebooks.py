@@ -1,6 +1,5 @@
 import re
 import shutil
-from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -8,9 +7,8 @@ import pytest
 
 from potnet import Field, Network, paper
 from potnet.extras.pages import example
-from tests.support.running import papermill, run
+from tests.support.running import ROOT, papermill, run
 
-ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 TO_A_FILE = """import contextlib
@@ -18,7 +16,7 @@ with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdou
     exec({code!r})"""
 PAPERS_NOTEBOOKS = [*NOTEBOOKS[1:8], NOTEBOOKS[16]]
 LOADS_ONLY_THE_METHOD = """import sys
-_beyond = "potnet.classifier", "potnet.pages", "potnet.desk", "potnet.reading.pictures", "sklearn", "numba", "faiss"
+_beyond = "potnet.extras", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
 pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -131,3 +129,13 @@ def test_a_tie_is_named(tmp_path):
     status, log = papermill(tmp_path, "05", "-p", "index", 1551)
     assert status == 0, log
     assert re.search(r"\d_\d+\*? and \d_\d+\*? tie, so there", (tmp_path / "out.ipynb").read_text(encoding="utf-8"))
+
+
+def test_the_workbook_runs_without_the_extras(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "potnet", tmp_path / "potnet", ignore=shutil.ignore_patterns("extras", "__pycache__"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert "No module named 'potnet.extras'" in run(tmp_path, "-c", "import potnet; potnet.transcribe")[1]
+    status, log = run(tmp_path, "-m", "potnet")
+    assert status == 0 and "5364" in log, log
+    status, log = run(tmp_path, ROOT / "tests/support/execute.py", "runs", *PAPERS_NOTEBOOKS)
+    assert status == 0, log

@@ -1,6 +1,5 @@
 import gzip
 import hashlib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +7,7 @@ import pytest
 import potnet
 from potnet import paper, scores, selection
 from potnet.files import DATA
+from tests.support.running import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +65,7 @@ def test_the_third_layer_gives_table_5_too(x, digits):
 
 
 def test_the_readme_has_todays_totals(tables):
-    readme = (Path(potnet.__file__).parent.parent / "README.md").read_text(encoding="utf-8")
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
     totals = tables.loc["all"].unstack()
     ours = totals.ours.to_dict()
     ours |= {name: "{}; by batches {}".format(*row.iloc[1:]) for name, row in paper.random_totals().iterrows()}

@@ -1,0 +1,90 @@
+"""The package's layout: what may import what, and how large its core may be."""
+
+import ast
+from collections import defaultdict
+from graphlib import TopologicalSorter
+
+from tests.support.running import ROOT, python
+
+PACKAGE = ROOT / "potnet"
+FILES = sorted(PACKAGE.rglob("*.py"))
+DOORS = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}  # they load the extras on first use
+ORDER = """checks progress threads output dataset charges potentials search network scores selection training paper
+    experiment display extras/reading extras/classifier extras/pages/columns extras/pages/sheets extras/pages/models
+    extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results extras/pages/pipeline
+    extras/pages/teaching extras/pages extras/display extras/desk extras"""
+DRAWING = {"matplotlib", "ipywidgets", "anywidget"}
+MOST_CORE_LINES = 3000
+
+
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+
+
+def imported(path):
+    """The package's files that this one imports, also inside functions."""
+    for node in nodes(path):
+        if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("potnet")):
+            base = (path.parents[node.level - 1] if node.level else ROOT).joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                meanings = base / f"{alias.name}.py", base / alias.name / "__init__.py"
+                meanings += base.with_suffix(".py"), base / "__init__.py"
+                yield next(file for file in meanings if file.is_file())
+
+
+def rank(path):
+    name = path.relative_to(PACKAGE).with_suffix("")
+    return next(rank for rank, part in enumerate([*ORDER.split(), "_compat"]) if name.is_relative_to(part))
+
+
+def test_imports_point_only_backwards_and_never_round_in_a_circle():
+    imports = {path: set(imported(path)) for path in FILES if path not in DOORS}
+    assert [(path, used) for path in imports for used in imports[path] if rank(used) > rank(path)] == []
+    assert len(list(TopologicalSorter(imports).static_order())) >= len(imports)  # a circle raises CycleError
+
+
+def test_only_the_displays_and_the_desk_draw():
+    for path in FILES:
+        modules = [node.module or "" for node in nodes(path) if isinstance(node, ast.ImportFrom)]
+        modules += [alias.name for node in nodes(path) if isinstance(node, ast.Import) for alias in node.names]
+        draws = DRAWING.intersection(module.partition(".")[0] for module in modules)
+        assert not draws or path.parent.name in ("display", "desk", "_compat"), path
+    code = f"import sys; from potnet import *; print({DRAWING} & set(sys.modules))"
+    assert python("-c", code).stdout.strip() == "set()"
+
+
+def test_no_folder_uses_anothers_private_names():
+    owners, uses = {}, []
+    for path in FILES:
+        for node in nodes(path):
+            name = getattr(node, "attr", None) or getattr(node, "name", None) or getattr(node, "id", "")
+            if name.startswith("_") and not name.startswith(("__", "_compat")):
+                is_use = isinstance(node, ast.alias) or isinstance(getattr(node, "ctx", None), ast.Load)
+                uses.append((name, path)) if is_use else owners.setdefault(name, set()).add(path.parent)
+    assert uses and [(name, path) for name, path in uses if path.parent not in owners.get(name, {path.parent})] == []
+
+
+def test_a_constant_has_one_meaning():
+    homes = defaultdict(list)
+    for path in FILES:
+        for statement in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(statement, ast.Assign | ast.AnnAssign) and path.parent.name != "_compat":
+                for node in ast.walk(statement):
+                    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id.isupper():
+                        homes[node.id].append(path.name)
+    assert homes and {name: files for name, files in homes.items() if len(files) > 1} == {}
+
+
+def test_each_stage_of_reading_a_page_has_one_driver():
+    callers = defaultdict(set)
+    for path in FILES:
+        for call in (node.func for node in nodes(path) if isinstance(node, ast.Call)):
+            callers[getattr(call, "id", None) or getattr(call, "attr", None)].add(path.stem)
+    for stage in ("find_layout", "segment", "recognize", "compose_text"):
+        assert callers[stage] == {"pipeline"}, stage
+
+
+def test_the_core_is_small():
+    sources = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".js", ".css")]
+    core = [path for path in sources if not {"extras", "_compat"} & set(path.relative_to(PACKAGE).parts)]
+    assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in core) < MOST_CORE_LINES

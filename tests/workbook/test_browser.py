@@ -1,0 +1,106 @@
+"""The paper's notebooks in a real JupyterLab."""
+
+import shutil
+
+import nbformat
+from playwright.sync_api import expect
+
+from tests.support import lab
+
+pytestmark = lab.MARKS
+PIXELS = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
+
+
+def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
+    with lab.running("02_field.ipynb", tmp_path, without="_, axes = ") as page:
+        panel = lab.panel(page)
+        picture = panel.locator("img")
+
+        def move(name, key, presses):
+            before = picture.evaluate(PIXELS)
+            slider = panel.locator(".widget-slider", has_text=name)
+            for _ in range(presses):
+                source = picture.get_attribute("src")
+                slider.locator(".noUi-handle").press(key)
+                expect(picture).not_to_have_attribute("src", source)
+            assert picture.evaluate(PIXELS) != before
+
+        expect(panel).to_contain_text("53.64% correct")
+        move("d2 (cm)", "ArrowRight", 4)
+        expect(panel).to_contain_text("50.47% correct")
+        move("q (nC)", "ArrowRight", 3)
+        move("d1 (cm)", "ArrowRight", 4)  # twice the size and twice the charge: Table 5 again
+        expect(panel).to_contain_text("53.64% correct")
+        expect(picture).to_have_count(1)
+        move("d1 (cm)", "ArrowLeft", 4)
+        move("d2 (cm)", "ArrowLeft", 4)
+        move("q (nC)", "ArrowLeft", 23)
+        expect(panel).to_contain_text("60.89% correct")
+        panel.screenshot(path=tmp_path / "tiny.png")
+
+
+def test_a_result_is_faded_whenever_it_does_not_belong_to_the_controls(tmp_path):
+    with lab.running("06_tables.ipynb", tmp_path, size=(1280, 720)) as page:
+        panel = lab.panel(page)
+        working, picture, box = panel.get_by_text("Working…"), panel.locator("img"), panel.locator("[type=text]")
+        slider = panel.locator(".widget-slider", has_text="add per digit").locator(".noUi-handle")
+
+        def is_fresh(text):
+            expect(panel).to_contain_text(text)
+            expect(working).to_be_hidden()
+            expect(picture).to_have_css("opacity", "1")
+
+        def is_stale(text):
+            expect(panel.get_by_text(text)).to_be_visible()
+            expect(picture).to_have_css("opacity", "0.25")
+
+        is_fresh("5364 of 10000")
+        held = "import os, time\nwhile not os.path.exists('go'): time.sleep(0.05)"
+        lab.execute(page, f"def held(draw=board.draw, **values):\n    exec({held!r})\n    return draw(**values)")
+        lab.execute(page, "board.draw = held")
+        slider.press("ArrowRight")
+        is_stale("Working…")
+        (tmp_path / "go").touch()
+        is_fresh("40 references")
+
+        box.fill("0_46")
+        is_stale("Press Enter")
+        box.press("Enter")
+        is_stale("no image is called 0_46")
+        panel.screenshot(path=tmp_path / "refused.png")
+        box.fill("0_157, 1_46")
+        box.press("Enter")
+        is_fresh("12 references")
+
+        (tmp_path / "go").unlink()
+        slider.press("ArrowRight")
+        is_stale("Working…")
+        page.wait_for_timeout(500)
+        page.evaluate(f"{lab.KERNEL}.interrupt()")
+        is_stale("interrupted")
+        expect(working).to_be_hidden()
+        (tmp_path / "go").touch()
+        slider.press("ArrowLeft")
+        is_fresh("12 references")
+
+        page.evaluate(f"void {lab.KERNEL}.requestExecute({{code: 'sum(range(10**14))'}})")  # nothing else can run
+        page.wait_for_timeout(500)
+        slider.press("ArrowRight")
+        is_stale("Working…")
+
+
+def test_reading_changes_no_file_and_hides_nothing(tmp_path):
+    shutil.copytree(lab.NOTEBOOKS, tmp_path, dirs_exist_ok=True)
+    with lab.opened("03_weights.ipynb", tmp_path, size=(1280, 720)) as page:
+        for table in page.locator(".jp-OutputArea-output table").all():
+            assert table.evaluate("table => table.offsetWidth <= table.parentElement.clientWidth")
+        expect(page.locator("details").first).not_to_have_css("margin-bottom", "0px")
+        assert not page.evaluate("jupyterapp.commands.isToggled('docmanager:toggle-autosave')")
+        page.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        saved, stored = (nbformat.read(folder / "03_weights.ipynb", 4) for folder in (tmp_path, lab.NOTEBOOKS))
+        saved.metadata.language_info.version = stored.metadata.language_info.version
+        assert saved == stored
+
+        page.evaluate("jupyterapp.commands.execute('docmanager:open', {path: '16_your_experiment.ipynb'})")
+        page.get_by_role("link", name="manual").first.click()
+        expect(page.locator(".jp-MarkdownViewer h2", has_text="Your experiment")).to_be_in_viewport()

@@ -1,0 +1,54 @@
+import pandas as pd
+import pytest
+
+from potnet import paper
+from potnet.display import tables, widgets
+
+
+def test_text_in_a_table_stays_text(monkeypatch):
+    shown = {}
+    monkeypatch.setattr(tables, "display", lambda data, raw: shown.update(data))
+    tables.show(pd.DataFrame({"<b>": ["<script>"]}, index=["<i>"]))
+    assert all(f"&lt;{tag}&gt;" in shown["text/html"] for tag in ("b", "script", "i"))
+
+
+def test_the_threshold_slider(digits):
+    panel = widgets.threshold_slider(digits.images[157], 150)
+    before = panel.picture.value
+    panel.controls["threshold"].value = 0
+    assert f"{(digits.images[157] > 0).sum()} charges" in panel.message.value
+    assert panel.picture.value != before
+
+
+def test_the_dashboard(x, digits):
+    board = widgets.dashboard(paper.network(), x, digits.labels, x, digits.labels)
+    board.controls["d2"].value = 4
+    assert "5047 of 10000" in board.message.value
+    board.controls["extra"].value = 2
+    assert "50 references" in board.message.value
+    board.controls["own"].value = "157, 1_46"
+    assert "22 references" in board.message.value and "0_157, 1_46" in board.message.value
+    board.controls["own"].value = "<b>"
+    assert "or its index" in board.message.value and "&lt;b&gt;" in board.message.value
+
+
+def test_the_sliders_reach_the_papers_values_and_a_tiny_charge(x, digits):
+    panel = widgets.field_sliders(paper.network(), x, digits.labels)
+    panel.controls["q"].value = 10 ** (-3 + 10 * 0.1)
+    assert "60.89%" in panel.message.value
+    panel.controls["q"].value = 10**0.3  # its readout says 2
+    panel.controls["d1"].value = panel.controls["d2"].value = 4
+    assert "53.64%" in panel.message.value
+
+
+def test_an_interrupted_panel_says_so_and_fades_its_picture():
+    def draw(level):
+        if level:
+            raise KeyboardInterrupt
+        return b"picture", "fine"
+
+    panel = widgets.Panel(draw, level=widgets.ui.IntSlider())
+    with pytest.raises(KeyboardInterrupt):
+        panel.controls["level"].value = 1
+    assert "interrupted" in panel.message.value and "potnet-stale" in panel.picture._dom_classes
+    assert list(panel.watch.answered.values()) == [1]
