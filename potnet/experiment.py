@@ -20,7 +20,7 @@ from .scores import A_CLASS_CALLED_ALL, percent
 from .selection import random_picks
 
 PER_CLASS = 3  # random references, as many as the paper has
-DRAWS = 10
+DEFAULT_DRAWS = 10
 MOST_SETTINGS = 10_000
 MOST_ROWS = 1_000_000  # of any table, so that a spreadsheet can open it
 MNIST_BLUR = 1.4  # pixels: the width that notebook 02 chooses on MNIST's training set
@@ -29,7 +29,7 @@ TUNING_IMAGES = (100, 2000)  # the fewest to choose a width on, and the most
 NO_FIELD = Blur(d1=1, d2=1e-3)  # so narrow that a sensor feels only the pixel that it faces
 MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
 SWEPT = ["threshold", "q", "d1", "d2"]
-COLUMNS = ["class", "correct", "images", "percent", *SWEPT, "whole_volts", "draw", "problem"]
+RESULT_COLUMNS = ["class", "correct", "images", "percent", *SWEPT, "whole_volts", "draw", "problem"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def choose_references(
     if not given and (per_class is not None or not _is_mnist_test(pool)):
         each = whole_number(PER_CLASS if per_class is None else per_class, "per_class", 1)
         most = max(1, MOST_ROWS // each // len(np.unique(_labels(pool))))
-        count = whole_number(DRAWS if draws is None else draws, "draws", 1, most)
+        count = whole_number(DEFAULT_DRAWS if draws is None else draws, "draws", 1, most)
         rng = np.random.default_rng(seed)
         return np.array([random_picks(_labels(pool), each, rng) for _ in range(count)])
     if draws not in (None, 1) or seed:
@@ -160,7 +160,7 @@ class Experiment:
         table["correct"] = pd.array(np.column_stack([correct, correct.sum(axis=1)]).ravel(), "Int64")
         table["correct"] = table.correct.mask(table.problem != "")
         table["percent"] = (100 * table.correct / table.images).astype(float)
-        return table.loc[(table.problem == "") | (table["class"] == "all"), COLUMNS].reset_index(drop=True)
+        return table.loc[(table.problem == "") | (table["class"] == "all"), RESULT_COLUMNS].reset_index(drop=True)
 
     def rivals(self, threshold: float) -> dict[str, np.ndarray]:
         """Percent correct in each draw, from the same references with no physics. The blur's name tells its width."""

@@ -13,7 +13,7 @@ from .potentials import Field
 from .scores import by_class, mean_and_spread
 from .selection import greedy_picks, random_picks
 
-BATCH = 20  # references that Table 6 adds, and Table 7 again: two of each digit
+BATCH_SIZE = 20  # references that Table 6 adds, and Table 7 again: two of each digit
 ADDED_AMONG = 260  # random additions come from so many first test images, since the paper's 30 all lie below 218
 DRAWS = 1000  # of random additions: enough to know their mean total to about five images
 ONE_TOURNAMENT, BY_BATCHES = "one tournament", "by batches"
@@ -89,8 +89,10 @@ def counts_with(added: ArrayLike) -> dict[int, dict[str, pd.DataFrame]]:
     BY_BATCHES, an image is correct if the best of the 30, or the best of any added 20, has its digit.
     """
     draws = np.atleast_2d(added)
-    if draws.shape[1] not in (BATCH, 2 * BATCH):
-        raise ValueError(f"added must hold {BATCH} test images for Table 6, or {2 * BATCH}, got {draws.shape[1]}")
+    if draws.shape[1] not in (BATCH_SIZE, 2 * BATCH_SIZE):
+        raise ValueError(
+            f"added must hold {BATCH_SIZE} test images for Table 6, or {2 * BATCH_SIZE}, got {draws.shape[1]}"
+        )
     x, labels = mnist_charges()
     thirty = references().test_index.to_numpy()
     used = np.union1d(thirty, draws)
@@ -107,8 +109,8 @@ def counts_with(added: ArrayLike) -> dict[int, dict[str, pd.DataFrame]]:
         digits = labels[[*thirty, *draw]]
         best = best_of_thirty
         any_right = digits[-best % _PLACES] == labels
-        for table, start in enumerate(range(0, len(draw), BATCH), start=6):
-            champion = best_of(draw[start : start + BATCH], len(thirty) + start)
+        for table, start in enumerate(range(0, len(draw), BATCH_SIZE), start=6):
+            champion = best_of(draw[start : start + BATCH_SIZE], len(thirty) + start)
             best = np.maximum(best, champion)
             any_right |= digits[-champion % _PLACES] == labels
             for rule, right in {ONE_TOURNAMENT: digits[-best % _PLACES] == labels, BY_BATCHES: any_right}.items():
@@ -128,8 +130,8 @@ def slips_in(added: list[int]) -> Iterator[str]:
     everyone = pd.Series([*references().test_index, *added])
     for index in everyone[everyone.duplicated()].unique():
         yield f"{test.names[index]} is among the references twice"
-    for start in range(0, len(added), BATCH):
-        digits = np.sort(test.labels[added[start : start + BATCH]])
+    for start in range(0, len(added), BATCH_SIZE):
+        digits = np.sort(test.labels[added[start : start + BATCH_SIZE]])
         if not np.array_equal(digits, np.repeat(range(10), 2)):
             yield f"each 20 should have two of every digit, got the digits {' '.join(map(str, digits))}"
 

@@ -34,7 +34,7 @@ class Forwarding(ModuleType):
             vars(self)[name] = value
 
     def __dir__(self) -> list[str]:
-        return sorted({name for module in (self, *homes(self)) for name in (*vars(module), *_renamed(module))})
+        return sorted({name for module in (self, *homes(self)) for name in (*vars(module), *renamed(module))})
 
 
 def homes(module: ModuleType) -> list[ModuleType]:
@@ -45,11 +45,11 @@ def _place(module: ModuleType, name: str) -> tuple[ModuleType, str] | None:
     """The module that has this name now, and what it is called there."""
     if name.startswith("__"):
         return None
-    places = ((home, _renamed(home).get(name, name)) for home in homes(module))
+    places = ((home, renamed(home).get(name, name)) for home in homes(module))
     return next(((home, now) for home, now in places if now in vars(home)), None)
 
 
-def _renamed(home: ModuleType) -> dict[str, str]:
+def renamed(home: ModuleType) -> dict[str, str]:
     return RENAMED.get(_path(home).removeprefix("extras."), {})
 
 
@@ -71,7 +71,7 @@ class _OldPathLoader:
         # old submodule on it.
         if module.__spec__ and module.__spec__.submodule_search_locations is None:
             home, *others = homes(module)
-            if not others and not _renamed(home):
+            if not others and not renamed(home):
                 sys.modules[module.__name__] = home
 
 
@@ -86,7 +86,7 @@ class _Finder:
         package, _, old = name.partition(".")
         if package == PACKAGE and is_old_path(old):
             loader: Any = _OldPathLoader()
-            return ModuleSpec(name, loader, is_package=is_old_package(old))
+            return ModuleSpec(name, loader, origin=name, is_package=is_old_package(old))
         if package == PACKAGE and old in GIVEN_AWAY:
             file = Path(__file__).parent.parent.joinpath(*old.split(".")).with_suffix(".py")
             return spec_from_file_location(name, file, loader=_ForwardingFileLoader(name, str(file)))

@@ -14,12 +14,12 @@ from . import plots
 MOST_PICTURED = 60  # references
 PICTURES_ACROSS = 10
 ROOM = 1.3  # for a picture and its name, in sizes of the picture
-LONGEST_NAME = 14  # characters; of a longer one, the end is shown
-MOST_LISTED = 20  # settings
+LONGEST_LABEL = 14  # characters; of a longer one, the end is shown
+MOST_RANKED = 20  # settings
 MOST_TICKS = 12
-MOST_NAMED = 60  # classes under the bars
+MOST_BAR_LABELS = 60  # classes under the bars
 LOG_FROM = 20  # the ratio of an axis's ends from which it is logarithmic
-CORRECT = "correct (%)"
+ACCURACY = "correct (%)"
 AXES = {"threshold": "threshold (grey level)", "q": "q (C)", "d1": "d1 (m)", "d2": "d2 (m)"}
 
 
@@ -35,7 +35,7 @@ def plates(charges: np.ndarray, names: Sequence[str]) -> None:
         row, column = divmod(place, across)
         top, left = (row + 1) * step - height, column * step + (step - width) // 2
         mosaic[top : top + height, left : left + width] = plate
-        ax.text(left + width / 2, top - 1, name[-LONGEST_NAME:], ha="center", fontsize=7, **plots.plain(name))
+        ax.text(left + width / 2, top - 1, name[-LONGEST_LABEL:], ha="center", fontsize=7, **plots.plain(name))
     ax.imshow(mosaic, cmap="gray_r", vmin=0, vmax=1, interpolation="none")
     ax.set_axis_off()
     plt.show()
@@ -66,7 +66,7 @@ def best_settings(results: pd.DataFrame) -> pd.DataFrame:
     """A sweep's settings that read most, the best first."""
     names = swept(results)
     percents = results[(results["class"] == "all") & (results.problem == "")].groupby(names).percent
-    best = percents.mean().nlargest(MOST_LISTED).index
+    best = percents.mean().nlargest(MOST_RANKED).index
     table = percents.apply(_percent).loc[best].reset_index()
     table[names] = table[names].map("{:g}".format)
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
@@ -79,11 +79,11 @@ def swept(results: pd.DataFrame) -> list[str]:
 def plot(results: pd.DataFrame) -> None:
     """Bars for a single setting, a map for two lists, and otherwise a curve for each list."""
     names = swept(results)
-    totals = results[results["class"] == "all"].rename(columns={"percent": CORRECT})
+    totals = results[results["class"] == "all"].rename(columns={"percent": ACCURACY})
     if not names:
         _bars(results[results["class"] != "all"], plt.subplots(figsize=(6.4, 2.8))[1])
     elif len(names) == 2:
-        _map(totals.groupby(names)[CORRECT].mean().unstack(), plt.subplots(figsize=(6.4, 4.2))[1])
+        _map(totals.groupby(names)[ACCURACY].mean().unstack(), plt.subplots(figsize=(6.4, 4.2))[1])
     else:
         first = totals[totals.problem == ""].iloc[0]
         _, axes = plt.subplots(1, len(names), figsize=(2.4 + 2.4 * len(names), 3.2), sharey=True, squeeze=False)
@@ -92,7 +92,7 @@ def plot(results: pd.DataFrame) -> None:
             line = totals[(totals[held.index] == held).all(axis=1) & (totals.problem == "")]
             scale = "log" if 0 < LOG_FROM * line[name].min() <= line[name].max() else "linear"
             title = "\n".join(f"{other} = {value:g}" for other, value in held.items())
-            plots.curves(line, name, CORRECT, ax=ax, xlabel=AXES[name], xscale=scale, title=title)
+            plots.curves(line, name, ACCURACY, ax=ax, xlabel=AXES[name], xscale=scale, title=title)
     plt.show()
 
 
@@ -100,17 +100,17 @@ def _bars(rows: pd.DataFrame, ax: Axes) -> None:
     percents = rows.groupby("class", sort=False).percent
     names = [str(name) for name in percents.mean().index]
     ax.bar(range(len(names)), percents.mean(), yerr=percents.std(), error_kw={"linewidth": 0.8})
-    if len(names) <= MOST_NAMED:
+    if len(names) <= MOST_BAR_LABELS:
         rotation = 90 if max(map(len, names)) > 2 else 0
         ax.set_xticks(
-            range(len(names)), [name[-LONGEST_NAME:] for name in names], rotation=rotation, **plots.plain(*names)
+            range(len(names)), [name[-LONGEST_LABEL:] for name in names], rotation=rotation, **plots.plain(*names)
         )
-    ax.set(xlabel="class", ylabel=CORRECT, ylim=(0, 100))
+    ax.set(xlabel="class", ylabel=ACCURACY, ylim=(0, 100))
 
 
 def _map(means: pd.DataFrame, ax: Axes) -> None:
     """A cell for each setting, which is white where that has a problem."""
-    plots.heat(ax, means.to_numpy(), unit=CORRECT, aspect="auto", origin="lower", interpolation="none")
+    plots.heat(ax, means.to_numpy(), unit=ACCURACY, aspect="auto", origin="lower", interpolation="none")
     for axis, values in ((ax.xaxis, means.columns), (ax.yaxis, means.index)):
         places = range(0, len(values), -(-len(values) // MOST_TICKS))
         axis.set_ticks(places, [f"{values[place]:.3g}" for place in places])

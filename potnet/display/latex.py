@@ -4,7 +4,7 @@ import unicodedata
 
 import pandas as pd
 
-SIGNS = {
+ESCAPES = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
     **{sign: f"{{{sign}}}" for sign in "[*-`'"},  # or they would join the line break or the character before them
     "\\": r"\textbackslash{}",
@@ -44,8 +44,8 @@ def escaped(text: str) -> str:
 def _character(character: str) -> str:
     parts = unicodedata.normalize("NFD", character)
     letter, accent = parts[0], parts[1:]
-    if character in SIGNS:
-        return SIGNS[character]
+    if character in ESCAPES:
+        return ESCAPES[character]
     if character.isascii() and character.isprintable():
         return character
     if letter.isascii() and letter.isalpha() and accent in ACCENTS:

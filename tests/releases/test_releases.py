@@ -65,7 +65,9 @@ def test_no_released_name_has_two_meanings_among_its_modules_homes():
         module = importlib.import_module(f"potnet.{path}")
         homes = importer.homes(module) if isinstance(module, importer.Forwarding) else []
         for name in names.split():
-            meanings[path, name] = {id(vars(home)[name]) for home in homes if name in vars(home)}
+            meanings[path, name] = {
+                id(vars(home)[now]) for home in homes if (now := importer.renamed(home).get(name, name)) in vars(home)
+            }
     assert meanings["reading.page_ink", "BLUR"] and potnet.reading.page_ink.BLUR == 0.7
     assert [where for where, found in meanings.items() if len(found) > 1] == []
 

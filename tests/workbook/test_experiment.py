@@ -143,7 +143,7 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
     status, log = papermill(tmp_path, "16", "-y", settings)
     assert status == 0 and "8 networks have no result" in log, log
     results = pd.read_csv(tmp_path / "runs/experiment/results.csv")
-    assert results.columns.tolist() == experiment.COLUMNS and len(results) == 8 + 8 * 4
+    assert results.columns.tolist() == experiment.RESULT_COLUMNS and len(results) == 8 + 8 * 4
     assert results[results["class"] == "all"].percent.mean() > 60
 
 

@@ -13,9 +13,9 @@ LEAK, LOCAL_LEAK = 0.01, 0.3  # the first lets a current reach a whole class, an
 OWN_SAY, OWN_VOTE = 3, 1  # the weight of a picture's own scores: beside the log of its potentials, and in a vote
 EXPERIENCE = 0.4  # those weights grow as this power of the examples of each class
 PLENTY, MOST_TRUST = 200, 5  # past this many pictures a class, leaks and own scores shrink, by up to this factor
-FAINTEST = 1e-3  # of the potential of a current that is spread evenly: less tells nothing
+LEAST_POTENTIAL = 1e-3  # of the potential of a current that is spread evenly: less tells nothing
 ROUNDS, ASSUMED = 3, 50  # of sharing the current; pictures that each class is credited with, to steady a small pile
-EVEN_ROUNDS, SHARPNESS, RESCALINGS = 6, 4, 20  # of votes for classes of equal size; their power; steps to equal them
+EVEN_ROUNDS, VOTE_POWER, RESCALINGS = 6, 4, 20  # of votes for classes of equal size; their power; steps to equal them
 CLEAN, AS_CLEAN = 0.025, 0.0025  # of all conductance: the most that those classes may cut, and cut beyond the others
 STARVED = 0.5  # of an equal share: a class that the votes leave less was not really there
 
@@ -36,7 +36,7 @@ class Poisson:
         trust = float(np.clip(plenty, 1, MOST_TRUST))
         own = self.scores * self.examples**EXPERIENCE / trust
         volts = self.network.potentials(self.sources / self.sources.sum(axis=0).clip(1), leak / trust)[-len(own) :]
-        claims = np.log(volts + FAINTEST * trust / (leak * self.network.totals.sum())) + OWN_SAY * own
+        claims = np.log(volts + LEAST_POTENTIAL * trust / (leak * self.network.totals.sum())) + OWN_SAY * own
         counts = np.zeros(own.shape[1])
         for _ in range(ROUNDS):  # a class that keeps few pictures gets less current, until an absent one has none left
             final = self._elected(claims + np.log(counts + ASSUMED) / 2, own, LOCAL_LEAK / trust, LOCAL_LEAK)
@@ -62,7 +62,9 @@ class Poisson:
 
     def _evened(self, shares: np.ndarray) -> np.ndarray:
         for _ in range(EVEN_ROUNDS):
-            votes = (shares / shares.max(axis=1, keepdims=True).clip(1e-30)).astype(float) ** SHARPNESS + FAINTEST**3
+            votes = (shares / shares.max(axis=1, keepdims=True).clip(1e-30)).astype(
+                float
+            ) ** VOTE_POWER + LEAST_POTENTIAL**3
             boosts = np.ones(votes.shape[1])
             for _ in range(RESCALINGS):  # Sinkhorn's: each picture has one vote, and each class gets as many
                 boosts = 1 / (1 / (votes @ boosts) @ votes)

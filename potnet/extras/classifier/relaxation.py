@@ -22,7 +22,9 @@ MARGIN = 4  # pixels of empty plate around a picture, for strokes to move into
 FRAME = charges.SIDE + 2 * MARGIN
 GAPS = Field.stages
 SCREENING = 1.5  # the gap over the screening length; the long tail of a bare 1/r would pull on unrelated strokes
-LEAK = 0.15  # the share of each direction plate that its two neighbours get, since bending turns an edge a little
+DIRECTION_LEAK = (
+    0.15  # the share of each direction plate that its two neighbours get, since bending turns an edge a little
+)
 WAVES = 6  # cosines along each axis; finer ripples gain nothing
 SPRING = 4e-4  # what a shift of the whole membrane by one pixel costs, in units of mismatch
 BENDING_SHARE = 0.1  # how much of that cost counts against the score in the end
@@ -99,7 +101,7 @@ class Elastic:
         """Measure pictures (n, SIDE, SIDE)."""
         framed = np.pad(inks.astype(np.float32), ((0, 0), (MARGIN, MARGIN), (MARGIN, MARGIN)))
         plates = np.stack(list(charges.edges(framed)), axis=1, dtype=np.float32)
-        plates += LEAK * (np.roll(plates, 1, axis=1) + np.roll(plates, -1, axis=1))
+        plates += DIRECTION_LEAK * (np.roll(plates, 1, axis=1) + np.roll(plates, -1, axis=1))
         roots = np.sqrt(np.maximum(self.potentials(plates) - NOISE, 0))  # so that a faint edge still counts
         tables = np.ascontiguousarray(roots.transpose(1, 0, 3, 4, 2))
         lengths = np.sqrt(np.square(_read(tables)).sum(axis=(2, 3)))

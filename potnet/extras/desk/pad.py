@@ -33,7 +33,7 @@ __all__ = ["MOST_BYTES", "Canvas", "Pad"]
 MOST_KNOWN = 60  # classes that are pictured beside the pad
 FULL_WIDTH = {"width": "238px"}  # that of the canvas
 HALF_WIDTH = {"width": "117px"}
-MANY = "This seems to hold many symbols, and the pad reads only one."
+MANY_ON_THE_PAD = "This seems to hold many symbols, and the pad reads only one."
 
 
 class Canvas(Receiver):
@@ -108,7 +108,7 @@ class Pad(ui.HBox):
             self._show()
             self._say(f"No answer: {error}")
         if self._is_many:
-            self._say(f"{MANY} {remedy}")
+            self._say(f"{MANY_ON_THE_PAD} {remedy}")
 
     def preview(self, image: np.ndarray) -> bytes:
         """The pad's picture for one prepared image, as a PNG."""
@@ -158,7 +158,7 @@ class Pad(ui.HBox):
             self._say("To teach a symbol, draw or upload it, and type its name.")
         elif self._is_many:
             self._is_many = False
-            self._say(f"{MANY} If it really is one symbol, click Teach again.")
+            self._say(f"{MANY_ON_THE_PAD} If it really is one symbol, click Teach again.")
         else:
             self._change("Learned", lambda: self.lessons.add(symbol, label))
 

@@ -27,7 +27,7 @@ from .state import State
 from .uploads import Receiver, script
 from .work import ChangedElsewhere, Work
 
-SHOWN_SIDE = 2000  # pixels of the photo that the browser gets: enough to zoom in on
+BROWSER_SIDE = 2000  # pixels of the photo that the browser gets: enough to zoom in on
 PREVIEW_SIDE = 700  # and of the one that it shows while the page is being read
 QUALITY = 85  # of that JPEG
 MANY_UNKNOWN = 0.2  # with a larger share on a page, the model may be for another script,
@@ -241,7 +241,7 @@ def _described(name: str, page: DeskPage, state: State) -> dict[str, Any]:
 
 
 def _page_jpeg(page: DeskPage) -> bytes:
-    return _jpeg(page.info.path, page.info.number, page.frame.turns, SHOWN_SIDE)
+    return _jpeg(page.info.path, page.info.number, page.frame.turns, BROWSER_SIDE)
 
 
 def _jpeg(path: Path, number: int, turns: int, side: int) -> bytes:

@@ -21,7 +21,7 @@ from ..classifier.relaxation import MARGIN, POINTS, Elastic
 FAINTEST_DOT = 0.3  # of full ink
 FRAMES_PER_STEP, FRAME_MS, PAUSE_MS = 3, 70, 1200
 GIF_COLOURS = 32
-_LINE = np.unique(POINTS[0])
+_MESH_LINE = np.unique(POINTS[0])
 
 
 class SheetView:
@@ -40,9 +40,9 @@ class SheetView:
         self.move(POINTS)
 
     def move(self, places: np.ndarray) -> None:
-        grid = places[::-1].T.reshape(len(_LINE), len(_LINE), 2).astype(float)
+        grid = places[::-1].T.reshape(len(_MESH_LINE), len(_MESH_LINE), 2).astype(float)
         self.mesh.set_segments([*grid, *grid.swapaxes(0, 1)])
-        self.dots.set_offsets(RegularGridInterpolator((_LINE, _LINE), grid)(self.rest))
+        self.dots.set_offsets(RegularGridInterpolator((_MESH_LINE, _MESH_LINE), grid)(self.rest))
 
 
 def forces_and_membranes(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarray]) -> None:
@@ -58,9 +58,9 @@ def forces_and_membranes(elastic: Elastic, ink: np.ndarray, references: Mapping[
             *POINTS[::-1], across, down, angles="xy", scale_units="xy", scale=longest / 2.5, width=0.007, zorder=4
         )
         SheetView(middle, ink, references[name], "the membrane at rest").move(bend.places[-1])
-        extent = (_LINE[0] - 1, _LINE[-1] + 1, _LINE[-1] + 1, _LINE[0] - 1)
+        extent = (_MESH_LINE[0] - 1, _MESH_LINE[-1] + 1, _MESH_LINE[-1] + 1, _MESH_LINE[0] - 1)
         style = {"cmap": "magma_r", "vmin": 0, "vmax": 100 * worst, "extent": extent}
-        plots.heat(right, 100 * bend.misses.reshape(len(_LINE), -1), "what is left over", "mismatch (%)", **style)
+        plots.heat(right, 100 * bend.misses.reshape(len(_MESH_LINE), -1), "what is left over", "mismatch (%)", **style)
     plt.show()
 
 

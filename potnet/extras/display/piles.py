@@ -15,7 +15,7 @@ from potnet.display.panel import Panel, Screen
 
 from ..classifier.resistors import NEIGHBOURS, Resistors, nearest
 
-FAINTEST = 0.01  # percent of the source's potential
+LEAST_SHOWN = 0.01  # percent of the source's potential
 
 
 def circuit(
@@ -64,7 +64,7 @@ class Map:
         screen = Screen(figure, dots, *ax.lines, *ax.texts)
 
         def draw(leak: float) -> tuple[bytes, str]:
-            dots.set_array(self._percents(leak).clip(FAINTEST))
+            dots.set_array(self._percents(leak).clip(LEAST_SHOWN))
             return screen.png(), self._caption(leak)
 
         return Panel(draw, leak=ui.FloatLogSlider(0.1, min=-4, max=1, step=0.25, description="leak"))
@@ -80,7 +80,7 @@ class Map:
     def _dots(self, ax: Axes, leak: float) -> PathCollection:
         x, y = self.places.T
         dots = ax.scatter(
-            x, y, s=10, c=self._percents(leak).clip(FAINTEST), norm=LogNorm(FAINTEST, 100), cmap="viridis"
+            x, y, s=10, c=self._percents(leak).clip(LEAST_SHOWN), norm=LogNorm(LEAST_SHOWN, 100), cmap="viridis"
         )
         ax.plot(*self.places[self.source], marker="*", markersize=12, color=plots.RED, markeredgecolor="white")
         for label in np.unique(self.labels):

@@ -31,7 +31,7 @@ from .teaching.loading import holds_many
 
 MOST_NAMED = 5  # unreadable files in one warning
 PATIENCE = 3  # the pictures least like any reference are seen as pages, until so many have proved to be one symbol
-MANY = "it seems to hold many symbols, and was read as one. To read each, set input_sheets: -p input_sheets true"
+READ_AS_ONE = "it seems to hold many symbols, and was read as one. To read each, set input_sheets: -p input_sheets true"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +90,9 @@ def read(
     data = load_inputs(path, model, **options)
     table = answers(model, data, unknown_cut(model, unknown_below))
     if many := _holding_many(existing(path), data, table):
-        table["note"] = np.where(table.index.isin(many), MANY, "")
+        table["note"] = np.where(table.index.isin(many), READ_AS_ONE, "")
         more = f". So do {len(many) - 1} more" if len(many) > 1 else ""
-        warnings.warn(f"{table.name[many[0]]}: {MANY}{more}", stacklevel=2)
+        warnings.warn(f"{table.name[many[0]]}: {READ_AS_ONE}{more}", stacklevel=2)
     is_sure = (table.likeness >= sure_likeness(model)) & (table.label == table.best_guess)
     has_close_rival = (table.margin < CLOSE_CALL) & (len(model.classes_) > 1)
     table["doubt"] = ~is_sure | has_close_rival | table.index.isin(many)

@@ -10,10 +10,11 @@ import pytest
 from PIL import Image, ImageDraw
 
 import potnet
+from potnet import output
 from potnet.extras.desk import journal
 from potnet.extras.desk.pad import Pad
 from potnet.extras.desk.widget import Desk
-from potnet.extras.pages import batch, output, pipeline
+from potnet.extras.pages import batch, pipeline
 from potnet.extras.pages.results.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS

@@ -4,10 +4,9 @@ import pandas as pd
 import pytest
 
 import potnet
-from potnet import PotentialClassifier, paper
+from potnet import PotentialClassifier, output, paper
 from potnet.display import plots
 from potnet.extras.classifier.unknown import unknown_cut
-from potnet.extras.pages import output
 from potnet.extras.pages.results import answers
 from potnet.extras.pages.teaching import teaching
 from tests.support import styles

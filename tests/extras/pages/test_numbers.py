@@ -105,8 +105,8 @@ def test_regrets_against_every_reading():
     kinds = rng.integers(grammar.DIRT, grammar.OTHER, (4, 3))
     totals = np.empty((3,) * 4)
     for reading in np.ndindex(totals.shape):
-        kept = [grammar.EDGE, *(kind for kind in kinds[range(4), reading] if kind != grammar.DIRT), grammar.EDGE]
-        totals[reading] = costs[range(4), reading].sum() + grammar.NEIGHBOURS[kept[:-1], kept[1:]].sum()
+        kept = [grammar.ROW_END, *(kind for kind in kinds[range(4), reading] if kind != grammar.DIRT), grammar.ROW_END]
+        totals[reading] = costs[range(4), reading].sum() + grammar.PAIR_COSTS[kept[:-1], kept[1:]].sum()
     expected = [np.moveaxis(totals, symbol, 0).reshape(3, -1).min(axis=1) - totals.min() for symbol in range(4)]
     regrets = grammar.regrets(costs[:, None], kinds[:, None], np.zeros((4, 1), bool))
     np.testing.assert_allclose(regrets[:, 0], expected, atol=1e-12)

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from potnet.extras.reading.pictures.marks import CORE, EDGE, Marks, depth_inside, pen_darkness, rectangularity
+from potnet.extras.reading.pictures.marks import CORE, INK_EDGE, Marks, depth_inside, pen_darkness, rectangularity
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import runs
 
-SMALLEST = 24  # the least side of a box
+SMALLEST_BOX = 24  # the least side of a box
 LEAST_SOLID = 0.2  # the share of its bounds that a long, tilted box still fills
 BOXY = 0.9  # its least rectangularity
-MOST_INK = 0.45  # the largest share of it that is ink
-ACROSS = 0.75  # a divider runs this share of the way across
-WALL = 3  # pixels beside a frame's line that go with it
+MOST_BOX_INK = 0.45  # the largest share of it that is ink
+DIVIDER_SPAN = 0.75  # a divider runs this share of the way across
+WALL_FRINGE = 3  # pixels beside a frame's line that go with it
 THICKEST = 1 / 8  # of a box's side, for its frame
 ROOMY = 1.1  # a box has room for this many times the size of the writing outside
 CAPTION = 0.35  # of a cell's side: a mark outside that is smaller is a printed caption,
@@ -30,20 +30,20 @@ def find_boxes(dark: np.ndarray, slope: float) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the frames and of their interiors. Both are empty unless some box has a mark in it."""
     frames = np.zeros(dark.shape, bool)
     interiors = np.zeros(dark.shape, bool)
-    marks = Marks(dark > EDGE * pen_darkness(dark), dark)
-    is_large = marks.sides.min(axis=1) >= SMALLEST
-    is_hollow = marks.areas < MOST_INK * marks.sides.prod(axis=1)
+    marks = Marks(dark > INK_EDGE * pen_darkness(dark), dark)
+    is_large = marks.sides.min(axis=1) >= SMALLEST_BOX
+    is_hollow = marks.areas < MOST_BOX_INK * marks.sides.prod(axis=1)
 
     is_form = False
     for mark in np.flatnonzero(is_large & is_hollow & ~marks.at_frame(0)).tolist():
         window = marks.window(mark)
         outline = marks.mask(mark, window)
         if (interior := _interior(outline, slope)) is not None:
-            is_form |= bool((marks.parts[window][interior] > 0).sum() > SMALLEST)
-            frames[window] |= dilation(outline, (WALL, WALL)) & ~interior
+            is_form |= bool((marks.parts[window][interior] > 0).sum() > SMALLEST_BOX)
+            frames[window] |= dilation(outline, (WALL_FRINGE, WALL_FRINGE)) & ~interior
             interiors[window] |= interior
 
-    outside = ~marks.mostly_on(frames | interiors, 0) & (marks.extents >= SMALLEST)
+    outside = ~marks.mostly_on(frames | interiors, 0) & (marks.extents >= SMALLEST_BOX)
     if is_form and outside.any():  # boxes no larger than the writing around them are symbols, like 回
         is_form = ndimage.distance_transform_cdt(interiors).max() * 2 > ROOMY * marks.size(outside)
     return frames & is_form, interiors & is_form
@@ -56,13 +56,13 @@ def _interior(outline: np.ndarray, slope: float) -> np.ndarray | None:
         return None
     depth = depth_inside(solid)
     ink_by_depth = np.bincount(np.ceil(depth).astype(int).ravel(), outline.ravel() - CORE)
-    wall = 1 + np.argmax(ink_by_depth[1:SMALLEST] < 0)
+    wall = 1 + np.argmax(ink_by_depth[1:SMALLEST_BOX] < 0)
     if wall > THICKEST * min(outline.shape):  # a heavy pen drew it, so it is a symbol
         return None
     ink = outline.astype(np.float32)
-    length = ACROSS * min(solid.sum(axis=0).max(), solid.sum(axis=1).max())
+    length = DIVIDER_SPAN * min(solid.sum(axis=0).max(), solid.sum(axis=1).max())
     dividers = (runs(ink, length, False, slope) + runs(ink.T, length, False, -slope).T) > 0
-    return (depth > wall + 1) & ~dilation(dividers & outline, (WALL, WALL))
+    return (depth > wall + 1) & ~dilation(dividers & outline, (WALL_FRINGE, WALL_FRINGE))
 
 
 def read_form(marks: Marks, chosen: np.ndarray, interiors: np.ndarray) -> Form:

@@ -8,8 +8,8 @@ from potnet.extras.reading.pictures.morphology import closing, dilation, opening
 PALE_TO_VIVID = (0.25, 0.45)  # between these saturations, a colour comes to count as ink by its darkest channel
 TINTED = 0.15  # the least saturation of a highlighter
 BRIGHT = 0.75  # of the paper: what its brightest channel keeps, and ink under it does not
-BROAD = 1 / 50  # of the page's longer side: its least width
-WRITTEN_ON = 0.02  # the least share of its area that is ink. A broad pen has none
+HIGHLIGHTER_WIDTH = 1 / 50  # of the page's longer side: its least width
+LEAST_WRITTEN_ON = 0.02  # the least share of its area that is ink. A broad pen has none
 FRINGE = 7  # pixels around it that go with it
 
 
@@ -33,11 +33,11 @@ def in_one_ink(levels: np.ndarray, paper: np.ndarray) -> np.ndarray:
 
 
 def _highlighted(saturation: np.ndarray, brightest: np.ndarray) -> np.ndarray:
-    box = (int(BROAD * max(saturation.shape)) | 1,) * 2
+    box = (int(HIGHLIGHTER_WIDTH * max(saturation.shape)) | 1,) * 2
     is_tinted = (saturation > TINTED) & (brightest > BRIGHT)
     broad = opening(closing(is_tinted, box, "constant"), box, "constant")
     if not broad.any():
         return broad
     bands = Marks(broad, saturation)
-    is_highlighter = bands.mostly_on(is_tinted, 0.5) & bands.mostly_on(brightest < BRIGHT**2, WRITTEN_ON)
+    is_highlighter = bands.mostly_on(is_tinted, 0.5) & bands.mostly_on(brightest < BRIGHT**2, LEAST_WRITTEN_ON)
     return dilation(bands.mask(is_highlighter), (FRINGE, FRINGE))

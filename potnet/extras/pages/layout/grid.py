@@ -13,17 +13,17 @@ from potnet.extras.reading.pictures.marks import Marks
 
 from .rules import Lines, Rules
 
-SHORTEST = 1.1  # in symbols' sizes, like the next two: a shorter line parts nothing
+SHORTEST_RULE = 1.1  # in symbols' sizes, like the next two: a shorter line parts nothing
 SAME_RULE = 0.5  # lines that are closer are parts of one rule
 ROOMIEST = 6  # a larger box is a frame around many symbols
-WIDEST = 1.7  # a box for one symbol is less than this many times as wide as tall,
-TALLEST = 2.5  # and less than this many times as tall as wide
-ON_THE_LINE = 6  # how far a rule strays from its straight line
+WIDEST_BOX = 1.7  # a box for one symbol is less than this many times as wide as tall,
+TALLEST_BOX = 2.5  # and less than this many times as tall as wide
+RULE_WOBBLE = 6  # how far a rule strays from its straight line
 ON_A_RULE = 0.95  # a mark with a larger share of its area on rules is a scrap of them
 MOSTLY_BOXED = 0.5  # a page with a larger share of its symbols in such boxes is a form, and no table
 
 # Squared paper is a lattice that the writing ignores, or leaves mostly empty.
-CROSSED = 0.15  # the share of the marks that may be crossed in a table
+MOST_CROSSED = 0.15  # the share of the marks that may be crossed in a table
 CROSSED_BY_TAILS = 0.3  # or by its level rules, since tails do cross those
 LATTICE = 8  # rules in each direction
 SQUARE = 1.15  # the most that their two spacings differ
@@ -73,7 +73,7 @@ def find_table(rules: Rules, marks: Marks, chosen: np.ndarray, size: float) -> T
     heights, widths = marks.sides[large].T
     cells = table.cells_at(middles)
     filled = np.unique(cells[cells[:, 1] >= 0], axis=0)
-    ignores_upright_rules = _long(rules.upright, size).cross(middles, widths).mean() > CROSSED
+    ignores_upright_rules = _long(rules.upright, size).cross(middles, widths).mean() > MOST_CROSSED
     ignores_level_rules = _long(rules.level, size).cross(middles[:, ::-1], heights).mean() > CROSSED_BY_TAILS
     is_mostly_empty = min(len(level), len(upright)) >= LATTICE and len(filled) < FILLED * len(level) * len(upright)
 
@@ -92,7 +92,7 @@ def box_middles(rules: Rules | Table, places: np.ndarray, size: float) -> np.nda
     boxes = measures.groupby([above, below, before, after]).transform("mean")  # the same for all marks in one box
     heights = boxes.bottom - boxes.top
     widths = boxes.right - boxes.left
-    is_box = (widths < WIDEST * heights) & (heights < TALLEST * widths) & (heights < ROOMIEST * size)
+    is_box = (widths < WIDEST_BOX * heights) & (heights < TALLEST_BOX * widths) & (heights < ROOMIEST * size)
     middles = np.column_stack([boxes.top + heights / 2, boxes.left + widths / 2])
     return np.where(is_box.to_numpy()[:, None], middles, np.nan)
 
@@ -101,8 +101,8 @@ def _lie_on(lines: Lines, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """Which boxes lie wholly on a line. Their corners are (along, across)."""
     at_start = lines.at(low[:, 0])
     at_stop = lines.at(high[:, 0])
-    from_one_side = low[:, 1:] > np.minimum(at_start, at_stop) - ON_THE_LINE
-    to_the_other = high[:, 1:] < np.maximum(at_start, at_stop) + ON_THE_LINE
+    from_one_side = low[:, 1:] > np.minimum(at_start, at_stop) - RULE_WOBBLE
+    to_the_other = high[:, 1:] < np.maximum(at_start, at_stop) + RULE_WOBBLE
     return (from_one_side & to_the_other).any(axis=1)
 
 
@@ -132,7 +132,7 @@ def _whole_rules(lines: Lines, size: float) -> Lines:
 
 
 def _long(lines: Lines, size: float) -> Lines:
-    return lines[lines.stop - lines.start > SHORTEST * size]
+    return lines[lines.stop - lines.start > SHORTEST_RULE * size]
 
 
 def _is_square(rules: Rules, size: float) -> bool:
@@ -140,7 +140,7 @@ def _is_square(rules: Rules, size: float) -> bool:
     spacings = []
     for lines in (rules.level, rules.upright):
         steps = np.diff(np.sort(_long(lines, size).offset))
-        steps = steps[steps > 2 * ON_THE_LINE]  # or else they are parts of one rule
+        steps = steps[steps > 2 * RULE_WOBBLE]  # or else they are parts of one rule
         if len(steps) < 2:
             return False
         spacings.append(np.median(steps))

@@ -20,15 +20,15 @@ from .grid import Table
 from .photo import Box, Frame, Photo
 from .rules import Rules
 
-BLUR = 0.7  # pixels over which a photo is smoothed
+PAGE_BLUR = 0.7  # pixels over which a photo is smoothed
 MOST_DOTS = 2000  # a page with more specks, and little else, is refused
-TILTS = np.radians(np.arange(-15, 16))  # that are tried
+ROW_TILTS = np.radians(np.arange(-15, 16))  # that are tried
 IN_LINE = 0.3  # how near a common line the middles of a row's marks lie
 PALEST = 0.15  # of the pen's darkness: paler ink is not even missed
 SYMBOL_HEIGHTS = (0.6, 1.6)  # what is left out is missed if its height lies between these
 AS_BOLD = 0.6  # of the pen: what is left of a rule has less ink for its length
 BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and in no row,
-SOLID = 0.4  # if it fills this share of its box
+BLOCK_FILL = 0.4  # if it fills this share of its box
 SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
 SLOT = 0.4  # how far a boxed symbol is taken to reach from the middle of its box
 
@@ -96,7 +96,7 @@ def find_layout(photo: Photo) -> Layout:
     marks = writing.marks
     form = boxes.read_form(marks, writing.chosen, interiors)
     size = marks.size_on_page(form.body)
-    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > SOLID * marks.sides.prod(axis=1))
+    is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > BLOCK_FILL * marks.sides.prod(axis=1))
     body = form.body[~is_block[form.body]]
 
     table = grid.find_table(page_rules, marks, body, size)
@@ -129,16 +129,16 @@ def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, 
     dividers = rules.find_dividers(writing, long_runs[0])
     if len(dividers) == len(writing.chosen):
         raise ValueError(BLANK)
-    walls = frames | dilation(marks.mask(dividers), (boxes.WALL, boxes.WALL))
+    walls = frames | dilation(marks.mask(dividers), (boxes.WALL_FRINGE, boxes.WALL_FRINGE))
     page_rules = rules.collect_rules(long_runs, walls * np.float32(writing.pen))
     return writing._replace(chosen=np.setdiff1d(writing.chosen, dividers)), page_rules, interiors
 
 
 def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
     ground = Ground(levels)
-    dark = darkness(in_one_ink(levels, ground.colour), BLUR)
+    dark = darkness(in_one_ink(levels, ground.colour), PAGE_BLUR)
     if dark.light_ink:
-        dark = darkness(levels, BLUR)
+        dark = darkness(levels, PAGE_BLUR)
         ground = Ground(255 - levels)
     if not dark.inner.any():
         raise ValueError(BLANK)
@@ -163,7 +163,7 @@ def find_tilt(bounds: Bounds, chosen: np.ndarray) -> float:
         _, counts = np.unique(np.floor((y - np.tan(tilt) * x) / IN_LINE), return_counts=True)
         return float(counts @ counts - abs(tilt))
 
-    return max(TILTS, key=pairs_in_line)
+    return max(ROW_TILTS, key=pairs_in_line)
 
 
 def _slots(bounds: Bounds, cells: np.ndarray, tilt: float) -> Bounds:

@@ -6,22 +6,22 @@ import numpy as np
 from scipy import ndimage
 
 from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL
-from potnet.extras.reading.pictures.marks import TOUCHING, Bounds
+from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Bounds
 
 from .layout import Layout
 from .photo import Box
 
-ACROSS = 0.4  # the Gaussian blur across a row
+BLUR_ACROSS = 0.4  # the Gaussian blur across a row
 ALONG = 1.5  # along it, a charge's potential has halved at this distance, and it has a long tail
 CELL = np.array([0.1, 0.5])  # the height and width of the grid's cells
 LEAST_CHARGE = 0.3  # or a row of dashes would be lost between its neighbours
 HUGE = 4.0  # a mark's charge falls with this power of its height, above a symbol's
 MOST_CELLS = 2000  # along each side of the grid
 CLOSEST = 0.95  # a ridge that is nearer than this to a higher one is an accent or a tail of that row
-STEEPEST = 5  # cells by which a ridge may climb from one column to the next
+STEEPEST_RIDGE = 5  # cells by which a ridge may climb from one column to the next
 ROW_REACH = 0.8  # how far a small mark may lie from its row's line,
 ACCENT = 0.45  # or from a large mark of that row
-FRACTION = 0.35  # a bar with writing this near both above and below it is part of a stacked fraction
+TERM_REACH = 0.35  # a bar with writing this near both above and below it is part of a stacked fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +93,14 @@ def _nearest_ridges(places: np.ndarray, charges: np.ndarray) -> tuple[np.ndarray
     density = np.zeros((rows.max() + 1, columns.max() + 1))
     np.add.at(density, (rows, columns), charges)
     x = np.arange(density.shape[1]) * cell[1]
-    potential = ndimage.gaussian_filter1d(density, ACROSS / cell[0], axis=0, mode="constant") @ _falloff(x[:, None] - x)
+    potential = ndimage.gaussian_filter1d(density, BLUR_ACROSS / cell[0], axis=0, mode="constant") @ _falloff(
+        x[:, None] - x
+    )
 
     crests = potential * (potential == ndimage.maximum_filter1d(potential, 3, axis=0))
     highest_nearby = ndimage.maximum_filter1d(crests, 2 * round(CLOSEST / cell[0]) - 1, axis=0)
     on_a_ridge = (crests > 0) & (crests == highest_nearby)
-    ridges, _ = ndimage.label(ndimage.maximum_filter1d(on_a_ridge, STEEPEST, axis=0), TOUCHING)
+    ridges, _ = ndimage.label(ndimage.maximum_filter1d(on_a_ridge, STEEPEST_RIDGE, axis=0), EIGHT_CONNECTED)
 
     only_up_and_down = cell[0], MOST_CELLS
     distances, nearest = ndimage.distance_transform_edt(~on_a_ridge, only_up_and_down, return_indices=True)
@@ -119,8 +121,8 @@ def without_fractions(rows: Rows) -> tuple[Rows, list[Box]]:
     fractions = []
     for bar in bars:
         in_line = tall[(low[bar, 1] < middles) & (middles < high[bar, 1])]
-        above = in_line[np.abs(low[bar, 0] - high[in_line, 0]) < FRACTION]
-        below = in_line[np.abs(low[in_line, 0] - high[bar, 0]) < FRACTION]
+        above = in_line[np.abs(low[bar, 0] - high[in_line, 0]) < TERM_REACH]
+        below = in_line[np.abs(low[in_line, 0] - high[bar, 0]) < TERM_REACH]
         if len(above) and len(below):
             terms += [*above, *below]
             fractions.append(layout.box(np.array([bar, *above, *below])))

@@ -12,24 +12,24 @@ from potnet.extras.reading.pictures.writing import SAME_PEN, Writing, rule_lengt
 
 from ..columns import Columns
 
-TILTS = np.radians([0, -10, 10, -20, 20])  # runs are looked for around one of these
+RULE_TILTS = np.radians([0, -10, 10, -20, 20])  # runs are looked for around one of these
 AROUND = np.radians(np.arange(-7, 7.5, 0.5))  # how far around
 SAMPLED = 5000  # inked pixels that are enough to show the slope
 BAND = 3  # the width of the bands in which they are counted
 
 LONGEST_DASH = 1 / 40  # of the page's longer side, like the next
-WIDEST_GAP = 1 / 80  # between dashes
+DASH_GAP = 1 / 80  # between dashes
 THICKEST_DASH = 6
 FEWEST_DASHES = 12
 SHORTEST_CHAIN = 6  # in widest gaps: if no dashes line up over such a length, there is nothing to look for
 DASHED = 0.15  # the least share of such a rule that is clear dashes,
-CROSSED = 0.2  # and the largest that is strokes across it
+CROSSED_DASHES = 0.2  # and the largest that is strokes across it
 
-FAINTEST = 0.05  # the least darkness of a rule
-AS_DARK = 0.4  # of the dark rules: paler ones are the paper's own, under a table that was drawn on it
+FAINTEST_RULE = 0.05  # the least darkness of a rule
+TABLE_RULE_SHARE = 0.4  # of the dark rules: paler ones are the paper's own, under a table that was drawn on it
 DARK_ONES = 90  # the percentile that stands for those
 THROUGH = 0.3  # of a mark's breadth: a line that passes this near its middle crosses it
-WALL = 19  # a frame's pixel is part of a level wall if it lies in a level stretch of this length
+SHORTEST_WALL = 19  # a frame's pixel is part of a level wall if it lies in a level stretch of this length
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def find_slope(dark: np.ndarray) -> float:
         heights = (places * np.exp(-1j * angle)).imag
         return np.sum(np.diff(np.bincount(((heights - heights.min()) / BAND).astype(int))) ** 2)
 
-    return float(np.tan(max(TILTS, key=lambda tilt: sum(map(gathering, tilt + AROUND)) / (1 + abs(tilt)))))
+    return float(np.tan(max(RULE_TILTS, key=lambda tilt: sum(map(gathering, tilt + AROUND)) / (1 + abs(tilt)))))
 
 
 def with_solid_rules(dark: Darkness, slope: float) -> Darkness:
@@ -83,7 +83,7 @@ def with_solid_rules(dark: Darkness, slope: float) -> Darkness:
     pen = pen_darkness(dark.whole)
     marks = Marks(dark.whole > CORE * pen, dark.whole)
     is_short = marks.extents <= LONGEST_DASH * side
-    gap = int(WIDEST_GAP * side) | 1
+    gap = int(DASH_GAP * side) | 1
     level_length, upright_length = rule_lengths(dark.whole.shape)
 
     def filled(ink: np.ndarray, dashes: np.ndarray, length: float, slope: float) -> np.ndarray:
@@ -95,7 +95,7 @@ def with_solid_rules(dark: Darkness, slope: float) -> Darkness:
         found = runs(closing(dilation(ink, (3, 1)), (1, gap), "constant") * near_a_dash, length, True, slope)
         lines = Marks(found > CORE * pen / 2, found)
         strokes = opening(ink > CORE * pen, (THICKEST_DASH + 1, 1), "constant")
-        is_dashed = lines.mostly_on(dilation(dashes, (BRIDGE, 1)), DASHED) & ~lines.mostly_on(strokes, CROSSED)
+        is_dashed = lines.mostly_on(dilation(dashes, (BRIDGE, 1)), DASHED) & ~lines.mostly_on(strokes, CROSSED_DASHES)
         return found * lines.mask(is_dashed)  # and no row of symbols that the closing has joined up
 
     solid = np.zeros_like(dark.whole)
@@ -112,26 +112,26 @@ def find_dividers(writing: Writing, level_runs: np.ndarray) -> np.ndarray:
     marks = writing.marks
     heights = marks.sides[writing.chosen, 0]
     is_fine = marks.areas[writing.chosen] < SAME_PEN * writing.width * heights
-    on_a_rule = dilation(level_runs > FAINTEST, (2 * BRIDGE + 1, 1))
+    on_a_rule = dilation(level_runs > FAINTEST_RULE, (2 * BRIDGE + 1, 1))
 
     def touches_both(mark: int) -> bool:
         around = on_a_rule[marks.window(mark)]
         return bool(around[0].any() and around[-1].any())
 
-    return np.array([mark for mark in writing.chosen[is_fine & (heights > WALL)] if touches_both(mark)], int)
+    return np.array([mark for mark in writing.chosen[is_fine & (heights > SHORTEST_WALL)] if touches_both(mark)], int)
 
 
 def collect_rules(long_runs: list[np.ndarray], walls: np.ndarray) -> Rules:
     """From the darkness of the long runs, level and upright, and from that of the boxes' walls."""
-    level = np.maximum(long_runs[0], opening(walls, (1, WALL), "constant"))
-    upright = np.maximum(long_runs[1], opening(walls, (WALL, 1), "constant"))
-    return Rules(_lines(level), _lines(upright.T), np.maximum(level, upright) > FAINTEST)
+    level = np.maximum(long_runs[0], opening(walls, (1, SHORTEST_WALL), "constant"))
+    upright = np.maximum(long_runs[1], opening(walls, (SHORTEST_WALL, 1), "constant"))
+    return Rules(_lines(level), _lines(upright.T), np.maximum(level, upright) > FAINTEST_RULE)
 
 
 def _lines(dark: np.ndarray) -> Lines:
     """A straight line fitted to each level rule."""
-    usual = np.percentile(np.append(dark[dark > FAINTEST], 0), DARK_ONES)
-    rules = Marks(dark > max(FAINTEST, AS_DARK * usual), dark)
+    usual = np.percentile(np.append(dark[dark > FAINTEST_RULE], 0), DARK_ONES)
+    rules = Marks(dark > max(FAINTEST_RULE, TABLE_RULE_SHARE * usual), dark)
     y, x = np.nonzero(rules.parts)
     owners = rules.parts[y, x] - 1
 

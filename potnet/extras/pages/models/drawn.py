@@ -64,7 +64,7 @@ MORE_DIGITS = [
     Form("9", [[*_LOOP, (56, 60), (48, 88), (30, 100), (5, 98)]]),
 ]
 
-SIGNS = [
+SIGN_STROKES = [
     Form("+", [[(0, 50), (100, 50)], [(50, 0), (50, 100)]]),
     Form("+", [[(0, 55), (100, 45)], [(45, 10), (50, 90)]]),
     Form("+", [[(15, 48), (85, 45)], [(50, 0), (50, 100)]]),
@@ -99,7 +99,7 @@ SIGNS = [
 ANY = np.nan
 DIGIT_PLACE: Place = (1, ANY, 0)  # as tall as the row, and of any width
 # Where each symbol stands in a row, if not just there. Its references take these places in turn.
-PLACES: dict[str, list[Place]] = {
+USUAL_PLACES: dict[str, list[Place]] = {
     "6": [DIGIT_PLACE, (1.3, ANY, -0.15)],
     "7": [DIGIT_PLACE, (1.4, ANY, 0.2)],
     "9": [DIGIT_PLACE, (1.4, ANY, 0.2)],
@@ -118,7 +118,7 @@ PLACES: dict[str, list[Place]] = {
 
 SLANTS = (0, 0.2)  # each form is drawn upright and leaning
 PENS = (4, 12)  # in a fine pen and a broad one
-MARGIN = 20
+DRAWING_MARGIN = 20
 CANVAS = 160
 
 
@@ -127,6 +127,6 @@ def drawings(forms: list[Form]) -> Iterator[tuple[str, np.ndarray]]:
     for form, slant, pen in product(forms, SLANTS, PENS):
         picture = Image.new("L", (CANVAS, CANVAS))
         for stroke in form.strokes:
-            corners = [(MARGIN + x + slant * (100 - y), MARGIN + y) for x, y in stroke]
+            corners = [(DRAWING_MARGIN + x + slant * (100 - y), DRAWING_MARGIN + y) for x, y in stroke]
             ImageDraw.Draw(picture).line(corners, 255, pen, "curve")
         yield form.label, as_in_mnist(np.asarray(picture.crop(picture.getbbox())) / 255, MNIST_SIDE)

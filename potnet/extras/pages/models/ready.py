@@ -18,7 +18,9 @@ NUMBERS_POOL = 30_000  # the same for `numbers`,
 NUMBERS_STYLES = 80
 LIKE_A_SIGN = 0.9  # which keeps none that has this cosine with a cross, and no such 1 or 6 with a bracket
 CHOSEN = {name: DATA / f"{name}_references.npz" for name in ("digits", "numbers")}  # choosing takes seconds
-SIGN = "drawn sign "  # begins the name of such a reference, by which a saved or further taught model is still known
+SIGN_PREFIX = (
+    "drawn sign "  # begins the name of such a reference, by which a saved or further taught model is still known
+)
 LIKE_A_ONE = "/", ","  # only their slant and their place in a row tell these from a 1
 
 
@@ -34,17 +36,17 @@ def numbers() -> PotentialClassifier:
 
 def reads_numbers(model: PotentialClassifier) -> bool:
     """Whether this is `numbers`, or was taught on top of it."""
-    return f"{SIGN}=" in getattr(model, "names_", ())
+    return f"{SIGN_PREFIX}=" in getattr(model, "names_", ())
 
 
 def knows_digits(model: PotentialClassifier) -> bool:
     """Whether the model has digits, and nothing else but signs."""
-    return all(label.isdecimal() or label in drawn.PLACES for label in model.classes_.astype(str))
+    return all(label.isdecimal() or label in drawn.USUAL_PLACES for label in model.classes_.astype(str))
 
 
 def for_single_pictures(model: PotentialClassifier) -> PotentialClassifier:
     """Without the ready signs that cannot be told from a 1 outside a row."""
-    ambiguous = np.flatnonzero(np.isin(model.names_, [SIGN + label for label in LIKE_A_ONE])).tolist()
+    ambiguous = np.flatnonzero(np.isin(model.names_, [SIGN_PREFIX + label for label in LIKE_A_ONE])).tolist()
     return restore(copy.copy(model), knowledge(model).without(ambiguous)) if ambiguous else model
 
 
@@ -56,7 +58,7 @@ def choose_references(model: str) -> np.ndarray:
     typical = PotentialClassifier(superpose=styles).fit(train.images[:pool], train.labels[:pool]).names_.astype(int)
     if model == "digits":
         return typical
-    labels, signs = zip(*drawn.drawings(drawn.SIGNS), strict=True)
+    labels, signs = zip(*drawn.drawings(drawn.SIGN_STROKES), strict=True)
     match, cosines = verdict(PotentialClassifier().fit(np.array(signs), np.array(labels)), train.images[typical])
     is_a_bow = np.isin(match.label, ["(", ")"]) & np.isin(train.labels[typical], [1, 6])
     return typical[~(np.isin(match.label, ["+", "x"]) | is_a_bow) | (cosines < LIKE_A_SIGN)]
@@ -74,9 +76,9 @@ def _digits() -> PotentialClassifier:
 def _numbers() -> PotentialClassifier:
     digit_forms = list(drawn.drawings(drawn.EUROPEAN + drawn.MORE_DIGITS))
     references = [(f"drawn {label}", label, image) for label, image in digit_forms]
-    references += [(SIGN + label, label, image) for label, image in drawn.drawings(drawn.SIGNS)]
+    references += [(SIGN_PREFIX + label, label, image) for label, image in drawn.drawings(drawn.SIGN_STROKES)]
     names, labels, images = zip(*references, *_from_mnist("numbers"), strict=True)
-    turns = {label: cycle(places) for label, places in drawn.PLACES.items()}
+    turns = {label: cycle(places) for label, places in drawn.USUAL_PLACES.items()}
     places = [next(turns[label]) if label in turns else drawn.DIGIT_PLACE for label in labels]
     model = PotentialClassifier(relax=True).fit(np.array(images), np.array(labels), names=list(names))
     return with_places(model, np.array(places))

@@ -13,7 +13,7 @@ from .prices import PRICES, prices_on_the_page, slash_evidence
 
 WIDE_GAP = 0.6  # between two symbols, for the grammar
 
-GUESS, POINT, DIRT, FIRST_CLASS = range(4)  # the options of each symbol; the ready model's classes come last
+AS_GUESS, AS_POINT, AS_DIRT, FIRST_CLASS = range(4)  # the options of each symbol; the ready model's classes come last
 RIVALS = slice(FIRST_CLASS, None)
 
 
@@ -43,7 +43,7 @@ def choose(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: float,
     # A first reading shows which signs each page uses, and the second prefers those.
     first = _regrets(symbols, options.costs, options.kinds).argmin(axis=1)
     prices = prices_on_the_page(symbols, options.labels, options.kinds, first)
-    prices[:, GUESS] = 0  # what the user has taught is none of our signs
+    prices[:, AS_GUESS] = 0  # what the user has taught is none of our signs
     regrets = _regrets(symbols, options.costs + prices, options.kinds)
 
     each = np.arange(len(symbols))
@@ -51,9 +51,9 @@ def choose(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: float,
     label = options.labels[each, choice]
     likeness = options.likeness[each, choice]
     return Choices(
-        label=np.where(choice == DIRT, guesses.label, label),
+        label=np.where(choice == AS_DIRT, guesses.label, label),
         likeness=likeness,
-        is_dirt=choice == DIRT,
+        is_dirt=choice == AS_DIRT,
         sacrifice=np.where(choice >= FIRST_CLASS, guesses.likeness - likeness, 0),
         lead=np.where(options.labels == label[:, None], np.inf, regrets).min(axis=1),
     )
@@ -62,34 +62,34 @@ def choose(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: float,
 def _options(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: float, classes: np.ndarray) -> _Options:
     has_signs = len(classes) > 0
     labels = np.empty((len(symbols), FIRST_CLASS + len(classes)), object)
-    labels[:, GUESS] = guesses.label
-    labels[:, POINT:] = [".", "", *classes]
+    labels[:, AS_GUESS] = guesses.label
+    labels[:, AS_POINT:] = [".", "", *classes]
     kinds = np.vectorize(grammar.kind_of, [int])(labels, has_signs)
-    kinds[:, POINT] = grammar.POINT
-    kinds[:, DIRT] = grammar.DIRT
+    kinds[:, AS_POINT] = grammar.POINT
+    kinds[:, AS_DIRT] = grammar.DIRT
 
     # A symbol chooses among the ready classes, or its guess stands, or it is unknown.
     is_alike = (guesses.label != "") & (guesses.likeness >= cut)
     has_rivals = is_alike & has_signs & ~guesses.is_by_name
     is_dot = symbols.place[:, :2].max(axis=1) < POINT_SIZE
-    is_too_small = is_dot & (kinds[:, GUESS] == grammar.DIGIT) & ~is_named  # whatever it looks like enlarged
+    is_too_small = is_dot & (kinds[:, AS_GUESS] == grammar.DIGIT) & ~is_named  # whatever it looks like enlarged
     stands = is_alike & ~has_rivals & ~is_too_small
-    kinds[~stands & ~is_named, GUESS] = grammar.OTHER
+    kinds[~stands & ~is_named, AS_GUESS] = grammar.OTHER
 
     likeness = np.zeros(labels.shape)
-    likeness[:, GUESS] = np.where(is_too_small, 0, guesses.likeness)
-    likeness[:, POINT] = point_likeness(symbols.place)
+    likeness[:, AS_GUESS] = np.where(is_too_small, 0, guesses.likeness)
+    likeness[:, AS_POINT] = point_likeness(symbols.place)
     likeness[:, RIVALS] = guesses.by_class[:, : len(classes)]
 
     costs = 1 - likeness
-    costs[:, GUESS] = np.select([has_rivals, stands], [np.inf, PRICES.taught * costs[:, GUESS]], PRICES.unknown)
-    costs[stands, POINT] = np.inf
-    costs[:, DIRT] = symbols.dirt_cost
+    costs[:, AS_GUESS] = np.select([has_rivals, stands], [np.inf, PRICES.taught * costs[:, AS_GUESS]], PRICES.unknown)
+    costs[stands, AS_POINT] = np.inf
+    costs[:, AS_DIRT] = symbols.dirt_cost
     costs[~has_rivals, RIVALS] = np.inf
     for_a_slash = slash_evidence(symbols, guesses.label)[:, None]
     costs[:, RIVALS] += np.select([labels == "/", labels == "1"], [-for_a_slash, for_a_slash]).clip(0)[:, RIVALS]
     costs[is_named] = np.inf
-    costs[is_named, GUESS] = 0
+    costs[is_named, AS_GUESS] = 0
     return _Options(labels, likeness, kinds, costs)
 
 

@@ -5,13 +5,15 @@ Costs are in units of likeness. They are preferences, so `--` or `1.2.3`, clearl
 
 import numpy as np
 
-DIGIT, POINT, OPERATOR, SLASH, MINUS, OPEN, CLOSE, OTHER, GAP, EDGE = range(10)
+DIGIT, POINT, OPERATOR, SLASH, MINUS, OPENING, CLOSING, OTHER, GAP, ROW_END = range(10)
 DIRT = -1  # it is passed over, so that its neighbours meet
-SIGNS = {".": POINT, ",": POINT, "/": SLASH, "-": MINUS, "(": OPEN, ")": CLOSE} | dict.fromkeys("+x÷=:", OPERATOR)
+SIGN_KINDS = {".": POINT, ",": POINT, "/": SLASH, "-": MINUS, "(": OPENING, ")": CLOSING} | dict.fromkeys(
+    "+x÷=:", OPERATOR
+)
 
-# In hundredths. A row is the kind that comes first, and a column the one after it. EDGE is the end of a row or a cell.
+# In hundredths. A row is the kind that comes first, and a column the one after it. A cell ends as a row does.
 # fmt: off
-NEIGHBOURS = 0.01 * np.array([
+PAIR_COSTS = 0.01 * np.array([
     # digit point operator slash minus open close other gap edge
     [0,     0,    0,       0,    0,    2,   0,    0,    0,  0],   # digit
     [0,     15,   15,      15,   15,   12,  12,   12,   7,  9],   # point
@@ -31,7 +33,7 @@ def kind_of(label: str, signs: bool) -> int:
     """Without `signs`, a label means nothing to us unless it is a digit."""
     if label.isdecimal():
         return DIGIT
-    return SIGNS.get(label, OTHER) if signs else OTHER
+    return SIGN_KINDS.get(label, OTHER) if signs else OTHER
 
 
 def regrets(costs: np.ndarray, kinds: np.ndarray, has_gap: np.ndarray) -> np.ndarray:
@@ -40,9 +42,9 @@ def regrets(costs: np.ndarray, kinds: np.ndarray, has_gap: np.ndarray) -> np.nda
     `costs` and `kinds` are (symbols, rows, options), for rows of one length. `has_gap` (symbols, rows) says whether a
     wide gap comes before each symbol.
     """
-    states = np.arange(len(NEIGHBOURS))  # the kind of the last symbol that was kept
+    states = np.arange(len(PAIR_COSTS))  # the kind of the last symbol that was kept
     each_row = np.arange(costs.shape[1])[:, None, None]
-    with_gap = np.stack([NEIGHBOURS, NEIGHBOURS + NEIGHBOURS[:, [GAP]] + NEIGHBOURS[[GAP]]])
+    with_gap = np.stack([PAIR_COSTS, PAIR_COSTS + PAIR_COSTS[:, [GAP]] + PAIR_COSTS[[GAP]]])
 
     # Both are (symbols, rows, state, option).
     kinds = kinds[:, :, None]
@@ -51,11 +53,11 @@ def regrets(costs: np.ndarray, kinds: np.ndarray, has_gap: np.ndarray) -> np.nda
     leads_to = np.where(kinds == DIRT, states[:, None], kinds)
 
     before = np.full((len(costs) + 1, len(each_row), len(states)), np.inf)  # the least cost of reaching each state
-    before[0, :, EDGE] = 0
+    before[0, :, ROW_END] = 0
     for symbol in range(len(costs)):
         np.minimum.at(before[symbol + 1], (each_row, leads_to[symbol]), before[symbol, ..., None] + steps[symbol])
 
-    after = np.tile(NEIGHBOURS[:, EDGE], (len(each_row), 1))  # and of going on from it to the end
+    after = np.tile(PAIR_COSTS[:, ROW_END], (len(each_row), 1))  # and of going on from it to the end
     totals = np.empty_like(costs)
     for symbol in reversed(range(len(costs))):
         onwards = steps[symbol] + after[each_row, leads_to[symbol]]

@@ -18,8 +18,8 @@ from .answers import tags
 from .transcript import BOX, Document, PageInfo
 
 DRAWN = ".boxes.png"  # ends the name of a page's picture
-SIDE = 1500  # pixels of that picture, about
-READ = (0, 114, 178)  # Okabe and Ito's blue
+PICTURE_SIDE = 1500  # pixels of that picture, about
+SURE_COLOUR = (0, 114, 178)  # Okabe and Ito's blue
 DOUBT = (213, 94, 0)  # and their vermilion
 LETTERING = 0.4  # of a symbol's usual height
 SMALLEST_LETTERING = 11  # pixels
@@ -79,14 +79,14 @@ def _font() -> Path:
 def _write_boxes(content: tuple[PageInfo, pd.DataFrame], target: Path) -> None:
     """A doubt has a heavier box in another colour, and a ? after its answer."""
     page, symbols = content
-    levels, factor = shrunk(decode_page(page.path, SIDE, page.number), SIDE)
+    levels, factor = shrunk(decode_page(page.path, PICTURE_SIDE, page.number), PICTURE_SIDE)
     picture = Image.fromarray(np.broadcast_to(levels, (*levels.shape[:2], 3)).astype(np.uint8))
     boxes = symbols[BOX].to_numpy(float) / factor
     usual_height = np.median(boxes[:, 3] - boxes[:, 1]) if len(boxes) else 0
     font = ImageFont.truetype(_font(), max(SMALLEST_LETTERING, LETTERING * usual_height))
     draw = ImageDraw.Draw(picture)
     for box, tag, doubt in zip(boxes.tolist(), tags(symbols), symbols.doubt, strict=True):
-        colour = DOUBT if doubt else READ
+        colour = DOUBT if doubt else SURE_COLOUR
         draw.rectangle(box, outline=colour, width=3 if doubt else 1)
         draw.text(box[:2], tag, colour, font, "ld", stroke_width=2, stroke_fill="white")
     with replacing(target) as stream:

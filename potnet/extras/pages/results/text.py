@@ -10,8 +10,8 @@ from ..columns import Columns
 from ..recognition.recognition import Readings
 from ..segmentation.symbols import Symbols
 
-CLOSE = 30  # this percentile of a row's gaps is taken for the gap between neighbours in a word
-FEWEST_GAPS = 3  # a row with fewer takes that gap from the whole page
+WORD_GAP_PERCENTILE = 30  # this percentile of a row's gaps is taken for the gap between neighbours in a word
+FEWEST_ROW_GAPS = 3  # a row with fewer takes that gap from the whole page
 SPACE = 0.5  # a space is wider than that gap by this much
 SPACE_RATIO = 1.6  # and by this factor
 SPACE_IN_A_CELL = 1  # in place of SPACE, since a cell seldom holds two numbers
@@ -60,9 +60,9 @@ def _has_wide_gap(symbols: Symbols, says: np.ndarray) -> np.ndarray:
     """Whether the gap before each symbol is wide enough for a space."""
     gaps = pd.Series(symbols.gaps)
     by_row = gaps.groupby(symbols.starts_row.cumsum())
-    in_row = by_row.transform("quantile", CLOSE / 100)
-    on_page = gaps.groupby(symbols.sheet).transform("quantile", CLOSE / 100)
-    usual = in_row.where(by_row.transform("count") >= FEWEST_GAPS, on_page).to_numpy()
+    in_row = by_row.transform("quantile", WORD_GAP_PERCENTILE / 100)
+    on_page = gaps.groupby(symbols.sheet).transform("quantile", WORD_GAP_PERCENTILE / 100)
+    usual = in_row.where(by_row.transform("count") >= FEWEST_ROW_GAPS, on_page).to_numpy()
 
     # A decimal mark goes with the nearer digit, and with both if they are about as near.
     is_digit = np.array([name.isdecimal() for name in says], bool)

@@ -15,9 +15,9 @@ from .text import Text
 BOX = ["left", "top", "right", "bottom"]
 PLACES = ["sheet", "row", "place", *BOX]
 COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES, "doubt"]
-MOSTLY = 0.4  # a page with a larger share of doubts gets a warning,
+MOST_DOUBTS = 0.4  # a page with a larger share of doubts gets a warning,
 FEWEST = 5  # if it has this many symbols
-MOST_INK = 7  # the length of one symbol's strokes, in its own size
+LONGEST_INK = 7  # the length of one symbol's strokes, in its own size
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +74,9 @@ class Document:
         remarks = list(page.notes)
         if len(doubts) == 0:
             remarks.append("all its marks were taken for dirt")
-        elif len(doubts) == 1 and page.ink > MOST_INK:
+        elif len(doubts) == 1 and page.ink > LONGEST_INK:
             remarks.append("it was read as one symbol, but holds much more ink: crop the photo to the writing")
-        elif doubts.mean() > MOSTLY and len(doubts) >= FEWEST:
+        elif doubts.mean() > MOST_DOUBTS and len(doubts) >= FEWEST:
             remarks.append(f"{doubts.sum()} of its {len(doubts)} symbols are in doubt, so do not trust its text")
         return remarks
 

@@ -12,7 +12,7 @@ from ..layout.rules import THROUGH
 
 STRIKE = 1.6  # the least length of a line that strikes a number out
 LEVEL_WITH = 0.6  # ink whose middle is this near a symbol's in height lies in its row,
-BESIDE = 1.5  # and troubles it if the gap between them is less than this. What lies behind it shows through
+LEFT_OUT_REACH = 1.5  # and troubles it if the gap between them is less than this. What lies behind it shows through
 RING = 0.9  # a ring is at least this tall and this wide
 MERGED_RING = 1.4
 
@@ -61,5 +61,5 @@ def _beside_left_out_ink(layout: Layout) -> np.ndarray:
     for low, high, middle in zip(*patches, patches.middles, strict=True):
         gaps = np.maximum(symbols.low[:, 1] - high[1], low[1] - symbols.high[:, 1])
         gaps = np.where(is_large & (np.abs(symbols.middles[:, 0] - middle[0]) < LEVEL_WITH), gaps, np.inf)
-        beside[gaps.argmin()] |= 0 <= gaps.min() < BESIDE
+        beside[gaps.argmin()] |= 0 <= gaps.min() < LEFT_OUT_REACH
     return beside

@@ -11,7 +11,7 @@ from ..models.scoring import score
 TRIED_TURNED = 200  # marks that are enough to tell
 UPRIGHT = 0.015  # the likeness that a turn must gain, on average
 FEW_MARKS = 4  # so many marks prove less, and must gain twice that
-SIDE_BY_SIDE = 0.06  # the likeness that speaks against a quarter turn, if the marks already stand in rows
+ROWS_BONUS = 0.06  # the likeness that speaks against a quarter turn, if the marks already stand in rows
 MOST_SAY = 0.1  # the most likeness that one mark may gain or lose
 
 
@@ -25,7 +25,7 @@ def find_turns(rows: Rows, model: PotentialClassifier) -> int:
     turned = (np.rot90(images, turns, (1, 2)) for turns in range(4))
     likeness = np.array([score(model, views, nowhere, quick=True).likeness for views in turned])
     gains = (likeness - likeness[0]).clip(-MOST_SAY, MOST_SAY).mean(axis=1)
-    gains[1::2] -= SIDE_BY_SIDE * _share_side_by_side(layout.marks.bounds.middles[large])
+    gains[1::2] -= ROWS_BONUS * _share_side_by_side(layout.marks.bounds.middles[large])
     return int(gains.argmax()) if gains.max() > UPRIGHT * (1 + FEW_MARKS / len(images)) else 0
 
 

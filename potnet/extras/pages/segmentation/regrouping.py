@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from potnet.extras.reading.pictures.marks import TOUCHING, Marks, bounding_box
+from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Marks, bounding_box
 
 from ..layout.photo import Box
 from ..layout.rows import Rows
@@ -98,7 +98,7 @@ class Editor:
         first_side = (x < across * window.shape[1]) | (y < down * window.shape[0])
 
         # A stroke that hardly crosses the line stays whole, since slanted neighbours overhang each other.
-        strokes = ndimage.label(symbol, TOUCHING)[0]
+        strokes = ndimage.label(symbol, EIGHT_CONNECTED)[0]
         shares = np.bincount(strokes.ravel(), first_side.ravel())[strokes] / np.bincount(strokes.ravel())[strokes]
         by_strokes = np.where(np.maximum(shares, 1 - shares) > NEARLY_ALL, shares > 0.5, first_side)
         if 0 < by_strokes[symbol].sum() < symbol.sum():

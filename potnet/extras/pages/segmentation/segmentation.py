@@ -16,23 +16,23 @@ from ..layout.photo import Box
 from ..layout.rows import Rows, without_fractions
 from ..models.ready import knows_digits, reads_numbers
 from ..models.scoring import KEEN, score
-from ..recognition.grammar import SIGNS
+from ..recognition.grammar import SIGN_KINDS
 from . import lattice, regrouping
 from .specks import ON_THE_LINE, dirt_costs, point_likeness
 
-MOST_MARKS = 5000  # on a page: a model would take minutes over more, so their gaps decide
+MOST_SEGMENTED = 5000  # on a page: a model would take minutes over more, so their gaps decide
 
-STEP = 1 / 7  # between cuts
+CUT_STEP = 1 / 7  # between cuts
 FINEST_STEP = 3  # pixels between cuts, at least, since each cut takes one
 LONGEST = 20  # a longer mark gets no more cuts than one of this length
-NARROW = 0.6  # a narrower mark is never cut
+NARROWEST_CUT = 0.6  # a narrower mark is never cut
 FLAT = 0.33  # nor is a lower one
 CLEAR = 0.93  # nor is a mark with this quick likeness, unless it is wider than a symbol
 
 IN_THE_RACE = 0.08  # a candidate bends only if, by quick likeness, some path through it is this near the best
 STRANGER = 0.2  # a whole mark may be an unknown symbol, so at most this share of its ink counts as unexplained,
 STRANGER_WIDTH = 1.2  # unless it is wider than this
-SIGN = 0.04  # the cost of cutting a ready sign out of a mark, since any stroke looks like one
+SIGN_CUT_COST = 0.04  # the cost of cutting a ready sign out of a mark, since any stroke looks like one
 PLAIN_DIRT = 0.02  # a mark that costs less to leave out is joined to no symbol
 
 
@@ -61,9 +61,9 @@ class _Verdicts(Columns):
 
 def segment(rows: Rows, model: PotentialClassifier | None, memory: dict | None = None) -> Segmentation:
     """`memory` keeps the model's scores for the next stage."""
-    is_crowded = sum(map(len, rows.members)) > MOST_MARKS
+    is_crowded = sum(map(len, rows.members)) > MOST_SEGMENTED
     if model is None or is_crowded:
-        notes = (f"it has over {MOST_MARKS:,} marks, so only their gaps part them",) if model else ()
+        notes = (f"it has over {MOST_SEGMENTED:,} marks, so only their gaps part them",) if model else ()
         symbols = sum(group_by_gaps(rows.members, rows.layout.slots), [])
         return Segmentation(_merged(rows, symbols), [], {}, notes)
 
@@ -152,12 +152,12 @@ def _cuts(rows: Rows, all_stacks: list[np.ndarray], likeness: np.ndarray) -> np.
     layout = rows.layout
     sides = layout.slots.sides
     is_boxed = layout.is_boxed
-    step = max(STEP, FINEST_STEP / layout.size)
+    step = max(CUT_STEP, FINEST_STEP / layout.size)
     cuts = []
     for stack, is_clear in zip(all_stacks, likeness > CLEAR, strict=True):
         for mark in stack[~is_boxed[stack]]:
             height, width = sides[mark]
-            if height > FLAT and width > (1 if is_clear else NARROW):
+            if height > FLAT and width > (1 if is_clear else NARROWEST_CUT):
                 strips = round(min(width, LONGEST) / step)
                 edges = np.linspace(layout.marks.low[mark, 1], layout.marks.high[mark, 1], strips + 1)
                 cuts += [(mark, int(column)) for column in edges[1:-1]]
@@ -172,5 +172,5 @@ def _losses(
     stands_alone = candidates.cost == 0
     may_be_unknown = stands_alone & candidates.is_one_mark & (views.place[:, 1] < STRANGER_WIDTH)
     unexplained = views.ink * np.where(may_be_unknown, np.minimum(unlike, STRANGER), unlike)
-    is_sign = np.isin(verdicts.label.astype(str), list(SIGNS)) & reads_numbers(model)
-    return unexplained + lattice.COSTS.symbol + candidates.cost + SIGN * (is_sign & candidates.is_cut)
+    is_sign = np.isin(verdicts.label.astype(str), list(SIGN_KINDS)) & reads_numbers(model)
+    return unexplained + lattice.COSTS.symbol + candidates.cost + SIGN_CUT_COST * (is_sign & candidates.is_cut)

@@ -20,7 +20,7 @@ SHORT = 0.17  # beyond this
 NEAR_TO_FAR = (0.5, 0.85)  # all that cost fades as the mark lies so far from its row's line
 
 ALONE = 0.7  # a small mark that lies this far from any large one is no part of the writing
-ALIKE = 0.6  # of a mark's ink: what another needs to be as much of a speck
+SPECK_SHARE = 0.6  # of a mark's ink: what another needs to be as much of a speck
 BY_CHANCE = 2  # so many prove nothing, and may be one sign
 RARE = 0.01  # such specks in a square of a symbol's size
 PER_CLUTTER = 0.025  # what comes off the cost each time that they are twice as common
@@ -43,7 +43,7 @@ def dirt_costs(rows: Rows) -> np.ndarray:
     for_length = PER_SIZE * np.maximum(lengths - SHORT, 0)
 
     specks = np.sort(inks[_lone_specks(rows)])
-    as_large = np.maximum(len(specks) - specks.searchsorted(ALIKE * inks) - BY_CHANCE, 0)
+    as_large = np.maximum(len(specks) - specks.searchsorted(SPECK_SHARE * inks) - BY_CHANCE, 0)
     density = as_large * layout.size**2 / layout.marks.parts.size
     for_clutter = PER_CLUTTER * np.log2(1 + density / RARE) * (lengths < LARGE)
     return (for_ink + for_length) * _belonging(rows) - for_clutter

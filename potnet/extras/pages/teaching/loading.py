@@ -23,7 +23,7 @@ from ..sheets import nearest_splitting, page_names, splittings
 from .alignment import Aligner, Row, rows_by_gaps
 from .matching import match_rows
 
-MANY = 6  # one symbol seldom has as many tall strokes that stand apart
+MANY_STROKES = 6  # one symbol seldom has as many tall strokes that stand apart
 LEGIBLE = 12  # pixels: the least size of a symbol on a page
 
 
@@ -163,7 +163,7 @@ def holds_many(source: Source) -> bool:
         return False
     layout = page.layout
     heights = layout.bounds.around([group for row in rows_by_gaps(page) for group in row.groups]).sides[:, 0]
-    has_many = np.sum(heights > grouping.TALL) >= MANY
+    has_many = np.sum(heights > grouping.TALL) >= MANY_STROKES
     return bool(layout.size >= LEGIBLE and (has_many or grouping.holds_a_row(layout.marks, layout.writing.chosen)))
 
 

@@ -25,7 +25,7 @@ from .alignment import LESS_LIKELY, Aligner, Row, align, is_written_out
 READABLE = 0.5  # the least share of a line's symbols that the ready model must know
 AGREES = 0.5  # the share of those that it must read as the text has them, for its boxes to be trusted
 CONFIRMS = 0.9  # with this share, the boxes that the gaps gave need no second opinion
-ALIKE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
+COPY_COSINE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
 SHIFTED = 2  # symbols that must come right by moving, to show that the labels would be shifted
 UNCONFIRMED = 0.35  # the cost of a row that has the count of a line, but does not read like it
 SPELLINGS = {"×": "x", "*": "x", "X": "x", "−": "-", "–": "-", "·": "."}
@@ -136,7 +136,7 @@ def _spelt(line: str) -> list[str]:
 
 
 def _is_known(name: str) -> bool:
-    return name in drawn.PLACES or (name.isascii() and name.isdecimal())
+    return name in drawn.USUAL_PLACES or (name.isascii() and name.isdecimal())
 
 
 def _is_shifted(answers: list[str], line: str) -> bool:
@@ -154,4 +154,4 @@ def _look_alike(row: Row) -> bool:
     images = np.array(row.images(MNIST_SIDE))
     model = PotentialClassifier().fit(images, range(len(images)))
     cosines = model.network_.class_scores(model.charges(images)) + 0.5  # a score is a cosine less 1/2
-    return bool(np.median(cosines[~np.eye(len(images), dtype=bool)]) > ALIKE)
+    return bool(np.median(cosines[~np.eye(len(images), dtype=bool)]) > COPY_COSINE)

@@ -16,9 +16,9 @@ from .arrays import LABEL_NAME, naming
 from .labels import INDEX_NAME
 from .text_tables import TextTable, number
 
-NARROWEST = 5  # columns: labels and indices lie in the outer two at each end, and there must be pixels between
-BLANK_CORNER, CLEARLY = 0.8, 0.2  # the least share of rows in which a corner is blank, and its lead over a label
-SMALLEST, MOST_CLASSES = 64, 100  # the pixels in an image, and the classes of one image each, that are likely
+FEWEST_COLUMNS = 5  # columns: labels and indices lie in the outer two at each end, and there must be pixels between
+BLANK_CORNER, CORNER_LEAD = 0.8, 0.2  # the least share of rows in which a corner is blank, and its lead over a label
+FEWEST_PIXELS, MOST_CLASSES = 64, 100  # the pixels in an image, and the classes of one image each, that are likely
 NAMES = 0.3  # a column with this share of words is text, and with fewer it has stray cells
 
 
@@ -44,7 +44,7 @@ def read_csv(
             either = f"it could be one image, or one on each row: pass shape=({count}, {count}) or their shape"
             if shape or width - pixels > 2:
                 return joined(), None
-            if pixels < SMALLEST:
+            if pixels < FEWEST_PIXELS:
                 raise ValueError(either)
             warnings.warn(f"{path}: {either}. We take the second", stacklevel=4)
         if width - pixels > 2 and label_column in (None, "last") and labels.is_one_hot(joined()[:, pixels:]):
@@ -74,7 +74,7 @@ def read_csv(
 
 def _parsed(text: TextTable) -> tuple[list[str], pd.DataFrame, np.ndarray]:
     """The header, if there is one; the four outer columns as text; and the others as numbers."""
-    if text.width < NARROWEST:
+    if text.width < FEWEST_COLUMNS:
         raise ValueError("this is not a picture, IDX, .npy or .npz file, nor a CSV file with an image on each row")
     line, cells = text.first[0]
     inner = [number(cell) for cell in cells[2:-1]]
@@ -158,7 +158,7 @@ def _roles_by_content(
     paper = levels[counts.argmax()]
     blank = (numbers.astype(np.float32) == paper).mean().mask(numbers.isna().mean() > NAMES, -1)
     label, corner = blank.sort_values().index
-    if blank[label] > blank[corner] - CLEARLY or (blank[label] >= 0 and blank[corner] < BLANK_CORNER):
+    if blank[label] > blank[corner] - CORNER_LEAD or (blank[label] >= 0 and blank[corner] < BLANK_CORNER):
         raise ValueError(f"the label could be in the first column or in the last: {settle}")
     if numbers[label].isin([paper, levels[-1]]).all():
         warnings.warn(f"we take column {label + 1} for the labels, though it could be ink: {settle}", stacklevel=5)

@@ -13,9 +13,9 @@ from potnet.progress import chunks
 from .arrays import LABEL_NAME, read_npz
 from .labels import INDEX_NAME, are_file_names
 
-OVERSHOOT = 0.25  # how far resampling or noise may carry a value past the ends of 0-1
+SCALE_SLACK = 0.25  # how far resampling or noise may carry a value past the ends of 0-1
 FEWEST_LEVELS = 16  # fractions on a shorter scale than this would be lost in rounding
-ALIKE = 0.8  # the correlation above which three planes are the colours of one picture
+COLOUR_CORRELATION = 0.8  # the correlation above which three planes are the colours of one picture
 
 
 def pick_arrays(path: Path, split: str | None) -> tuple[np.ndarray, np.ndarray | None]:
@@ -57,7 +57,7 @@ def stacked(pixels: np.ndarray, shape: tuple[int, int] | None) -> np.ndarray:
     if shape == (count, height):
         planes = np.moveaxis(pixels, 2, 0)
         varied = [plane.ravel() for plane in planes[:3] if np.ptp(plane)]
-        if width in (3, 4) and varied and np.abs(np.corrcoef(varied)).min() > ALIKE:
+        if width in (3, 4) and varied and np.abs(np.corrcoef(varied)).min() > COLOUR_CORRELATION:
             return planes[:3].max(axis=0, keepdims=True)
         return planes
     either = f"the images of {pixels.shape} could be {count}x{height} or {height}x{width}: pass shape=(height, width)"
@@ -87,8 +87,8 @@ def grey_levels(images: np.ndarray) -> np.ndarray:
     low, high = float(finite_array(images, "pixels").min()), float(images.max())
     if images.dtype == np.uint8:
         return images
-    if high <= 1 + OVERSHOOT and low >= -1 - OVERSHOOT:
-        black, white = 0 if low >= -OVERSHOOT else -1, 1
+    if high <= 1 + SCALE_SLACK and low >= -1 - SCALE_SLACK:
+        black, white = 0 if low >= -SCALE_SLACK else -1, 1
     elif low >= 0 and high <= 255:
         black, white = 0, 255
         if high < FEWEST_LEVELS and not is_whole(images):

@@ -9,7 +9,7 @@ from .morphology import closing, opening
 from .paper import EVEN, even_paper
 from .tone import toned
 
-FAINTEST = 4.0  # grey levels of 255: less contrast than this is a blank picture
+LEAST_CONTRAST = 4.0  # grey levels of 255: less contrast than this is a blank picture
 WINDOWS = (1, 2, 4, 8, 16, 32)  # the widest stroke may be the picture's side over one of these
 EDGES_KEPT = 0.77  # a window that keeps less of the sharp edges than this has cut into the strokes
 AS_DARK = 0.7  # what has this share of the darkest ink's darkness is ink, however wide it is

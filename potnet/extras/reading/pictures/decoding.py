@@ -16,7 +16,7 @@ from . import pdf
 
 FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM", *["AVIF"] * (".avif" in Image.registered_extensions())]
 MAX_PIXELS = 120_000_000
-LONGEST_STRIP = 4  # times the wanted side: a long, narrow picture is shrunk to this, however few pixels it has
+LONGEST_SIDE = 4  # times the wanted side: a long, narrow picture is shrunk to this, however few pixels it has
 REDUCED = 1  # the bit by which a TIFF's frame says that it is a small copy of another
 _OUR_LIMIT = threading.Lock()  # Pillow's is a global
 _TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
@@ -159,5 +159,5 @@ def _in_plain_mode(picture: Image.Image) -> Image.Image:
 
 def _factor(picture: Image.Image, side: int) -> int:
     by_area = round(math.sqrt(picture.width * picture.height) / side)
-    by_length = max(picture.size) // (LONGEST_STRIP * side)
+    by_length = max(picture.size) // (LONGEST_SIDE * side)
     return max(1, by_area, by_length)

@@ -7,10 +7,10 @@ from scipy import ndimage
 
 from .morphology import padded
 
-TOUCHING = np.ones((3, 3))  # pixels that meet at a corner are connected
-EDGE = 0.25  # of the pen's darkness: where a mark ends
+EIGHT_CONNECTED = np.ones((3, 3))  # pixels that meet at a corner are connected
+INK_EDGE = 0.25  # of the pen's darkness: where a mark ends
 CORE = 0.45  # of the pen's darkness: what a mark must reach somewhere
-MOSTLY = 0.75  # the share of a mark's area that counts as most of it
+MOST_OF_A_MARK = 0.75  # the share of a mark's area that counts as most of it
 LARGER = 0.6  # the share of all the ink that lies in marks no larger than the typical one
 LARGER_ONES = np.linspace(0.45, 0.85, 9)  # a page takes a mean, since short and tall letters would make one jump
 RECTANGLE = 0.86  # the least rectangularity of a sheet in a photo; a disc has 0.79
@@ -70,7 +70,7 @@ class Marks:
     peaks: np.ndarray  # the greatest darkness
 
     def __init__(self, mask: np.ndarray, dark: np.ndarray) -> None:
-        self.parts, self.count = ndimage.label(mask, TOUCHING) if mask.dtype == bool else _renumbered(mask)
+        self.parts, self.count = ndimage.label(mask, EIGHT_CONNECTED) if mask.dtype == bool else _renumbered(mask)
         windows = ndimage.find_objects(self.parts)
         self.low = np.array([(rows.start, columns.start) for rows, columns in windows], int).reshape(-1, 2)
         self.high = np.array([(rows.stop, columns.stop) for rows, columns in windows], int).reshape(-1, 2)
@@ -109,7 +109,7 @@ class Marks:
         """Weighted quantiles. Of a chain of symbols that touch, the height counts."""
         heights, widths = self.sides[chosen].T
         is_wide = (widths > CHAIN * heights) & (heights > widths / LONGEST_CHAIN)
-        is_chain = is_wide & (self.areas[chosen] < MOSTLY * heights * widths)  # and no solid bar
+        is_chain = is_wide & (self.areas[chosen] < MOST_OF_A_MARK * heights * widths)  # and no solid bar
         extents = np.where(is_chain, heights, np.maximum(heights, widths))
         order = extents.argsort()
         weight_so_far = weights[order].cumsum()
@@ -147,7 +147,7 @@ class Marks:
         np.maximum.at(high, owners, turned + 1)
         return Bounds(low, high)
 
-    def mostly_on(self, region: np.ndarray, share: float = MOSTLY) -> np.ndarray:
+    def mostly_on(self, region: np.ndarray, share: float = MOST_OF_A_MARK) -> np.ndarray:
         """Which marks have more than this share of their area in the region."""
         return np.bincount(self.parts[region], minlength=self.count + 1)[1:] > share * self.areas
 
@@ -166,7 +166,7 @@ def _renumbered(numbers: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 def pen_darkness(values: np.ndarray) -> float:
-    inked = np.sort(values[values > EDGE * values.max()])
+    inked = np.sort(values[values > INK_EDGE * values.max()])
     return float(inked[len(inked) * TYPICAL // 100])
 
 

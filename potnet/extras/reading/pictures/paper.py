@@ -12,9 +12,9 @@ from .morphology import dilation, padded
 
 EVEN = 0.12  # the shade within which even paper stays
 INKED = 0.35  # the shade that all ink passes
-SOLID = 0.6  # the shade that the inside of a stroke passes
+STROKE_SHADE = 0.6  # the shade that the inside of a stroke passes
 PENCIL = 0.75  # the shade that a mark reaches somewhere, even in pencil
-STRAYS = 0.01  # this share of the pixels may be neither paper nor ink
+STRAY_PIXELS = 0.01  # this share of the pixels may be neither paper nor ink
 SOFT_EDGE = 6  # pixels within which a sharp stroke fades
 FEW_PIXELS = 56  # a picture this narrow holds no shadow
 BROAD = 0.4  # a stroke is narrower than this share of the frame
@@ -45,8 +45,8 @@ def _has_soft_shadow(shade: np.ndarray) -> bool:
     inked = shade > INKED
     reach = (2 * min(2 + max(shade.shape) // 50, SOFT_EDGE) + 1,) * 2
     edges = dilation(inked, reach) & dilation(~padded(inked, 1), reach)[1:-1, 1:-1]
-    half_tones = (np.abs(shade) > EVEN) & (shade < SOLID)
-    return bool(shade.min() < -2 * EVEN or np.mean(half_tones & ~edges) > STRAYS)
+    half_tones = (np.abs(shade) > EVEN) & (shade < STROKE_SHADE)
+    return bool(shade.min() < -2 * EVEN or np.mean(half_tones & ~edges) > STRAY_PIXELS)
 
 
 def _has_table(tone: np.ndarray, shade: np.ndarray, paper: float) -> bool:

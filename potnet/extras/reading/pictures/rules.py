@@ -9,8 +9,8 @@ from .darkness import Darkness
 from .marks import Marks, pen_width
 from .morphology import closing, dilation, opening
 
-STEEPEST = 0.15  # how far the slope of a rule may differ from the paper's: 8.5 degrees
-SHORTEST = 47  # pixels: over less, any stroke looks straight
+STEEPEST_RULE = 0.15  # how far the slope of a rule may differ from the paper's: 8.5 degrees
+SHORTEST_RUN = 47  # pixels: over less, any stroke looks straight
 PIECES = 18  # a run is tested in this many pieces, which is faster than pixel by pixel
 LEVELS = 255  # of darkness
 THIRD = 3  # a rule may fade, so we also measure it in this many parts
@@ -72,7 +72,7 @@ class Ruling:
 
 
 def runs(dark: np.ndarray, length: float, plain: bool, slope: float = 0) -> np.ndarray:
-    """The darkness that each pixel shares with a run of this length, whose slope is within STEEPEST of `slope`."""
+    """The darkness that each pixel shares with a run of this length, whose slope is within STEEPEST_RULE of `slope`."""
     if not slope:
         return _level_runs(dark, length, plain)
     height, width = dark.shape
@@ -95,7 +95,9 @@ def _level_runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
     pieces = np.rint(LEVELS * pieces.clip(0, 1)).astype(np.uint8)  # bytes are four times as fast
 
     # Shear the pieces by each slope, so that a tilted rule lies along the first axis: (piece, slope, row).
-    slopes = np.linspace(-STEEPEST, STEEPEST, 2 * int(STEEPEST * length / 2) + 3)  # a pixel apart at a run's ends
+    slopes = np.linspace(
+        -STEEPEST_RULE, STEEPEST_RULE, 2 * int(STEEPEST_RULE * length / 2) + 3
+    )  # a pixel apart at a run's ends
     shifts = np.rint(np.outer((np.arange(len(pieces)) + 0.5) * piece - width / 2, slopes)).astype(int)
     margin = np.abs(shifts).max()
     each_piece, each_slope = np.indices(shifts.shape)
@@ -113,5 +115,5 @@ def _level_runs(dark: np.ndarray, length: float, plain: bool) -> np.ndarray:
 
 def _may_hold_a_run(ink: np.ndarray, length: float) -> bool:
     """A quick test: some level band, as high as a tilted run, must have that many inked columns."""
-    band = int(STEEPEST * length) + 2 | 1
-    return bool(SHORTEST <= length <= dilation(ink, (band, 1)).sum(axis=1).max())
+    band = int(STEEPEST_RULE * length) + 2 | 1
+    return bool(SHORTEST_RUN <= length <= dilation(ink, (band, 1)).sum(axis=1).max())

@@ -12,7 +12,7 @@ from potnet.dataset import MNIST_SIDE
 from .darkness import Darkness, darkness
 from .decoding import decode, shrunk
 from .grouping import holds_a_row
-from .marks import CORE, EDGE, bounding_box, depth_inside, pen_darkness, pen_width
+from .marks import CORE, INK_EDGE, bounding_box, depth_inside, pen_darkness, pen_width
 from .morphology import dilation, padded
 from .writing import BLANK, ROUND, RULE_SPAN, TINY, Writing, find_writing
 
@@ -71,7 +71,7 @@ def cut_out(writing: Writing, group: np.ndarray) -> tuple[np.ndarray, tuple[slic
     window = writing.marks.window(group)
     ink = _unboxed(writing.ink[window] * dilation(writing.marks.mask(group, window), (3, 3)))
     ink = _sharpened(ink / pen_darkness(ink))
-    return ink[bounding_box(ink > EDGE)].clip(0, 1), window
+    return ink[bounding_box(ink > INK_EDGE)].clip(0, 1), window
 
 
 def as_in_mnist(ink: np.ndarray, size: int) -> np.ndarray:
@@ -112,7 +112,7 @@ def _symbol(dark: Darkness) -> Writing:
 
 def _unboxed(ink: np.ndarray) -> np.ndarray:
     """Without a box that is drawn round the symbol in a finer line."""
-    inked = ink > EDGE * ink.max()
+    inked = ink > INK_EDGE * ink.max()
     band = 2 + round(BOX_DEPTH * max(ink.shape))
     sides = inked[:band], inked[-band:], inked.T[:band], inked.T[-band:]
     if any(side.any(axis=0).mean() < RULE_SPAN for side in sides):
@@ -132,7 +132,7 @@ def _unboxed(ink: np.ndarray) -> np.ndarray:
 
 
 def _sharpened(ink: np.ndarray) -> np.ndarray:
-    amount = np.interp(np.mean(ink[ink > EDGE] < SOLID), CRISP_TO_BLURRED, (0, 1))
+    amount = np.interp(np.mean(ink[ink > INK_EDGE] < SOLID), CRISP_TO_BLURRED, (0, 1))
     if not amount:
         return ink
     around = ndimage.gaussian_filter(ink, SOFT * max(ink.shape), mode="constant").clip(max=1)

@@ -3,18 +3,18 @@
 import numpy as np
 from scipy import ndimage
 
-from .marks import MOSTLY, RECTANGLE, TOUCHING, border, pen_width, rectangularity
-from .paper import EVEN, FINE, PENCIL, STRAYS, even_paper
+from .marks import EIGHT_CONNECTED, MOST_OF_A_MARK, RECTANGLE, border, pen_width, rectangularity
+from .paper import EVEN, FINE, PENCIL, STRAY_PIXELS, even_paper
 
 MOSTLY_DARK = 0.55  # dark ink is more common than light, so it may cover this share and still count as the smaller tone
 THIN_FRAME = 0.15  # an even frame that leaves less of the picture than this is itself the ink
 HEAVIEST = 0.85  # the most of its crop that a symbol fills,
-NARROW = 3  # unless the crop is this many times as long as wide
-STROKE = 10  # writing is at least this many pen widths long
-WRITTEN_ON = 0.3  # and covers at most this share of a sheet
+LONG_CROP = 3  # unless the crop is this many times as long as wide
+SHORTEST_WRITING = 10  # writing is at least this many pen widths long
+MOST_COVERED = 0.3  # and covers at most this share of a sheet
 COARSE = 14  # cells across the grid on which we judge the paper's colour
-NEIGHBOURS = 9  # cells across a neighbourhood on that grid
-USUAL = 65  # the percentile of a neighbourhood that is its paper: above the median, for dark ink's sake
+NEIGHBOURHOOD = 9  # cells across a neighbourhood on that grid
+PAPER_PERCENTILE = 65  # the percentile of a neighbourhood that is its paper: above the median, for dark ink's sake
 DARK_INK = 3  # a dark detail counts this many times as much as a light one
 RIM_WEIGHT = 0.1  # a detail at the frame counts this little, since it may be a rule
 
@@ -44,7 +44,7 @@ def _ink_colour_by_shape(levels: np.ndarray) -> np.ndarray | None:
     contrast = _mixed(np.abs(levels - rim_colour), equally)
     ink = contrast > contrast.max() / 2
 
-    rim_is_uneven = np.mean(border(contrast) > EVEN * contrast.max()) > STRAYS
+    rim_is_uneven = np.mean(border(contrast) > EVEN * contrast.max()) > STRAY_PIXELS
     if rim_is_uneven or ink.mean() > 1 - THIN_FRAME:
         has_two_tones = np.ptp(grey) and (even_paper(grey) or even_paper(255 - grey))
         if not has_two_tones:
@@ -72,11 +72,11 @@ def _dark_is_ink(dark: np.ndarray) -> bool:
 
 def _is_heavy_symbol(shape: np.ndarray, is_dark: bool) -> bool:
     corners_filled = shape[[0, 0, -1, -1], [0, -1, 0, -1]].sum()
-    paper_shows = corners_filled <= 2 or (is_dark and ndimage.label(~shape, TOUCHING)[1] > 2)
+    paper_shows = corners_filled <= 2 or (is_dark and ndimage.label(~shape, EIGHT_CONNECTED)[1] > 2)
     most_filled = HEAVIEST if is_dark else HEAVIEST - corners_filled * EVEN
-    if max(shape.shape) > NARROW * min(shape.shape):
+    if max(shape.shape) > LONG_CROP * min(shape.shape):
         most_filled = 1
-    spans_the_crop = min(shape.any(axis).mean() for axis in (0, 1)) >= MOSTLY
+    spans_the_crop = min(shape.any(axis).mean() for axis in (0, 1)) >= MOST_OF_A_MARK
     pieces = np.bincount(ndimage.label(shape)[0].ravel())[1:]
     is_one_piece = pieces.max(initial=0) > (1 - THIN_FRAME / 2) * pieces.sum()
     return bool(paper_shows and shape.mean() < most_filled and spans_the_crop and is_one_piece)
@@ -87,10 +87,10 @@ def _is_sheet(grey: np.ndarray, table: float, paper: float) -> bool:
     bare = grey > table + PENCIL * (paper - table)
     solid = ndimage.binary_fill_holes(bare)
     marks = solid & ~bare
-    if min(grey.shape) < 4 * COARSE or not 0 < marks.sum() < WRITTEN_ON * solid.sum():
+    if min(grey.shape) < 4 * COARSE or not 0 < marks.sum() < MOST_COVERED * solid.sum():
         return False
     pen = pen_width(marks)
-    has_strokes = pen < FINE * pen_width(bare) and marks.sum() > STROKE * pen**2
+    has_strokes = pen < FINE * pen_width(bare) and marks.sum() > SHORTEST_WRITING * pen**2
     return has_strokes or rectangularity(solid) > RECTANGLE
 
 
@@ -98,7 +98,9 @@ def _ink_colour_by_details(levels: np.ndarray) -> np.ndarray:
     """The ink is the small details, against the colours that are usual around them."""
     height, width, channels = levels.shape
     rows, columns = (((np.arange(COARSE) + 0.5) * side / COARSE).astype(int) for side in (height, width))
-    usual = ndimage.percentile_filter(levels[rows][:, columns], USUAL, (NEIGHBOURS, NEIGHBOURS, 1), mode="mirror")
+    usual = ndimage.percentile_filter(
+        levels[rows][:, columns], PAPER_PERCENTILE, (NEIGHBOURHOOD, NEIGHBOURHOOD, 1), mode="mirror"
+    )
 
     # A range of colours, so that the edge of a shadow or of the table is no detail.
     rows, columns = (np.arange(side) * COARSE // side for side in (height, width))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .darkness import FAINTEST, Darkness
-from .marks import CORE, EDGE, Marks, pen_darkness, pen_width, rectangularity
+from .darkness import LEAST_CONTRAST, Darkness
+from .marks import CORE, INK_EDGE, Marks, pen_darkness, pen_width, rectangularity
 from .morphology import dilation
 from .rules import BRIDGE, Ruling
 from .table import Ground
@@ -93,7 +93,7 @@ def find_writing(dark: Darkness) -> Writing:
     """In the picture of one symbol."""
     height, width = dark.whole.shape
     ruling = Ruling(dark, (RULE_SPAN * width, RULE_SPAN * height))
-    search = _Search(ruling, FAINTEST / 255 + BESIDE_RULES * ruling.darkest + ABOVE_GRAIN * dark.grain)
+    search = _Search(ruling, LEAST_CONTRAST / 255 + BESIDE_RULES * ruling.darkest + ABOVE_GRAIN * dark.grain)
     writing = search.first_look()
     palest_line = search.palest_line(writing, SAME_PEN)
     cropped = writing is None or _is_cropped(writing, dark)
@@ -138,7 +138,7 @@ class _Search:
         pen = self._pen(dark, cropped)
         if pen < self.faintest:
             return None
-        marks = Marks(dark > EDGE * pen, np.minimum(dark / pen, 1))
+        marks = Marks(dark > INK_EDGE * pen, np.minimum(dark / pen, 1))
         is_ink = (marks.peaks >= CORE) & ~self.ruling.crumbs(marks, strokes)
         if self.ground:
             is_ink &= ~self.ground.explains(marks)
@@ -162,7 +162,7 @@ class _Search:
     def _pen(self, dark: np.ndarray, cropped: bool) -> float:
         """The darkness of the largest marks, since a speck may be darker than a pencil. It is 0 if there are none."""
         seen = dark * self.ground.sheet if self.ground else dark
-        strokes = seen > max(self.faintest / 2, EDGE**2 * seen.max())
+        strokes = seen > max(self.faintest / 2, INK_EDGE**2 * seen.max())
         if strokes.any() and not self.ruling.dark.plain:
             marks = Marks(strokes, seen)
             worth = marks.worth * _is_clear_of_rim(marks, cropped)
@@ -172,7 +172,7 @@ class _Search:
     def _is_grain_in_a_box(self, pen: float, size: float, width: float) -> bool:
         darkest_rule = self.ruling.darkest
         is_pale_dot = size < ROUND * width and pen < darkest_rule
-        is_slight = pen < EDGE * darkest_rule or is_pale_dot
+        is_slight = pen < INK_EDGE * darkest_rule or is_pale_dot
         return is_slight and size < RIM * max(self.ruling.rest.shape)
 
 
