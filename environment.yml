@@ -7,7 +7,6 @@ dependencies:
   - numpy>=2.0
   - scipy>=1.13
   - pandas>=2.2.2
-  - pillow>=11.0
   - pypdfium2>=5.0
   - scikit-learn>=1.6
   - numba>=0.60
@@ -32,6 +31,7 @@ dependencies:
   - pip
   - pip:
       - faiss-cpu>=1.9  # conda's build goes by another name, so pip would install this one on top of it
-      - pillow-heif>=1.0  # conda-forge has no build of it for this Python
+      - pillow>=13.0  # newer than conda-forge may have, and pillow-heif needs it
+      - pillow-heif>=1.9  # conda-forge has no build of it for this Python
       - playwright>=1.45
       - -e .

@@ -8,7 +8,7 @@ from pathlib import Path
 EXTRAS = Path(__file__).parent.parent / "extras"
 FOLDERS = "classifier", "desk", "pages", "reading"  # that moved into extras/
 
-_FILES = "csv_files", "labels", "stacks", "text_tables"
+_FILES = "arrays", "csv_files", "labels", "stacks", "text_tables"
 _INK = [f"reading.pictures.{new}" for new in ("symbols", "writing", "table", "darkness", "marks")]
 _ANSWERS = ["_compat.reports", "pages.answers", "output"]
 _REPORTS = [*_ANSWERS, "pages.teaching", "classifier.unknown", "classifier.editing"]
@@ -19,7 +19,7 @@ HOMES = {
     # Last seen in 0.1
     "diagrams": ["display.diagrams"],
     "example": ["pages.example"],
-    "files": ["reading.files.arrays", "dataset", "extras.reading.datasets", "output"],
+    "files": ["reading.files.arrays", "dataset", "extras.reading.datasets"],
     "images": ["reading.loader", "reading.folders"],
     "ink": _INK,
     "pad": ["desk.pad"],
@@ -37,7 +37,6 @@ HOMES = {
     "display.sheet_reports": ["_compat.sheets", "_compat.drawing", "pages.sheets", "display.sheet_pictures"],
     **{f"reading.{old}": [f"reading.files.{old}"] for old in _FILES},
     **{f"reading.{old}": [f"reading.pictures.{old}"] for old in ("darkness", "marks", "morphology", "rules")},
-    "reading.arrays": ["reading.files.arrays", "output"],
     "reading.ink": _INK,
     "reading.layout": _LAYOUT,
     "reading.page_ink": ["pages.layout", "reading.pictures.writing", "reading.pictures.table"],
@@ -88,7 +87,7 @@ GIVEN_AWAY = {
     "classifier.unknown": ["classifier.editing"],
     "display.bent_plates": ["_compat.drawing"],
     "display.results": ["_compat.drawing"],
-    "display.widgets": ["display.panel"],
+    "pages.layout": ["pages.regions"],
     "progress": ["threads"],
     "reading.files.arrays": ["output"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],
@@ -111,7 +110,8 @@ def moved(path: str) -> str | None:
 def homes_of(path: str) -> list[str]:
     """Today's modules that hold the names of this one."""
     own = HOMES[path] if path in HOMES else [path] * bool(moved(path))
-    return [moved(home) or home for home in (*own, *GIVEN_AWAY.get(path, []))]
+    heirs = [heir for home in (*own, path) for heir in GIVEN_AWAY.get(home, [])]
+    return list(dict.fromkeys(moved(home) or home for home in (*own, *heirs)))
 
 
 def is_old_path(path: str) -> bool:

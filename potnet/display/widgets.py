@@ -17,6 +17,7 @@ from ..potentials import Field
 from ..scores import by_class, percent
 from ..selection import random_picks
 from . import plots
+from .panel import LIVE as LIVE
 from .panel import Panel, Screen, png_of
 
 # Each slider's base, and its ends and step as powers of that. The paper's 1 nC, 2 cm and 4 cm are whole powers.

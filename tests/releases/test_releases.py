@@ -22,7 +22,7 @@ FROZEN = ROOT / "tests" / "data"
 NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]
 RESULTS = {path.stem[-2:]: json.loads(path.read_text()) for path in sorted(FROZEN.glob("calls-*.json"))}
 SUPERSEDED = {("v1", "a split"), ("v1", "one class in two folders"), ("v1", "a CSV of labels")}  # the later one holds
-RETIRED = {"BUSY_STYLE"}  # internals that no manual or notebook ever named
+RETIRED = {"BUSY_STYLE", "score", "segment_page"}  # internals that no manual or notebook ever named
 QUIET = "utf-16", "comments", "answers"  # refused by mistake, with nothing in doubt
 
 

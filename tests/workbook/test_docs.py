@@ -3,18 +3,19 @@
 import ast
 import inspect
 import re
-from types import SimpleNamespace
 
 import nbformat
 import pytest
 
 import potnet
-from potnet.extras.desk.widget import Desk
 from tests.support.running import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 README = ROOT / "README.md"
-MANUALS = [ROOT / folder / "README.md" for folder in ("notebooks", "potnet", "potnet/data", "tests")]
+MANUALS = [
+    ROOT / folder / "README.md"
+    for folder in ("notebooks", "potnet", "potnet/extras", "potnet/data", "tests", "tests/benchmarks")
+]
 LINK = re.compile(r"\]\((?!https?:|attachment:)([\w./-]*)(?:#([^)\s]+))?\)")
 FIGURE = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
 NO_FIGURES = re.compile(
@@ -24,6 +25,7 @@ NO_FIGURES = re.compile(
 )
 COMMAND = re.compile(r"python -m tests\.|papermill notebooks/")
 SECTIONS_OF_A_LONG_NOTEBOOK = 4
+MOST_WORDS = 1500
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -92,7 +94,8 @@ def test_no_long_cell_keeps_the_sliders_waiting(number):
 
 
 OWNERS = {
-    "": [potnet.PotentialClassifier, potnet, SimpleNamespace(Desk=Desk)],
+    "": [potnet.PotentialClassifier, potnet],
+    "data": [potnet.Dataset],
     "model": [potnet.PotentialClassifier],
     "pile": [potnet.Pile],
     "field": [potnet.Field],
@@ -102,7 +105,9 @@ OWNERS = {
 
 def documented_calls():
     """Each call that a row of the manual's tables or a paragraph opens with."""
-    openings = re.findall(r"^\| (`.*?`) \||^(`.*?`)|^(Desk\(.*?\))", prose(MANUALS[1]), re.MULTILINE)
+    openings = re.findall(
+        r"^\| (`.*?`) \||^(`.*?`)|^(Desk\(.*?\))", prose(MANUALS[1]) + prose(MANUALS[2]), re.MULTILINE
+    )
     calls = re.findall(r"(?:(\w+)\.)?(\w+)\((.*?)\)", " ".join(map("".join, openings)))
     return [(owner, name, arguments) for owner, name, arguments in calls if name != "help"]
 
@@ -120,6 +125,13 @@ def test_the_manual_gives_each_signature_as_the_code_has_it(owner, name, argumen
     written = ast.unparse(ast.parse(f"def f({arguments.replace('...', '**_')}): pass"))
     actual = ast.unparse(ast.parse(f"def f{signature(function)}: pass"))
     assert actual.startswith(written.partition("**_")[0])
+
+
+def test_the_methods_manual_is_short_and_its_code_runs(capsys):
+    manual = prose(MANUALS[1])
+    assert len(manual.split()) <= MOST_WORDS
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), {})
+    assert capsys.readouterr().out == "5364\n"
 
 
 def figures(text):
@@ -153,4 +165,4 @@ def test_a_figure_is_caught_if_it_is_altered_or_cites_the_wrong_page():
     assert without_evidence("It reads 5364 ([06](notebooks/06_tables.ipynb)).") == []
     assert without_evidence("It reads 5,365 ([06](notebooks/06_tables.ipynb)).") == ["5365"]
     assert without_evidence("It reads 5364 ([03](notebooks/03_weights.ipynb)).") == ["5364"]
-    assert without_evidence("It has 28 ([no command](potnet/README.md#loading-images)).") == ["28"]
+    assert without_evidence("It has 28 ([no command](potnet/extras/README.md#loading-images)).") == ["28"]

@@ -1,6 +1,8 @@
 """The inner loops of relaxation, compiled by Numba. Notebook 14 has the same steps in NumPy.
 
 Lengths are in pixels, with axis 0 down and axis 1 across. `relaxation.Sheet` describes the arrays.
+
+Numba takes a few seconds to compile this the first time.
 """
 
 from collections.abc import Callable

@@ -12,7 +12,7 @@ from potnet.progress import chunks
 from potnet.threads import on_all_cores
 
 from .learned import Learned
-from .memory import remembered
+from .memory import Memory, remembered
 
 SHORTLIST = 6  # the most references that bend for one image
 REACH = 0.1  # a reference whose rigid cosine is further behind the best than this almost never catches up
@@ -34,7 +34,7 @@ def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False,
     return Standings(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def recalled(learned: Learned, images: np.ndarray, memory: dict | None) -> Standings:
+def recalled(learned: Learned, images: np.ndarray, memory: Memory | None) -> Standings:
     """`standings`, with the likeness, of pictures that `memory` may have seen."""
     return Standings(*remembered(memory, "standings", images, lambda new: standings(learned, images[new], True)))
 

@@ -1,4 +1,8 @@
-"""Read many pictures jointly, on a network of resistors. `together.Pile` is its public face."""
+"""Read many pictures jointly, on a network of resistors. `together.Pile` is its public face.
+
+Past MOST_BENT pictures, rigid plates set the resistors, even with `relax`. Past `resistors.EXACT_UP_TO`, FAISS finds
+the neighbours approximately.
+"""
 
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -10,7 +14,7 @@ from potnet.checks import label_array, positive, whole_number
 from potnet.progress import chunks
 
 from . import contest, resistors
-from .memory import remembered
+from .memory import Memory, remembered
 from .poisson import LEAK, Poisson
 from .unknown import ELASTIC_CUT, RIGID_CUT
 
@@ -29,9 +33,9 @@ class Reading(NamedTuple):
 class JointReader:
     """The working of `Pile`. Unless the fitted `model` `has_references` that count, it gives only its settings."""
 
-    _memory: dict | None = None
+    _memory: Memory | None = None
 
-    def __init__(self, images: Any, model: Any, has_references: bool = True, memory: dict | None = None) -> None:
+    def __init__(self, images: Any, model: Any, has_references: bool = True, memory: Memory | None = None) -> None:
         self.names: dict[int, Any] = {}
         self._has_model = has_references
         self._memory = memory

@@ -1,12 +1,14 @@
 """Measure each picture only once, where the same pictures are read again and again with a few changed."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from typing import Any
 
 import numpy as np
 
+Memory = dict[str, dict[Hashable, tuple[np.ndarray, ...]]]  # by what was measured, and of what
 
-def remembered(memory: dict | None, what: str, keys: Collection[Any], measure: Callable[[np.ndarray], Any]) -> Any:
+
+def remembered(memory: Memory | None, what: str, keys: Collection[Any], measure: Callable[[np.ndarray], Any]) -> Any:
     """Arrays with a row for each key. `measure` makes them for the indices of the keys that `memory` lacks.
 
     A memory serves one model. A key is a picture, or anything hashable.
@@ -19,7 +21,7 @@ def remembered(memory: dict | None, what: str, keys: Collection[Any], measure: C
     return tuple(map(np.array, zip(*map(known.get, keys), strict=True)))
 
 
-def keep(memory: dict, other: dict, what: str, pictures: np.ndarray) -> None:
+def keep(memory: Memory, other: Memory, what: str, pictures: np.ndarray) -> None:
     """Copy into `memory` what the `other` one knows of just these pictures."""
     known = other.get(what, {})
     for key in known.keys() & {picture.tobytes() for picture in pictures}:

@@ -8,6 +8,7 @@ from sklearn.base import clone
 
 from .estimator import PotentialClassifier
 from .joint import JointReader
+from .memory import Memory
 
 
 class Pile(JointReader):
@@ -22,7 +23,7 @@ class Pile(JointReader):
     ['dash', 'pipe', 'dash']
     """
 
-    def __init__(self, images: Any, model: PotentialClassifier | None = None, *, memory: dict | None = None) -> None:
+    def __init__(self, images: Any, model: PotentialClassifier | None = None, *, memory: Memory | None = None) -> None:
         is_fitted = hasattr(model, "network_")
         if not is_fitted:
             model = clone(model or PotentialClassifier()).fit(images[:1], [0])

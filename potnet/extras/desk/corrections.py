@@ -40,13 +40,13 @@ class DeskPage:
 class Corrector:
     """Applies steps to one segmented page. It remembers its last result, since most steps change no box."""
 
-    def __init__(self, segmentation: Segmentation, side: int) -> None:
+    def __init__(self, segmentation: Segmentation, symbols: Symbols) -> None:
         self._segmentation = segmentation
-        self._side = side
+        self._side = symbols.image.shape[1]
         self._steps: NumberedSteps = []
         self._lost = 0  # steps that found no ink in their box
         self._rows = segmentation.rows
-        self._symbols = cut_out_symbols(segmentation, "", side)
+        self._symbols = symbols
         self._corrections = Corrections.none(len(self._symbols))
 
     def page(self, title: str, address: Step, path: Path, steps: NumberedSteps) -> DeskPage:
@@ -55,23 +55,22 @@ class Corrector:
         info = PageInfo.of(self._segmentation, path, address["page"])
         if self._lost:
             info = info._replace(notes=(*info.notes, f"{self._lost} of your steps find no writing in their boxes now"))
-        symbols = replace(self._symbols, sheet=strings(len(self._symbols), title))
-        return DeskPage(address, info, self._rows.layout.frame, symbols, self._corrections)
+        return DeskPage(address, info, self._rows.layout.frame, self._symbols.on(title), self._corrections)
 
     def _apply(self, steps: NumberedSteps) -> None:
         editor = Editor(self._segmentation.rows)
         said = _follow(steps, editor)
         rows = editor.result()
-        if not np.array_equal(rows.layout.marks.parts, self._rows.layout.marks.parts):
+        if not np.array_equal(rows.regions.shapes.parts, self._rows.regions.shapes.parts):
             self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side)
             self._rows = rows
 
         self._lost = editor.misses
         corrections = Corrections.none(len(self._symbols))
-        for mark, number in enumerate(editor.numbers()):
+        for region, number in enumerate(editor.numbers()):
             for field, value in said.get(number, {}).items():
-                getattr(corrections, field)[mark] = value
-        self._corrections = corrections[self._symbols.mark]
+                getattr(corrections, field)[region] = value
+        self._corrections = corrections[self._symbols.region]
         self._steps = steps
 
 

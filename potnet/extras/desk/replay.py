@@ -133,8 +133,8 @@ class Replay:
         if which not in self._correctors:
             if self.on_reading:
                 self.on_reading(caption, wanted.path, wanted.address["page"])
-            segmentation = self.cache.segmented(wanted.path, wanted.address["page"], recognizer, turns)
-            self._correctors[which] = Corrector(segmentation, min(recognizer.shape))
+            segmented = self.cache.segmented(wanted.path, wanted.address["page"], recognizer, turns)
+            self._correctors[which] = Corrector(*segmented)
         return self._correctors[which]
 
 

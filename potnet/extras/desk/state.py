@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..classifier import PotentialClassifier
 from ..pages.columns import strings
+from ..pages.pipeline import document_of
 from ..pages.recognition.recognition import Hints, Readings, Recognizer
-from ..pages.results.text import compose_text
 from ..pages.results.transcript import BOX, Document, Transcript
 from ..pages.segmentation.specks import point_likeness
 from ..pages.segmentation.symbols import Symbols
@@ -65,20 +65,16 @@ class State:
         return model if hasattr(model, "network_") else None
 
     @cached_property
-    def readings(self) -> Readings:
+    def document(self) -> Document:
         references = strings(len(self.symbols))
         references[self.named] = lesson_names(self.recognizer.model, self.lessons)
         hints = Hints(self.corrections.name, references, self.corrections.is_dirt)
-        return self.recognizer.recognize(self.symbols, hints)
+        infos = {name: page.info for name, page in self.pages.items()}
+        return document_of(self.symbols, self.recognizer, infos, self.skipped, hints, self.corrections.space)
 
-    @cached_property
-    def document(self) -> Document:
-        """Without the drawings."""
-        on_pages = self.symbols.sheet != ""
-        symbols = self.symbols[on_pages]
-        readings = self.readings[on_pages]
-        text = compose_text(symbols, readings, self.corrections.space[on_pages])
-        return Document({name: page.info for name, page in self.pages.items()}, self.skipped, symbols, readings, text)
+    @property
+    def readings(self) -> Readings:
+        return self.document.readings
 
     @cached_property
     def transcript(self) -> Transcript:
@@ -94,8 +90,9 @@ class State:
     @cached_property
     def marks(self) -> pd.DataFrame:
         """What the browser is told of each symbol on a page. One that is not `kept` was passed over, and says ""."""
-        symbols = self.document.symbols
-        readings = self.document.readings
+        on_pages = self.symbols.sheet != ""
+        symbols = self.symbols[on_pages]
+        readings = self.readings[on_pages]
         text = self.document.text
         table = pd.DataFrame(symbols.box, columns=BOX).assign(
             sheet=symbols.sheet,

@@ -10,15 +10,16 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from potnet.output import printable, write_csv, write_text
+from potnet.output import printable
 
 from ..classifier import PotentialClassifier, saved_models
+from ..pages.results.export import TABLE_FILE, TEXT_FILE, Writer, result_files, write_files
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
 from .replay import Replay
 from .state import State
 
-RESULTS = {"text": "transcript.txt", "table": "predictions.csv"}
+RESULTS = {"text": TEXT_FILE, "table": TABLE_FILE}
 
 
 class ChangedElsewhere(ValueError):
@@ -113,18 +114,17 @@ class Work:
 
         One that cannot be written does not keep the others from it. An OSError then names it.
         """
-        failures = []
-        for what in (*RESULTS, "model"):
-            try:
-                if what in RESULTS:
-                    self._save_result(what)
-                else:
-                    self._save_model()
-            except OSError as error:
-                path = self.journal.folder / RESULTS[what] if what in RESULTS else self.saved_as
-                failures.append(f"{path} could not be saved: {error.strerror or error}.")
-        if failures:
-            raise OSError(f"{' '.join(failures)} Is it open in another program? Your steps are safe.")
+        if self.state.pages:
+            self.journal.folder.mkdir(parents=True, exist_ok=True)
+        results = {self.journal.folder / name: write for name, write in self._results().items()}
+        for name in RESULTS.values():
+            if self.journal.folder / name not in results:
+                (self.journal.folder / name).unlink(missing_ok=True)
+        try:
+            list(write_files(results | self._model_file()))
+        except OSError as error:
+            self._saved_lessons = None
+            raise OSError(f"{error} Is it open in another program? Your steps are safe.") from None
 
     def content(self, what: str) -> tuple[str, bytes]:
         """The name and the bytes of the "text", the "table" or the "model", even if its file cannot be replaced."""
@@ -133,7 +133,7 @@ class Work:
             raise ValueError(f"There is no {what} yet.")
         with TemporaryDirectory() as scratch:
             path = Path(scratch, RESULTS.get(what, "model.npz"))
-            self._write(what, path)
+            (self._write_model if what == "model" else self._results()[path.name])(path)
             return path.name, path.read_bytes()
 
     def files(self) -> dict[str, Path]:
@@ -142,21 +142,13 @@ class Work:
         files |= {"model": self.saved_as} if self.saved_as else {}
         return {what: path for what, path in files.items() if path.exists()}
 
-    def _write(self, what: str, path: Path) -> None:
-        if what == "text":
-            write_text(self.state.transcript.text, path)
-        elif what == "table":
-            write_csv(self.state.table, path)
-        elif self.state.model:
-            saved_models.save(self.state.model, path)
+    def _results(self) -> dict[str, Writer]:
+        state = self.state
+        return result_files(state.transcript.text, state.table) if state.pages else {}
 
-    def _save_result(self, what: str) -> None:
-        path = self.journal.folder / RESULTS[what]
-        if self.state.pages:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._write(what, path)
-        else:
-            path.unlink(missing_ok=True)
+    def _write_model(self, path: Path) -> None:
+        if self.state.model:
+            saved_models.save(self.state.model, path)
 
     def _keep_earlier_results(self, state: State) -> None:
         """A new release, or other references, may read the same journal differently from when it was checked."""
@@ -178,18 +170,20 @@ class Work:
         if self.catch_up():
             raise ChangedElsewhere("Another desk has changed this work, so nothing was undone. Look at it first.")
 
-    def _save_model(self) -> None:
+    def _model_file(self) -> dict[Path, Writer]:
+        """None while its lessons are those that were last saved."""
         state = self.state
         taught = state.symbols[state.named]
         lessons = state.recognizer, taught.image.tobytes(), taught.place.tobytes(), [name for _, name in state.lessons]
         if lessons == self._saved_lessons and "model" in self.files():
-            return
+            return {}
+        self._saved_lessons = lessons
         if state.model:
             self.saved_as = self.saved_as or unused_file(self.folder)
-            self._write("model", self.saved_as)
-        elif self.saved_as:  # it holds lessons that have been taken back
+            return {self.saved_as: self._write_model}
+        if self.saved_as:  # it holds lessons that have been taken back
             self.saved_as.unlink(missing_ok=True)
-        self._saved_lessons = lessons
+        return {}
 
     def _steps(self) -> list[Step]:
         """Before the first step, the lessons that a pad saved here are taken over."""

@@ -1,6 +1,6 @@
 """Draw each stage's result for one photo, to see where a reading went wrong.
 
-python -m potnet.display.stages photo.jpg stages.png [model.npz]
+python -m potnet.extras.display.stages photo.jpg stages.png [model.npz]
 """
 
 import argparse
@@ -15,60 +15,66 @@ from potnet.display import plots
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
-from ..pages.layout.layout import Layout, find_layout
 from ..pages.layout.photo import open_photo
-from ..pages.layout.rows import find_rows
+from ..pages.layout.regions import Regions
 from ..pages.models import ready
-from ..pages.pipeline import segment_page
-from ..pages.recognition.recognition import Recognizer
-from ..pages.segmentation.symbols import cut_out_symbols
+from ..pages.pipeline import PageCache, read_pages
+from ..pages.recognition.recognition import Readings, Recognizer
 from ..pages.teaching import teaching
 from ..reading.datasets import existing
 
 COLOURS = [plots.BLUE, plots.RED, plots.GREEN, plots.PINK, plots.ORANGE]
 LEFT_OUT = "#bbbbbb"
+LEGEND = """recognition: the answer, in red if it is in doubt; under it, its likeness, and the runner-up with its own
+1→/ means that its shape said 1, and its context overruled that"""
 WIDTH = 16  # inches
 
 
 def draw_stages(path: str | os.PathLike, model: PotentialClassifier | None = None, page: int = 0) -> Figure:
     """Four panels. Grey ink was left out. Neighbouring rows, and then neighbouring symbols, differ in colour."""
-    model = ready.digits() if model is None else model
-    photo = open_photo(existing(path), page)
-    segmentation = segment_page(photo, model)
-    segmented = segmentation.rows.layout
-    photo = photo.turned(segmented.frame.turns)
-    layout = find_layout(photo)
-    symbols = cut_out_symbols(segmentation, "page", min(model.image_shape_))
-    readings = Recognizer(model, unknown_cut(model)).recognize(symbols)
+    model = ready.numbers() if model is None else model
+    file, cache = existing(path), PageCache()
+    segmentation, _ = cache.segmented(file, page, Recognizer(model, unknown_cut(model)))
+    document = read_pages({file.name: (file, page)}, model, None, cache)
+    rows, symbols, readings = segmentation.rows, document.symbols, document.readings
+    layout = rows.layout
+    photo = open_photo(file, page).turned(layout.frame.turns)
 
     height, width = photo.levels.shape[:2]
     figure = Figure(figsize=(WIDTH, min(WIDTH * height / width + 1, 2 * WIDTH)), layout="constrained")
     first, second, third, fourth = figure.subplots(2, 2).ravel()
     first.imshow(photo.levels.astype(np.uint8).squeeze(), cmap="gray", vmin=0, vmax=255)
     first.set_title("photo")
-    _paint(second, layout, find_rows(layout).members)
+    _paint(second, rows.regions, rows.members)
     second.set_title(f"layout and rows: symbols of {layout.size:.0f} pixels, tilted {np.degrees(layout.tilt):.0f}°")
-    _paint(third, segmented, list(symbols.mark[~symbols.is_stray, None]))
+    _paint(third, rows.regions, list(symbols.region[~symbols.is_stray, None]))
     third.set_title("segmentation")
-    _paint(fourth, segmented, [])
-    fourth.set_title("recognition: the answer and its likeness, in red if it is in doubt")
-    for index in np.flatnonzero(readings.is_kept):
-        y, x = segmented.marks.bounds.middles[symbols.mark[index]]
-        colour = plots.RED if readings.doubt[index] else plots.BLUE
-        says = readings.says[index]
-        fourth.text(x, y, says, color=colour, weight="bold", ha="center", va="bottom", **plots.plain(says))
-        fourth.text(x, y, f"{100 * readings.likeness[index]:.0f}", color=colour, size=6, ha="center", va="top")
+    _paint(fourth, rows.regions, [])
+    fourth.set_title(LEGEND)
+    for index in np.flatnonzero(readings.is_read):
+        _write_reading(fourth, rows.regions.shapes.bounds.middles[symbols.region[index]], readings[index])
     for ax in figure.axes:
         ax.set(xticks=[], yticks=[])
     return figure
 
 
-def _paint(ax: Axes, layout: Layout, groups: list[np.ndarray]) -> None:
-    palette = np.tile(to_rgb(LEFT_OUT), (layout.marks.count + 1, 1))
+def _write_reading(ax: Axes, middle: np.ndarray, reading: Readings) -> None:
+    y, x = middle
+    says = str(reading.says) if reading.is_kept else "dirt"
+    is_overruled = reading.by_shape != reading.best_guess or not reading.is_kept
+    text = f"{reading.by_shape}→{says}" if is_overruled else says
+    colour = plots.RED if reading.doubt else plots.BLUE
+    ax.text(x, y, text, color=colour, weight="bold", ha="center", va="bottom", **plots.plain(text))
+    scores = f"{100 * reading.likeness:.0f}\n{reading.runner_up} {100 * reading.runner_up_likeness:.0f}"
+    ax.text(x, y, scores, color=colour, size=7, ha="center", va="top", **plots.plain(scores))
+
+
+def _paint(ax: Axes, regions: Regions, groups: list[np.ndarray]) -> None:
+    palette = np.tile(to_rgb(LEFT_OUT), (regions.shapes.count + 1, 1))
     palette[0] = to_rgb("white")
     for number, group in enumerate(groups):
         palette[group + 1] = to_rgb(COLOURS[number % len(COLOURS)])
-    ax.imshow(palette[layout.marks.parts])
+    ax.imshow(palette[regions.shapes.parts])
 
 
 if __name__ == "__main__":

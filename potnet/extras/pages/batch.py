@@ -12,7 +12,7 @@ import pandas as pd
 
 from potnet.checks import refuse_arguments
 from potnet.dataset import Dataset
-from potnet.output import printable, write_csv, write_text
+from potnet.output import printable
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
@@ -26,6 +26,7 @@ from .recognition.doubt import sure_likeness
 from .recognition.guesses import CLOSE_CALL
 from .results.accuracy import compare
 from .results.answers import answers, load_inputs, said
+from .results.export import TABLE_FILE, TEXT_FILE, result_files, write_files
 from .results.transcript import PLACES, Document, PageInfo
 from .teaching.loading import holds_many
 
@@ -60,11 +61,9 @@ class Batch:
             warnings.warn(f"nothing was read, so any earlier results are left alone. {reasons}", stacklevel=2)
             if table_file.exists() or text_file.exists():
                 return
-        if any(map(is_picture, text_file.parent.glob(f"{text_file.stem}.*"))):
-            text_file = text_file.with_name(f"read-{text_file.name}")
-            warnings.warn(f"the transcript is in {text_file}, since a sheet's text has its usual name", stacklevel=2)
-        write_csv(self.table.drop(columns="source"), table_file)
-        write_text("\n\n".join(self.texts.values()), text_file)
+        writers = result_files("\n\n".join(self.texts.values()), self.table.drop(columns="source"))
+        for line in write_files({table_file: writers[TABLE_FILE], text_file: writers[TEXT_FILE]}):
+            warnings.warn(line, stacklevel=2)
 
 
 def is_document(path: str | os.PathLike) -> bool:

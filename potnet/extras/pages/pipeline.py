@@ -1,4 +1,13 @@
-"""transcribe: from photos of pages to their text, one stage after another."""
+"""From photos of pages to their text. Only this file calls the stages:
+
+    layout = find_layout(photo)                     in `rows_of`
+    rows = find_rows(layout)
+    symbols = segment(rows, model)                  in `symbols_of`
+    readings = recognizer.recognize(symbols)        in `document_of`
+    text = compose_text(symbols, readings)
+
+They are three functions, since `load_page` stops after the rows, and all pages are recognized together.
+"""
 
 import os
 import warnings
@@ -16,9 +25,9 @@ from ..classifier.editing import knowledge
 from ..classifier.unknown import unknown_cut
 from .layout.layout import find_layout
 from .layout.photo import Photo, open_photo
-from .layout.rows import find_rows
+from .layout.rows import Rows, find_rows
 from .models import ready
-from .recognition.recognition import Recognizer
+from .recognition.recognition import Hints, Recognizer
 from .results.text import compose_text
 from .results.transcript import Document, PageInfo, Transcript
 from .segmentation.orientation import find_turns
@@ -42,16 +51,33 @@ def transcribe(
     return document.transcript()
 
 
-def segment_page(
-    photo: Photo, model: PotentialClassifier | None, turns: int | None = None, memory: dict | None = None
-) -> Segmentation:
+def rows_of(photo: Photo, model: PotentialClassifier | None = None, turns: int | None = None) -> Rows:
     """Unless `turns` is given, the model says which way is up. A page that it turns is laid out afresh."""
     layout = find_layout(photo.turned(turns or 0))
     rows = find_rows(layout.for_numbers() if model and ready.knows_digits(model) else layout)
     if model and turns is None and (turns := find_turns(rows, model)):
-        upright = segment_page(photo, model, turns, memory)
-        return replace(upright, notes=(f"it was turned {90 * turns} degrees anticlockwise to be read", *upright.notes))
-    return segment(rows, model, memory)
+        return rows_of(photo, model, turns)
+    return rows
+
+
+def symbols_of(rows: Rows, recognizer: Recognizer) -> tuple[Segmentation, Symbols]:
+    """The symbols have no `sheet` yet."""
+    page = segment(rows, recognizer.model if recognizer.fitted else None)
+    return page, cut_out_symbols(page, "", min(recognizer.shape))
+
+
+def document_of(
+    symbols: Symbols,
+    recognizer: Recognizer,
+    pages: dict[str, PageInfo],
+    skipped: dict[str, str],
+    hints: Hints | None = None,
+    spaces: np.ndarray | None = None,
+) -> Document:
+    """`hints` and `spaces` are what a person has said. A symbol with no `sheet` helps the others, and is in no text."""
+    readings = recognizer.recognize(symbols, hints)
+    text = compose_text(symbols, readings, spaces)
+    return Document(pages, skipped, symbols, readings, text)
 
 
 def read_pages(
@@ -69,10 +95,10 @@ def read_pages(
     def read(name: str) -> tuple[PageInfo, Symbols] | str:
         """All that later stages need of one page, without its pixels; or why it cannot be read."""
         try:
-            page = (cache or PageCache()).segmented(*pages[name], recognizer)
+            page, symbols = (cache or PageCache()).segmented(*pages[name], recognizer)
         except ValueError as error:
             return str(error)
-        return PageInfo.of(page, *pages[name]), cut_out_symbols(page, name, side)
+        return PageInfo.of(page, *pages[name]), symbols.on(name)
 
     infos = {}
     skipped = {}
@@ -86,10 +112,7 @@ def read_pages(
                 parts.append(own)
             if on_page:
                 on_page(len(infos) + len(skipped), len(pages))
-
-    symbols = Symbols.concatenate(parts)
-    readings = recognizer.recognize(symbols)
-    return Document(infos, skipped, symbols, readings, compose_text(symbols, readings))
+    return document_of(Symbols.concatenate(parts), recognizer, infos, skipped)
 
 
 def read_document(
@@ -108,19 +131,22 @@ class PageCache:
     """Segments each page once for each model, so that the desk and its notebook can share that work."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple, tuple[Segmentation, dict, object]] = {}
+        self._known: dict[tuple, tuple[Segmentation, Symbols, object]] = {}
 
-    def segmented(self, file: Path, number: int, recognizer: Recognizer, turns: int | None = None) -> Segmentation:
+    def segmented(
+        self, file: Path, number: int, recognizer: Recognizer, turns: int | None = None
+    ) -> tuple[Segmentation, Symbols]:
         """The recognizer also gets the scores of its symbols, since segmentation has worked them out."""
         model = recognizer.model if recognizer.fitted else None
         references = getattr(model, "images_", None)  # copies of a model share them
         key = file, file.is_file() and file.stat().st_mtime_ns, number, turns, id(references)
         if key not in self._known:
-            memory: dict = {}
-            page = segment_page(open_photo(file, number), model, turns, memory)
-            self._known[key] = page, memory, references  # kept, so that nothing else can get their id
-        page, memory, _ = self._known[key]
-        layout = page.rows.layout
-        each_mark = np.arange(layout.marks.count)[:, None]
-        recognizer.keep_scores(memory, np.array([layout.image(mark, min(recognizer.shape)) for mark in each_mark]))
-        return page
+            page, symbols = symbols_of(rows_of(open_photo(file, number), model, turns), recognizer)
+            if turns is None and (found := page.rows.layout.frame.turns):
+                page = replace(
+                    page, notes=(f"it was turned {90 * found} degrees anticlockwise to be read", *page.notes)
+                )
+            self._known[key] = page, symbols, references  # kept, so that nothing else can get their id
+        page, symbols, _ = self._known[key]
+        recognizer.keep_scores(page, symbols)
+        return page, symbols

@@ -92,3 +92,12 @@ def test_the_demonstration_replaces_only_its_own_transcript(tmp_path):
     for text, name in [("3141592653\n27182818?8\n16180?3398\n", "transcript.txt"), ("mine", "demo-transcript.txt")]:
         (tmp_path / "transcript.txt").write_text(text)
         assert example.spare_users_file(tmp_path / "transcript.txt").name == name
+
+
+def test_a_sheets_text_is_spared_whatever_the_case_of_its_name(tmp_path):
+    sheet("20", INK).save(tmp_path / "Transcript.png")
+    (tmp_path / "transcript.txt").write_text("mine")
+    read = batch.read(tmp_path / "Transcript.png", potnet.numbers(), True, None)
+    with pytest.warns(UserWarning, match="read-transcript.txt"):
+        read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")
+    assert (tmp_path / "transcript.txt").read_text() == "mine"

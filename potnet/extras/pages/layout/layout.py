@@ -1,7 +1,6 @@
 """The layout of a page: its marks of ink, its rules, the size of its writing, and its tilt."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,14 +9,13 @@ from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL, stacks
 from potnet.extras.reading.pictures.marks import Bounds, Marks
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import BRIDGE
-from potnet.extras.reading.pictures.symbols import as_in_mnist, cut_out
 from potnet.extras.reading.pictures.table import Ground
 from potnet.extras.reading.pictures.writing import BLANK, ROUND, Writing, writing_on_page
 
 from . import boxes, grid, rules
 from .colours import in_one_ink
-from .grid import Table
-from .photo import Box, Frame, Photo
+from .photo import Photo
+from .regions import Regions, slots_of
 from .rules import Rules
 
 PAGE_BLUR = 0.7  # pixels over which a photo is smoothed
@@ -30,45 +28,18 @@ AS_BOLD = 0.6  # of the pen: what is left of a rule has less ink for its length
 BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and in no row,
 BLOCK_FILL = 0.4  # if it fills this share of its box
 SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
-SLOT = 0.4  # how far a boxed symbol is taken to reach from the middle of its box
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
-    writing: Writing
-    body: np.ndarray  # the marks that belong in rows: all the writing but a form's title
-    cells: np.ndarray  # (marks, 2): the middle of the box that a mark has to itself, in pixels, or NaN
-    size: float  # of a typical symbol, in pixels
-    tilt: float  # of the rows, in radians
-    frame: Frame
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layout(Regions):
+    """Its regions are marks: the connected patches of ink."""
+
     rules: Rules
-    table: Table | None  # what its rules divide it into
     left_out: Bounds  # in pixels: patches of ink that are too pale to be writing, and yet as tall as a symbol
-    images: dict = field(default_factory=dict)  # made so far, by their box and area; copies of a layout share them
 
     @property
     def marks(self) -> Marks:
-        return self.writing.marks
-
-    @property
-    def is_boxed(self) -> np.ndarray:
-        return ~np.isnan(self.cells[:, 0])
-
-    @cached_property
-    def bounds(self) -> Bounds:
-        """Of each mark, on the levelled page."""
-        return self.marks.levelled(self.tilt).in_units_of(self.size)
-
-    @cached_property
-    def slots(self) -> Bounds:
-        """As `bounds`, but a boxed mark counts as a whole symbol in the middle of its box."""
-        return _slots(self.bounds, self.cells / self.size, self.tilt)
-
-    @property
-    def is_a_table(self) -> bool:
-        """A form, with a box for each symbol, is none."""
-        large = self.body[self.bounds.sides[self.body].max(axis=1) >= LARGE]
-        return self.table is not None and self.is_boxed[large].mean() <= grid.MOSTLY_BOXED
+        return self.shapes
 
     def for_numbers(self) -> "Layout":
         """No digit has parts that stand side by side. So where boxes hold such parts, they are a table's cells."""
@@ -78,15 +49,6 @@ class Layout:
         is_crowded = [len(stacks(content, self.bounds)) > 1 for content in contents]
         is_a_table = self.table is not None and sum(is_crowded) > SHARED * len(contents)
         return replace(self, cells=np.full_like(self.cells, np.nan)) if is_a_table else self
-
-    def image(self, group: np.ndarray, side: int) -> np.ndarray:
-        key = self.box(group), int(self.marks.areas[group].sum()), side
-        if key not in self.images:
-            self.images[key] = as_in_mnist(cut_out(self.writing, group)[0], side)
-        return self.images[key]
-
-    def box(self, group: np.ndarray) -> Box:
-        return self.frame.box(self.marks.corners(group), self.writing.ink.shape)
 
 
 def find_layout(photo: Photo) -> Layout:
@@ -109,10 +71,10 @@ def find_layout(photo: Photo) -> Layout:
     middles = marks.bounds.middles
     in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
     cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
-    tilt = find_tilt(_slots(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
+    tilt = find_tilt(slots_of(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
     left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
     writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
-    return Layout(writing, body, cells, size, tilt, photo.frame, page_rules, table, left_out)
+    return Layout(writing, body, cells, size, tilt, photo.frame, table, rules=page_rules, left_out=left_out)
 
 
 def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:
@@ -164,9 +126,3 @@ def find_tilt(bounds: Bounds, chosen: np.ndarray) -> float:
         return float(counts @ counts - abs(tilt))
 
     return max(ROW_TILTS, key=pairs_in_line)
-
-
-def _slots(bounds: Bounds, cells: np.ndarray, tilt: float) -> Bounds:
-    middles = cells @ [[np.cos(tilt), np.sin(tilt)], [-np.sin(tilt), np.cos(tilt)]]
-    is_free = np.isnan(middles)
-    return Bounds(np.where(is_free, bounds.low, middles - SLOT), np.where(is_free, bounds.high, middles + SLOT))

@@ -10,6 +10,7 @@ from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Bounds
 
 from .layout import Layout
 from .photo import Box
+from .regions import Regions
 
 BLUR_ACROSS = 0.4  # the Gaussian blur across a row
 ALONG = 1.5  # along it, a charge's potential has halved at this distance, and it has a long tail
@@ -27,21 +28,22 @@ TERM_REACH = 0.35  # a bar with writing this near both above and below it is par
 @dataclass(frozen=True, eq=False)
 class Rows:
     layout: Layout
-    members: list[np.ndarray]  # from the top, the marks of each row
+    regions: Regions  # the layout's own marks, or the pieces or symbols that segmentation has made of them
+    members: list[np.ndarray]  # from the top, the regions of each row
 
     @property
     def strays(self) -> np.ndarray:
-        """The marks that are writing, and lie in no row."""
-        return np.setdiff1d(self.layout.writing.chosen, np.concatenate(self.members))
+        """The regions that are writing, and lie in no row."""
+        return np.setdiff1d(self.regions.writing.chosen, np.concatenate(self.members))
 
     def places(self, row: int, groups: list[np.ndarray]) -> np.ndarray:
         """(n, 3): each group's height, width and drop, which is how far its middle lies below the row's, or NaN."""
-        boxes = self.layout.bounds.around(groups)
+        boxes = self.regions.bounds.around(groups)
         return np.column_stack([boxes.sides, boxes.middles[:, 0] - self.line(row, boxes.middles[:, 1])])
 
     def line(self, row: int, x: np.ndarray) -> np.ndarray:
-        """The height of the row's ridge at each x: a mean of its tall marks' middles, weighted by their potential."""
-        bounds = self.layout.bounds
+        """The height of the row's ridge at each x: a mean of its tall regions' middles, weighted by their potential."""
+        bounds = self.regions.bounds
         members = self.members[row]
         tall = members[bounds.sides[members, 0] >= LARGE]
         if not len(tall):
@@ -56,7 +58,7 @@ def find_rows(layout: Layout) -> Rows:
     if layout.table and layout.is_a_table:
         sag = layout.table.sag(layout.marks.bounds.middles, layout.tilt) / layout.size
         low, high = (corner - np.outer(sag, [1, 0]) for corner in (low, high))
-    return Rows(layout, rows_by_ridges(Bounds(low, high), layout.body))
+    return Rows(layout, layout, rows_by_ridges(Bounds(low, high), layout.body))
 
 
 def rows_by_ridges(bounds: Bounds, chosen: np.ndarray) -> list[np.ndarray]:

@@ -21,6 +21,7 @@ CHOSEN = {name: DATA / f"{name}_references.npz" for name in ("digits", "numbers"
 SIGN_PREFIX = (
     "drawn sign "  # begins the name of such a reference, by which a saved or further taught model is still known
 )
+SIGN_LABELS = [label for label in drawn.USUAL_PLACES if not label.isdecimal()]
 LIKE_A_ONE = "/", ","  # only their slant and their place in a row tell these from a 1
 
 

@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.classifier.editing import knowledge
-from potnet.extras.classifier.memory import remembered
 from potnet.extras.classifier.together import Pile
-from potnet.extras.reading.datasets import framed
 
 from ..columns import Columns, strings
-from ..models.scoring import KEEN, misfit, score
+from ..models.scoring import KEEN, Scorer, misfit
 from ..segmentation.symbols import Symbols
 
 CLOSE_CALL = 0.02  # a smaller lead over the next class, in cosines, is a doubt
@@ -44,19 +41,19 @@ class Guesses(Columns):
         )
 
 
-def by_model(symbols: Symbols, model: PotentialClassifier, pile: Pile | None, memory: dict) -> Guesses:
+def by_model(symbols: Symbols, scorer: Scorer, pile: Pile | None) -> Guesses:
     """The class with the best score for shape and place. In a `pile`, look-alikes may outvote that."""
-    learned = knowledge(model)
+    learned = knowledge(scorer.model)
     classes = learned.network.classes
     each = np.arange(len(symbols))
-    scores = score(model, symbols.image, symbols.place, memory=memory)
+    scores = scorer.score(symbols.image, symbols.place)
 
     alone = scores.by_class.argmax(axis=1)
     together = alone if pile is None else np.searchsorted(classes, pile.read().label)
     fits_its_place = scores.misfits[each, together] <= scores.misfits[each, alone]  # a pile sees only shapes
     choice = np.where(fits_its_place, together, alone)
 
-    all_sources = learned.sources[_best_plates(model, symbols.image, memory)]
+    all_sources = learned.sources[scorer.best_plates(symbols.image)]
     sources = all_sources[each, choice]
     margin = np.ptp(np.sort(scores.by_class)[:, -2:], axis=1)
     has_close_rival = (margin < CLOSE_CALL) & (len(classes) > 1)
@@ -72,18 +69,6 @@ def by_model(symbols: Symbols, model: PotentialClassifier, pile: Pile | None, me
         by_class=scores.likeness[:, None] - KEEN * (scores.by_class.max(axis=1, keepdims=True) - scores.by_class),
         sources=all_sources,
     )
-
-
-def _best_plates(model: PotentialClassifier, images: np.ndarray, memory: dict) -> np.ndarray:
-    """(n, classes): each class's plate with the best rigid score."""
-    net = model.network_
-
-    def measure(new: np.ndarray) -> list[np.ndarray]:
-        scores = net.scores(model.charges(framed(images[new], model.image_shape_)))
-        plates_by_class = (np.flatnonzero(net.labels == label) for label in net.classes)
-        return [np.column_stack([plates[scores[:, plates].argmax(axis=1)] for plates in plates_by_class])]
-
-    return remembered(memory, "plates", images, measure)[0]
 
 
 def by_names(symbols: Symbols, first: Guesses, pile: Pile, references: np.ndarray, sure: float) -> Guesses:

@@ -1,4 +1,7 @@
-"""What a sign costs beyond its shape. A page shows which signs its writer uses, and how that hand slants."""
+"""What a sign costs beyond its shape. A page shows which signs its writer uses, and how that hand slants.
+
+A 1 that leans like a slash, and a slash as upright as the digits, may still be confused.
+"""
 
 from dataclasses import dataclass
 

@@ -12,13 +12,13 @@ import numpy as np
 from potnet.dataset import MNIST_SIDE
 from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.classifier.editing import with_text_labels
-from potnet.extras.classifier.memory import keep
 from potnet.extras.classifier.together import Pile
 from potnet.extras.classifier.unknown import UNKNOWN
-from potnet.extras.reading.datasets import framed
 
 from ..columns import Columns, strings
 from ..models.ready import reads_numbers
+from ..models.scoring import Scorer
+from ..segmentation.segmentation import Segmentation
 from ..segmentation.symbols import Symbols
 from . import context
 from .doubt import find_doubts, sure_likeness
@@ -57,6 +57,9 @@ class Readings(Columns):
     margin: np.ndarray  # the lead over the next class
     likeness: np.ndarray  # from 0 to 1
     problem: np.ndarray  # why it cannot be read, or ""
+    by_shape: np.ndarray  # the guess from its own shape and place, which its neighbours may have overruled
+    runner_up: np.ndarray  # the model's best class but for the best guess, or ""
+    runner_up_likeness: np.ndarray
 
     @property
     def label(self) -> np.ndarray:
@@ -71,7 +74,8 @@ class Readings(Columns):
     def unread(cls, count: int) -> "Readings":
         no = np.zeros(count, bool)
         zeros = np.zeros(count)
-        return cls(no, no, no, no, strings(count), strings(count), np.full(count, -1), zeros, zeros, strings(count))
+        blank = strings(count)
+        return cls(no, no, no, no, blank, blank, np.full(count, -1), zeros, zeros, blank, blank, blank, zeros)
 
 
 class Recognizer:
@@ -86,7 +90,7 @@ class Recognizer:
         self.shape = model.image_shape_ if self.fitted else (MNIST_SIDE, MNIST_SIDE)
         self.cut = cut
         self.sure = max(cut, sure_likeness(model))
-        self._memory: dict[str, dict] = {}
+        self._scorer = Scorer(self.model)
         self._last_pile: tuple[np.ndarray, Pile] | None = None
 
     def recognize(self, symbols: Symbols, hints: Hints | None = None) -> Readings:
@@ -98,14 +102,15 @@ class Recognizer:
         readings = self._judge(symbols[to_read], guesses, is_named=hints.name[to_read] != "")
         return Readings.unread(len(symbols)).replaced(to_read, readings)
 
-    def keep_scores(self, memory: dict, images: np.ndarray) -> None:
-        """Take over what `memory` holds of these images, since segmentation has already scored most of them."""
-        keep(self._memory, memory, "standings", framed(images, self.shape))
+    def keep_scores(self, page: Segmentation, symbols: Symbols) -> None:
+        """Of the page's symbols, so that they need not be scored again."""
+        if page.scorer:
+            self._scorer.take_over(page.scorer, symbols.image)
 
     def pile(self, images: np.ndarray, names: np.ndarray | None = None) -> Pile:
         """With just these names. It is built anew only when the images change."""
         if self._last_pile is None or not np.array_equal(self._last_pile[0], images):
-            self._last_pile = images, Pile(framed(images, self.shape), self.model, memory=self._memory)
+            self._last_pile = images, self._scorer.pile(images)
         _, pile = self._last_pile
         pile.names = {} if names is None else {index: name for index, name in enumerate(names) if name}
         return pile
@@ -115,7 +120,7 @@ class Recognizer:
         if self.fitted:
             has_few_examples = self.model.n_samples_seen_ < FEW_EXAMPLES * len(self.model.network_.classes)
             pile = self.pile(symbols.image) if has_few_examples and len(symbols) >= ENOUGH_SYMBOLS else None
-            guesses = by_model(symbols, self.model, pile, self._memory)
+            guesses = by_model(symbols, self._scorer, pile)
         if (hints.name != "").any():
             sure = self.sure + UNNAMED_KINDS
             guesses = by_names(symbols, guesses, self.pile(symbols.image, hints.name), hints.reference, sure)
@@ -138,6 +143,7 @@ class Recognizer:
             chosen = classes.searchsorted(choices.label[is_overruled].astype(str))
             source[is_overruled] = guesses.sources[is_overruled, chosen]
             reference[is_overruled] = self.model.names_[source[is_overruled]]
+        runner_up, runner_up_likeness = self._runners_up(guesses, choices.label)
         return Readings(
             is_read=np.ones(len(symbols), bool),
             is_kept=~choices.is_dirt,
@@ -149,4 +155,12 @@ class Recognizer:
             margin=np.where(is_overruled, np.minimum(choices.lead, 1), guesses.margin),
             likeness=choices.likeness,
             problem=np.where(is_fraction, FRACTION, ""),
+            by_shape=guesses.label,
+            runner_up=runner_up,
+            runner_up_likeness=runner_up_likeness,
         )
+
+    def _runners_up(self, guesses: Guesses, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        labels = np.array(["", *(self.model.network_.classes if self.fitted else [])], object)
+        likeness = np.column_stack([np.zeros(len(chosen)), guesses.by_class]) * (labels != chosen[:, None])
+        return labels[likeness.argmax(axis=1)], likeness.max(axis=1)

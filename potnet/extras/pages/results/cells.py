@@ -1,4 +1,7 @@
-"""The text of a ruled table, cell by cell."""
+"""The text of a ruled table, cell by cell.
+
+There is one grid for a page, with a column for every upright rule, also where cells are merged.
+"""
 
 import numpy as np
 import pandas as pd

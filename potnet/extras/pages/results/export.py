@@ -1,7 +1,11 @@
-"""Write a transcript into a folder: its text, its table, its cells, and each page with its boxes drawn on."""
+"""Write a transcript into a folder: its text, its table, its cells, and each page with its boxes drawn on.
+
+The command, notebook 11 and the desk all write through here.
+"""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -15,8 +19,12 @@ from potnet.extras.reading.pictures.decoding import decode_page, shrunk
 from potnet.output import replacing, write_cells, write_csv, write_text
 
 from .answers import tags
-from .transcript import BOX, Document, PageInfo
+from .transcript import BOX, Document, PageInfo, Transcript
 
+Writer = Callable[[Path], None]
+
+TEXT_FILE = "transcript.txt"
+TABLE_FILE = "predictions.csv"
 DRAWN = ".boxes.png"  # ends the name of a page's picture
 PICTURE_SIDE = 1500  # pixels of that picture, about
 SURE_COLOUR = (0, 114, 178)  # Okabe and Ito's blue
@@ -27,33 +35,44 @@ LONGEST_STEM = 150  # bytes, so that a file system takes the name
 
 
 def export(document: Document, folder: Path, inputs: list[Path]) -> Iterator[str]:
-    """Writes all that it can. Gives a line for each file that got another name. An OSError names the rest."""
+    """All that `potnet read` writes. See `write_files`."""
     transcript = document.transcript()
-    table = transcript.table
-    jobs: list = [("transcript.txt", write_text, transcript.text), ("predictions.csv", write_csv, table)]
+    files = result_files(transcript.text, transcript.table) | cell_files(transcript, list(document.pages))
     for name, stem in _stems(list(document.pages)).items():
-        jobs.append((stem + DRAWN, _write_boxes, (document.pages[name], table[table.sheet == name])))
-        if name in transcript.cells:
-            jobs.append((f"{stem}.cells.csv", write_cells, transcript.cells[name]))
-
+        symbols = transcript.table[transcript.table.sheet == name]
+        files[stem + DRAWN] = partial(_write_boxes, document.pages[name], symbols)
     folder.mkdir(parents=True, exist_ok=True)
+    yield from write_files({folder / name: write for name, write in files.items()}, inputs)
+
+
+def result_files(text: str, table: pd.DataFrame) -> dict[str, Writer]:
+    return {TEXT_FILE: partial(write_text, text), TABLE_FILE: partial(write_csv, table)}
+
+
+def cell_files(transcript: Transcript, pages: list[str]) -> dict[str, Writer]:
+    stems = _stems(pages)
+    return {f"{stems[name]}.cells.csv": partial(write_cells, cells) for name, cells in transcript.cells.items()}
+
+
+def write_files(files: dict[Path, Writer], inputs: Sequence[Path] = ()) -> Iterator[str]:
+    """Writes all that it can. Gives a line for each file that got another name. An OSError names the rest."""
     failures = []
-    for name, write, content in jobs:
-        target = folder / name
+    for wanted, write in files.items():
+        target = wanted
         while _is_spoken_for(target, inputs):
             target = target.with_name(f"read-{target.name}")
         try:
-            write(content, target)
+            write(target)
         except OSError as error:
-            failures.append(f"{target} could not be written: {error.strerror}")
+            failures.append(f"{target} could not be saved: {error.strerror or error}.")
         else:
-            if target.name != name:
-                yield f"wrote {target}, since {name} is an input, or the name for a sheet's text"
+            if target != wanted:
+                yield f"wrote {target}, since {wanted.name} is an input, or the name for a sheet's text"
     if failures:
         raise OSError("\n".join(failures))
 
 
-def _is_spoken_for(target: Path, inputs: list[Path]) -> bool:
+def _is_spoken_for(target: Path, inputs: Sequence[Path]) -> bool:
     if target.exists() and any(file.exists() and os.path.samefile(target, file) for file in inputs):
         return True
     beside = (file for file in target.parent.iterdir() if file.stem.casefold() == target.stem.casefold())
@@ -76,9 +95,8 @@ def _font() -> Path:
     return Path(str(distribution("matplotlib").locate_file("matplotlib/mpl-data/fonts/ttf/DejaVuSans.ttf")))
 
 
-def _write_boxes(content: tuple[PageInfo, pd.DataFrame], target: Path) -> None:
+def _write_boxes(page: PageInfo, symbols: pd.DataFrame, target: Path) -> None:
     """A doubt has a heavier box in another colour, and a ? after its answer."""
-    page, symbols = content
     levels, factor = shrunk(decode_page(page.path, PICTURE_SIDE, page.number), PICTURE_SIDE)
     picture = Image.fromarray(np.broadcast_to(levels, (*levels.shape[:2], 3)).astype(np.uint8))
     boxes = symbols[BOX].to_numpy(float) / factor

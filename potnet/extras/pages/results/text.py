@@ -41,7 +41,7 @@ class Text(Columns):
 
 def compose_text(symbols: Symbols, readings: Readings, spaces: np.ndarray | None = None) -> Text:
     """`spaces` overrules our own choice for each symbol: True or False, or None to leave it."""
-    kept = np.flatnonzero(readings.is_kept)
+    kept = np.flatnonzero(readings.is_kept & (symbols.sheet != ""))
     symbols = symbols[kept]
     readings = readings[kept]
     starts_row = pd.Series(symbols.starts_row)

@@ -47,9 +47,9 @@ class PageInfo(NamedTuple):
 
     @classmethod
     def of(cls, page: Segmentation, path: Path, number: int) -> "PageInfo":
-        layout = page.rows.layout
+        layout, symbols = page.rows.layout, page.rows.regions.shapes
         rules = (len(layout.table.level), len(layout.table.upright)) if layout.table else (0, 0)
-        return cls(path, number, page.notes, rules, layout.marks.areas.sum() / layout.writing.width / layout.size)
+        return cls(path, number, page.notes, rules, symbols.areas.sum() / layout.writing.width / layout.size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class Document:
     text: Text
 
     def transcript(self) -> Transcript:
-        passed = self.symbols[~self.readings.is_kept]
+        passed = self.symbols[~self.readings.is_kept & (self.symbols.sheet != "")]
         passed_over = pd.DataFrame({"sheet": passed.sheet.astype(str)} | dict(zip(BOX, passed.box.T, strict=True)))
         return Transcript(
             self.text.pages(), self._table(), passed_over, self._notes(passed), self.skipped, self._cells()

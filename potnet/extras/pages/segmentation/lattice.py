@@ -12,7 +12,7 @@ import numpy as np
 from potnet.extras.reading.pictures.grouping import LARGE
 
 from ..columns import Columns
-from ..layout.layout import Layout
+from ..layout.regions import Regions
 
 WIDEST = 1.8  # a candidate's width
 WIDEST_GAP = 0.4  # inside a candidate
@@ -64,21 +64,21 @@ class Candidates(Columns):
 
 
 def find_pieces(
-    layout: Layout, row: np.ndarray, parents: np.ndarray, cuts: np.ndarray, is_dot: np.ndarray, dirt_costs: np.ndarray
+    regions: Regions, row: np.ndarray, parents: np.ndarray, cuts: np.ndarray, is_dot: np.ndarray, dirt_costs: np.ndarray
 ) -> Pieces:
     """`layout` has been cut at `cuts` (n, 2), each a parent and a column of pixels. The last two are by parent."""
-    is_boxed = layout.is_boxed
+    is_boxed = regions.is_boxed
     members = defaultdict(list)
     for mark in row:
         if is_boxed[mark]:
-            members[BOXED, *layout.cells[mark]].append(mark)
+            members[BOXED, *regions.cells[mark]].append(mark)
         else:
             columns = cuts[cuts[:, 0] == parents[mark], 1]
-            strip = np.count_nonzero(columns < layout.marks.low[mark, 1])
+            strip = np.count_nonzero(columns < regions.shapes.low[mark, 1])
             members[parents[mark], strip].append(mark)
 
     parent = np.array([parent for parent, *_ in members])
-    boxes = layout.slots.around(members.values())
+    boxes = regions.slots.around(members.values())
     pieces = Pieces(
         marks=_object_column([np.array(group) for group in members.values()]),
         parent=parent,

@@ -6,7 +6,7 @@ from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.reading.pictures.grouping import LARGE
 
 from ..layout.rows import Rows
-from ..models.scoring import score
+from ..models.scoring import Scorer
 
 TRIED_TURNED = 200  # marks that are enough to tell
 UPRIGHT = 0.015  # the likeness that a turn must gain, on average
@@ -23,7 +23,7 @@ def find_turns(rows: Rows, model: PotentialClassifier) -> int:
     images = np.array([layout.image(mark, min(model.image_shape_)) for mark in large[:, None]])
     nowhere = np.full((len(images), 3), np.nan)
     turned = (np.rot90(images, turns, (1, 2)) for turns in range(4))
-    likeness = np.array([score(model, views, nowhere, quick=True).likeness for views in turned])
+    likeness = np.array([Scorer(model).score(views, nowhere, quick=True).likeness for views in turned])
     gains = (likeness - likeness[0]).clip(-MOST_SAY, MOST_SAY).mean(axis=1)
     gains[1::2] -= ROWS_BONUS * _share_side_by_side(layout.marks.bounds.middles[large])
     return int(gains.argmax()) if gains.max() > UPRIGHT * (1 + FEW_MARKS / len(images)) else 0

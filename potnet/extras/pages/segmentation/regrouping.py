@@ -1,8 +1,7 @@
-"""Change which ink makes a mark: cut marks apart, merge them, or redraw their borders. Lengths are in pixels."""
+"""Divide a page's ink anew: cut regions apart, merge them, or redraw their borders. Lengths are in pixels."""
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -10,6 +9,7 @@ from scipy import ndimage
 from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Marks, bounding_box
 
 from ..layout.photo import Box
+from ..layout.regions import Regions
 from ..layout.rows import Rows
 
 NEARLY_ALL = 0.8  # a box takes a whole symbol if it holds this share of it
@@ -17,8 +17,8 @@ MUCH = 0.25  # or else it takes the part that it holds, if that is this share of
 
 
 def cut(rows: Rows, columns: Iterable[tuple[int, int]]) -> tuple[Rows, np.ndarray]:
-    """With each (mark, column) cut through. Also gives each new mark's parent, the mark that it was part of."""
-    parts = rows.layout.marks.parts
+    """With each (mark, column) cut through. Also gives each piece's parent, the region that it was part of."""
+    parts = rows.regions.shapes.parts
     ink = parts > 0
     for mark, column in columns:
         ink[:, column] &= parts[:, column] != mark + 1
@@ -26,8 +26,8 @@ def cut(rows: Rows, columns: Iterable[tuple[int, int]]) -> tuple[Rows, np.ndarra
 
 
 def merge(rows: Rows, groups: list[np.ndarray]) -> Rows:
-    """With each group as one mark, in this order, and with no other ink."""
-    marks = rows.layout.marks
+    """With each group as one region, in this order, and with no other ink."""
+    marks = rows.regions.shapes
     numbers = np.zeros(marks.count + 1, np.int32)
     for number, group in enumerate(groups, start=1):
         numbers[group + 1] = number
@@ -35,12 +35,12 @@ def merge(rows: Rows, groups: list[np.ndarray]) -> Rows:
 
 
 def _regrouped(rows: Rows, mask: np.ndarray) -> tuple[Rows, np.ndarray]:
-    """With the `Marks` of this mask, and their parents. Each new mark inherits its parent's row and box."""
-    layout = rows.layout
-    old = layout.marks
-    new = Marks(mask, np.minimum(layout.writing.ink, 1))
+    """With the regions of this mask, and their parents. Each inherits its parent's row and box."""
+    regions = rows.regions
+    old = regions.shapes
+    new = Marks(mask, np.minimum(regions.writing.ink, 1))
 
-    # The parent is the largest of the old marks in a new one, and one that was in a row comes before one that was not.
+    # The parent is the largest of the old regions in a new one, and one in a row comes before a stray.
     in_a_row = np.isin(range(old.count), np.concatenate(rows.members))
     by_rank = np.lexsort([old.areas, in_a_row])
     inked = new.parts > 0
@@ -51,13 +51,14 @@ def _regrouped(rows: Rows, mask: np.ndarray) -> tuple[Rows, np.ndarray]:
     def heirs(marks: np.ndarray) -> np.ndarray:
         return np.flatnonzero(np.isin(parents, marks))
 
-    writing = layout.writing._replace(marks=new, chosen=heirs(layout.writing.chosen))
-    layout = replace(layout, writing=writing, body=heirs(layout.body), cells=layout.cells[parents])
-    return Rows(layout, [row for row in map(heirs, rows.members) if len(row)]), parents
+    writing = regions.writing._replace(marks=new, chosen=heirs(regions.writing.chosen))
+    page = regions.size, regions.tilt, regions.frame, regions.table, regions.images
+    divided = Regions(writing, heirs(regions.body), regions.cells[parents], *page)
+    return Rows(rows.layout, divided, [row for row in map(heirs, rows.members) if len(row)]), parents
 
 
 class Editor:
-    """Edits a page whose marks are symbols. A symbol is found by its box on the photo, which outlasts any segmentation.
+    """Edits a page whose regions are symbols. One is found by its box on the photo, which outlasts any segmentation.
 
     Each symbol has a number, and ink that changes hands gets a new one.
     """
@@ -65,9 +66,9 @@ class Editor:
     def __init__(self, rows: Rows) -> None:
         self.misses = 0  # boxes that held no ink
         self._rows = rows
-        self._window = rows.layout.frame.window
-        self._numbers = rows.layout.marks.parts.copy()
-        self._areas = Counter(dict(enumerate(rows.layout.marks.areas.tolist(), start=1)))
+        self._window = rows.regions.frame.window
+        self._numbers = rows.regions.shapes.parts.copy()
+        self._areas = Counter(dict(enumerate(rows.regions.shapes.areas.tolist(), start=1)))
 
     def claim(self, box: Box) -> int:
         """The number of the symbol that has this box. If there is none, the ink in the box becomes one."""
@@ -107,11 +108,11 @@ class Editor:
         self._renumber(window, symbol & ~first_side)
 
     def numbers(self) -> list[int]:
-        """Of the symbols that are left, in the order of the marks of `result`."""
+        """Of the symbols that are left, in the order of the regions of `result`."""
         return sorted(+self._areas)
 
     def result(self) -> Rows:
-        is_unchanged = len(self._areas) == self._rows.layout.marks.count
+        is_unchanged = len(self._areas) == self._rows.regions.shapes.count
         return self._rows if is_unchanged else _regrouped(self._rows, self._numbers)[0]
 
     def _renumber(self, window: np.ndarray, ink: np.ndarray) -> int:

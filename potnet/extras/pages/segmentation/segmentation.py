@@ -14,9 +14,8 @@ from potnet.extras.reading.pictures.grouping import LARGE, group_by_gaps, stacks
 from ..columns import Columns
 from ..layout.photo import Box
 from ..layout.rows import Rows, without_fractions
-from ..models.ready import knows_digits, reads_numbers
-from ..models.scoring import KEEN, score
-from ..recognition.grammar import SIGN_KINDS
+from ..models.ready import SIGN_LABELS, knows_digits, reads_numbers
+from ..models.scoring import KEEN, Scorer
 from . import lattice, regrouping
 from .specks import ON_THE_LINE, dirt_costs, point_likeness
 
@@ -38,10 +37,11 @@ PLAIN_DIRT = 0.02  # a mark that costs less to leave out is joined to no symbol
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    rows: Rows  # each of its marks is now one whole symbol
+    rows: Rows  # its regions are the symbols
     fractions: list[Box]  # the symbols that are stacked fractions
     cut_leads: dict[Box, float]  # by how much each symbol beat the best other way to cut its ink
     notes: tuple[str, ...]  # remarks for the user
+    scorer: Scorer | None = None  # it has scored most of these symbols already
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,58 +59,57 @@ class _Verdicts(Columns):
     likeness: np.ndarray
 
 
-def segment(rows: Rows, model: PotentialClassifier | None, memory: dict | None = None) -> Segmentation:
-    """`memory` keeps the model's scores for the next stage."""
+def segment(rows: Rows, model: PotentialClassifier | None) -> Segmentation:
     is_crowded = sum(map(len, rows.members)) > MOST_SEGMENTED
     if model is None or is_crowded:
         notes = (f"it has over {MOST_SEGMENTED:,} marks, so only their gaps part them",) if model else ()
-        symbols = sum(group_by_gaps(rows.members, rows.layout.slots), [])
+        symbols = sum(group_by_gaps(rows.members, rows.regions.slots), [])
         return Segmentation(_merged(rows, symbols), [], {}, notes)
 
     rows, fractions = without_fractions(rows)
-    rows, symbols, leads = _group_by_model(rows, model, memory)
-    cut_leads = dict(zip(map(rows.layout.box, symbols), leads, strict=True))
+    scorer = Scorer(model)
+    rows, symbols, leads = _group_by_model(rows, scorer)
+    cut_leads = dict(zip(map(rows.regions.box, symbols), leads, strict=True))
     editor = regrouping.Editor(_merged(rows, symbols))
     for box in fractions:
         editor.claim(box)
-    return Segmentation(editor.result(), fractions, cut_leads, ())
+    return Segmentation(editor.result(), fractions, cut_leads, (), scorer)
 
 
 def _merged(rows: Rows, symbols: list[np.ndarray]) -> Rows:
-    """With each symbol as one mark. Writing that is in no symbol keeps its own marks."""
-    left_over = np.setdiff1d(rows.layout.writing.chosen, np.concatenate([[], *symbols]))
+    """With each symbol as one region. Writing that is in no symbol stays as it is."""
+    left_over = np.setdiff1d(rows.regions.writing.chosen, np.concatenate([[], *symbols]))
     return regrouping.merge(rows, [*symbols, *left_over[:, None]])
 
 
-def _group_by_model(
-    rows: Rows, model: PotentialClassifier, memory: dict | None
-) -> tuple[Rows, list[np.ndarray], list[float]]:
+def _group_by_model(rows: Rows, scorer: Scorer) -> tuple[Rows, list[np.ndarray], list[float]]:
     """The rows with their cuts; their symbols, in reading order; and the lead of each."""
-    layout = rows.layout
+    regions = rows.regions
+    model = scorer.model
     to_leave_out = dirt_costs(rows)
-    is_dirt = (to_leave_out < PLAIN_DIRT) & (layout.bounds.sides.max(axis=1) < LARGE) & ~layout.is_boxed
-    is_dot = np.isin(range(layout.marks.count), _possible_points(rows, model))
-    rows_of_stacks = [stacks(row[~is_dirt[row]], layout.slots) for row in rows.members]
-    areas = [layout.marks.areas[stack].sum() for row in rows_of_stacks for stack in row]
+    is_dirt = (to_leave_out < PLAIN_DIRT) & (regions.bounds.sides.max(axis=1) < LARGE) & ~regions.is_boxed
+    is_dot = np.isin(range(regions.shapes.count), _possible_points(rows, model))
+    rows_of_stacks = [stacks(row[~is_dirt[row]], regions.slots) for row in rows.members]
+    areas = [regions.shapes.areas[stack].sum() for row in rows_of_stacks for stack in row]
     average_area = float(np.average(areas, weights=np.sqrt(areas)))  # so that specks hardly count
 
     def views_of(rows: Rows, row: int, groups: list[np.ndarray]) -> _Views:
-        images = np.array([rows.layout.image(group, min(model.image_shape_)) for group in groups])
-        inks = np.array([rows.layout.marks.areas[group].sum() for group in groups]) / average_area
+        images = np.array([rows.regions.image(group, min(model.image_shape_)) for group in groups])
+        inks = np.array([rows.regions.shapes.areas[group].sum() for group in groups]) / average_area
         return _Views(images, rows.places(row, groups), inks)
 
     uncut = [views_of(rows, row, groups) for row, groups in enumerate(rows_of_stacks)]
-    likeness = _Verdicts.concatenate(_verdicts(model, uncut, True, memory)).likeness
+    likeness = _Verdicts.concatenate(_verdicts(scorer, uncut, quick=True)).likeness
     cuts = _cuts(rows, sum(rows_of_stacks, []), likeness)
     rows, parents = regrouping.cut(rows, cuts)
 
     members = [row[~is_dirt[parents[row]]] for row in rows.members]
-    pieces = [lattice.find_pieces(rows.layout, row, parents, cuts, is_dot, to_leave_out) for row in members]
-    candidates = [lattice.find_candidates(row, parents, rows.layout.size) for row in pieces]
+    pieces = [lattice.find_pieces(rows.regions, row, parents, cuts, is_dot, to_leave_out) for row in members]
+    candidates = [lattice.find_candidates(row, parents, rows.regions.size) for row in pieces]
     views = [views_of(rows, row, list(ones.marks)) for row, ones in enumerate(candidates)]
 
     # Bending is slow, so rigid plates first thin the candidates out.
-    for row, verdicts in enumerate(_verdicts(model, views, True, memory)):
+    for row, verdicts in enumerate(_verdicts(scorer, views, quick=True)):
         losses = _losses(candidates[row], views[row], verdicts, KEEN, model)
         is_in_the_race = lattice.regrets(candidates[row], losses) <= IN_THE_RACE
         candidates[row] = candidates[row][is_in_the_race]
@@ -118,7 +117,7 @@ def _group_by_model(
 
     symbols: list[np.ndarray] = []
     leads: list[float] = []
-    for ones, seen, verdicts in zip(candidates, views, _verdicts(model, views, False, memory), strict=True):
+    for ones, seen, verdicts in zip(candidates, views, _verdicts(scorer, views, quick=False), strict=True):
         regret = lattice.regrets(ones, _losses(ones, seen, verdicts, 1, model))
         symbols += list(ones.marks[regret == 0])
         leads += list(lattice.leads(ones, regret, verdicts.label))
@@ -132,34 +131,34 @@ def _possible_points(rows: Rows, model: PotentialClassifier) -> np.ndarray:
         places = rows.places(number, list(row[:, None]))
         is_point = point_likeness(places) == 1
         if not knows_digits(model):
-            is_alone = np.isin(row, [stack[0] for stack in stacks(row, rows.layout.slots) if len(stack) == 1])
+            is_alone = np.isin(row, [stack[0] for stack in stacks(row, rows.regions.slots) if len(stack) == 1])
             is_point &= is_alone & (places[:, 2] > ON_THE_LINE)
         found.append(row[is_point])
     return np.concatenate(found)
 
 
-def _verdicts(model: PotentialClassifier, views: list[_Views], quick: bool, memory: dict | None) -> list[_Verdicts]:
+def _verdicts(scorer: Scorer, views: list[_Views], quick: bool) -> list[_Verdicts]:
     """For each row. One call for the whole page is faster than one for each row."""
     everything = _Views.concatenate(views)
-    scores = score(model, everything.image, everything.place, quick, memory)
-    verdicts = _Verdicts(model.network_.classes[scores.by_class.argmax(axis=1)], scores.likeness)
+    scores = scorer.score(everything.image, everything.place, quick)
+    verdicts = _Verdicts(scorer.model.network_.classes[scores.by_class.argmax(axis=1)], scores.likeness)
     ends = np.cumsum([len(row) for row in views])
     return [verdicts[end - len(row) : end] for row, end in zip(views, ends, strict=True)]
 
 
 def _cuts(rows: Rows, all_stacks: list[np.ndarray], likeness: np.ndarray) -> np.ndarray:
     """(n, 2): a mark and a column of pixels, at even steps across each mark that could be several symbols."""
-    layout = rows.layout
-    sides = layout.slots.sides
-    is_boxed = layout.is_boxed
-    step = max(CUT_STEP, FINEST_STEP / layout.size)
+    regions = rows.regions
+    sides = regions.slots.sides
+    is_boxed = regions.is_boxed
+    step = max(CUT_STEP, FINEST_STEP / regions.size)
     cuts = []
     for stack, is_clear in zip(all_stacks, likeness > CLEAR, strict=True):
         for mark in stack[~is_boxed[stack]]:
             height, width = sides[mark]
             if height > FLAT and width > (1 if is_clear else NARROWEST_CUT):
                 strips = round(min(width, LONGEST) / step)
-                edges = np.linspace(layout.marks.low[mark, 1], layout.marks.high[mark, 1], strips + 1)
+                edges = np.linspace(regions.shapes.low[mark, 1], regions.shapes.high[mark, 1], strips + 1)
                 cuts += [(mark, int(column)) for column in edges[1:-1]]
     return np.array(cuts, int).reshape(-1, 2)
 
@@ -172,5 +171,5 @@ def _losses(
     stands_alone = candidates.cost == 0
     may_be_unknown = stands_alone & candidates.is_one_mark & (views.place[:, 1] < STRANGER_WIDTH)
     unexplained = views.ink * np.where(may_be_unknown, np.minimum(unlike, STRANGER), unlike)
-    is_sign = np.isin(verdicts.label.astype(str), list(SIGN_KINDS)) & reads_numbers(model)
+    is_sign = np.isin(verdicts.label.astype(str), SIGN_LABELS) & reads_numbers(model)
     return unexplained + lattice.COSTS.symbol + candidates.cost + SIGN_CUT_COST * (is_sign & candidates.is_cut)

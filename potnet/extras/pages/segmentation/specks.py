@@ -1,4 +1,8 @@
-"""Points and dirt. A small mark must earn its place, and the page itself says how common specks are."""
+"""Points and dirt. A small mark must earn its place, and the page itself says how common specks are.
+
+A mark under a quarter of the usual size counts as dirt, unless the model knows it. So does a point with no digit after
+it, more often than not; the symbol beside it is then in doubt.
+"""
 
 import numpy as np
 
@@ -36,22 +40,22 @@ def point_likeness(places: np.ndarray) -> np.ndarray:
 
 def dirt_costs(rows: Rows) -> np.ndarray:
     """For each mark: the likeness that a reading loses if it leaves the mark out."""
-    layout = rows.layout
-    inks = layout.marks.weights
-    lengths = layout.bounds.sides.max(axis=1)
-    for_ink = (PER_DOUBLING * np.log2(inks / (SLIGHTEST * layout.writing.width**2))).clip(0, FULL_DOT)
+    regions = rows.regions
+    inks = regions.shapes.weights
+    lengths = regions.bounds.sides.max(axis=1)
+    for_ink = (PER_DOUBLING * np.log2(inks / (SLIGHTEST * regions.writing.width**2))).clip(0, FULL_DOT)
     for_length = PER_SIZE * np.maximum(lengths - SHORT, 0)
 
     specks = np.sort(inks[_lone_specks(rows)])
     as_large = np.maximum(len(specks) - specks.searchsorted(SPECK_SHARE * inks) - BY_CHANCE, 0)
-    density = as_large * layout.size**2 / layout.marks.parts.size
+    density = as_large * regions.size**2 / regions.shapes.parts.size
     for_clutter = PER_CLUTTER * np.log2(1 + density / RARE) * (lengths < LARGE)
     return (for_ink + for_length) * _belonging(rows) - for_clutter
 
 
 def _belonging(rows: Rows) -> np.ndarray:
     """From 1 for a mark that reaches its row's line, to 0 for one far off it, such as a scrap of the next row."""
-    bounds = rows.layout.bounds
+    bounds = rows.regions.bounds
     distances = np.zeros(len(bounds.low))
     for number, row in enumerate(rows.members):
         line = rows.line(number, bounds.middles[row, 1])
@@ -60,8 +64,8 @@ def _belonging(rows: Rows) -> np.ndarray:
 
 
 def _lone_specks(rows: Rows) -> np.ndarray:
-    bounds = rows.layout.bounds
-    chosen = rows.layout.writing.chosen
+    bounds = rows.regions.bounds
+    chosen = rows.regions.writing.chosen
     is_large = bounds.sides[chosen].max(axis=1) >= LARGE
     low, high = (corner[chosen[is_large]] for corner in bounds)
     gaps = [np.maximum(low - middle, middle - high).max(axis=1).min() for middle in bounds.middles[chosen[~is_large]]]

@@ -1,6 +1,6 @@
 """Cut out and measure each symbol of a segmented page. After this, no stage needs the page's pixels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Symbols(Columns):
     """In reading order. Some may yet turn out to be dirt."""
 
     sheet: np.ndarray  # the name of its page
-    mark: np.ndarray  # its index among the marks of that page's segmentation
+    region: np.ndarray  # its index among the regions of that page's segmentation
     row: np.ndarray
     box: np.ndarray  # (n, 4): left, top, right and bottom, in pixels of the picture as it came
     image: np.ndarray  # (n, side, side), as in MNIST
@@ -53,6 +53,9 @@ class Symbols(Columns):
         """From the symbol before, or NaN for the first of a row or a cell."""
         return np.where(self.starts_cell, np.nan, np.maximum(self.start - np.roll(self.stop, 1), 0))
 
+    def on(self, sheet: str) -> "Symbols":
+        return replace(self, sheet=strings(len(self), sheet))
+
     @classmethod
     def loose(cls, images: np.ndarray) -> "Symbols":
         """Pictures that stand on no page."""
@@ -60,7 +63,7 @@ class Symbols(Columns):
         unknown = np.full(count, np.nan)
         return cls(
             sheet=strings(count),
-            mark=np.arange(count),
+            region=np.arange(count),
             row=np.zeros(count, int),
             box=np.zeros((count, 4), int),
             image=images,
@@ -80,50 +83,50 @@ class Symbols(Columns):
 
 
 def cut_out_symbols(page: Segmentation, sheet: str, side: int) -> Symbols:
-    layout = page.rows.layout
-    marks = np.arange(layout.marks.count)
-    boxes = [layout.box(mark) for mark in marks[:, None]]
-    pictures = np.array([layout.image(mark, side) for mark in marks[:, None]])
+    regions = page.rows.regions
+    each = np.arange(regions.shapes.count)
+    boxes = [regions.box(one) for one in each[:, None]]
+    pictures = np.array([regions.image(one, side) for one in each[:, None]])
 
-    row_of = _row_of_each_mark(page.rows)
-    places = np.zeros((len(marks), 3))
+    row_of = _row_of_each(page.rows)
+    places = np.zeros((len(each), 3))
     for row in range(len(page.rows.members)):
-        places[row_of == row] = page.rows.places(row, list(marks[row_of == row, None]))
+        places[row_of == row] = page.rows.places(row, list(each[row_of == row, None]))
 
-    strokes = _strokes(layout.marks, layout.writing.ink)
-    longest = _longest_stroke_of_each(layout.marks, strokes)
-    middles = layout.marks.bounds.middles
-    slots = layout.slots
+    strokes = _strokes(regions.shapes, regions.writing.ink)
+    longest = _longest_stroke_of_each(regions.shapes, strokes)
+    middles = regions.shapes.bounds.middles
+    slots = regions.slots
     spare_room = np.maximum(NARROWEST - slots.sides[:, 1], 0) / 2
     symbols = Symbols(
-        sheet=strings(len(marks), sheet),
-        mark=marks,
+        sheet=strings(len(each), sheet),
+        region=each,
         row=row_of,
         box=np.array(boxes),
         image=pictures,
         place=places,
         start=slots.low[:, 1] - spare_room,
         stop=slots.high[:, 1] + spare_room,
-        longest_stroke=strokes.extents[longest] / layout.size,
+        longest_stroke=strokes.extents[longest] / regions.size,
         is_fraction=np.array([box in page.fractions for box in boxes]),
-        is_stray=np.isin(marks, page.rows.strays),
-        cell=layout.table.cells_at(middles) if layout.table and layout.is_a_table else np.full((len(marks), 2), -1),
-        slant=_slants(pictures) - layout.tilt,
+        is_stray=np.isin(each, page.rows.strays),
+        cell=regions.table.cells_at(middles) if regions.table and regions.is_a_table else np.full((len(each), 2), -1),
+        slant=_slants(pictures) - regions.tilt,
         dirt_cost=dirt_costs(page.rows),
         cut_lead=np.array([page.cut_leads.get(box, 1.0) for box in boxes]),
         blot=longest,
-        is_disturbed=find_disturbed(layout, strokes),
+        is_disturbed=find_disturbed(page.rows, strokes),
     )
-    return symbols[np.lexsort([layout.marks.low[:, 1], slots.middles[:, 1], row_of])]
+    return symbols[np.lexsort([regions.shapes.low[:, 1], slots.middles[:, 1], row_of])]
 
 
-def _row_of_each_mark(rows: Rows) -> np.ndarray:
+def _row_of_each(rows: Rows) -> np.ndarray:
     """A stray gets the nearest row, so that it has a place if someone names it."""
-    row_of = np.zeros(rows.layout.marks.count, int)
+    row_of = np.zeros(rows.regions.shapes.count, int)
     for row, members in enumerate(rows.members):
         row_of[members] = row
     in_rows = np.concatenate(rows.members)
-    heights = rows.layout.slots.middles[:, 0]
+    heights = rows.regions.slots.middles[:, 0]
     for stray in rows.strays:
         row_of[stray] = row_of[in_rows[np.abs(heights[in_rows] - heights[stray]).argmin()]]
     return row_of

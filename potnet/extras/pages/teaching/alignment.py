@@ -36,10 +36,10 @@ class Row:
         return [replace(self, groups=[group]) for group in self.groups]
 
     def images(self, side: int) -> list[np.ndarray]:
-        return [self.page.layout.image(group, side) for group in self.groups]
+        return [self.page.regions.image(group, side) for group in self.groups]
 
     def boxes(self) -> list[tuple[int, int, int, int]]:
-        return [self.page.layout.box(group) for group in self.groups]
+        return [self.page.regions.box(group) for group in self.groups]
 
     def places(self) -> np.ndarray:
         return self.page.places(self.index, self.groups)
@@ -47,7 +47,7 @@ class Row:
 
 def rows_by_gaps(page: Rows) -> list[Row]:
     """Without the rows that hold only specks."""
-    grouped = grouping.group_by_gaps(page.members, page.layout.slots)
+    grouped = grouping.group_by_gaps(page.members, page.regions.slots)
     return [Row(page, index, groups) for index, groups in enumerate(grouped) if groups]
 
 
@@ -97,7 +97,7 @@ def _with_count(row: Row, count: int) -> Row | None:
 def is_written_out(symbol: Row, name: str) -> bool:
     """Whether the ink could be the letters of its name, side by side, and so is not shown to be one symbol."""
     letters = len(letters_of(name))
-    slots = symbol.page.layout.slots
+    slots = symbol.page.regions.slots
     ((height, width),) = slots.around(symbol.groups).sides
     parts = slots.around(grouping.stacks(symbol.groups[0], slots))
     has_room = width > max(ONE_SYMBOL, ONE_LETTER * letters) * max(height, grouping.LARGE)
@@ -106,7 +106,7 @@ def is_written_out(symbol: Row, name: str) -> bool:
 
 
 def _as_stacks(row: Row) -> Row:
-    return replace(row, groups=grouping.stacks(row.page.members[row.index], row.page.layout.slots))
+    return replace(row, groups=grouping.stacks(row.page.members[row.index], row.page.regions.slots))
 
 
 def _repaired(row: Row, count: int) -> Row | None:
@@ -120,7 +120,7 @@ def _with_fewer(row: Row, count: int) -> Row | None:
     groups = list(row.groups)
     dearest_repair = 0.0
     while True:
-        boxes = row.page.layout.slots.around(groups)
+        boxes = row.page.regions.slots.around(groups)
         gaps = boxes.gaps()
         usual_gap = max(np.percentile(gaps, grouping.USUAL), grouping.CROWDED) if len(gaps) else 1
         to_drop = boxes.sides.max(axis=1) / (2 * grouping.SPECK)
@@ -139,7 +139,7 @@ def _with_fewer(row: Row, count: int) -> Row | None:
 def _with_more(row: Row, count: int) -> Row | None:
     """Cut the widest groups in two, if they are clearly wider than all the others."""
     lacking = count - len(row.groups)
-    widths = row.page.layout.slots.around(row.groups).sides[:, 1]
+    widths = row.page.regions.slots.around(row.groups).sides[:, 1]
     by_width = np.argsort(-widths)
     if lacking >= len(widths) or widths[by_width[lacking - 1]] < WIDE * widths[by_width[lacking]]:
         return None
@@ -150,16 +150,16 @@ def _with_more(row: Row, count: int) -> Row | None:
     groups = []
     for index, group in enumerate(row.groups):
         pieces = np.flatnonzero(np.isin(parents, group))
-        is_right = page.layout.marks.low[pieces, 1] > columns.get(index, np.inf)
+        is_right = page.regions.shapes.low[pieces, 1] > columns.get(index, np.inf)
         groups += [side for side in (pieces[~is_right], pieces[is_right]) if len(side)]
     return Row(page, row.index, groups) if len(groups) == count else None
 
 
 def _meeting_column(page: Rows, group: np.ndarray) -> int:
     """At a neck that is one stroke thick; or else in the middle, since round symbols meet where the ink is tallest."""
-    marks = page.layout.marks
+    marks = page.regions.shapes
     window = marks.window(group)
     ink = marks.mask(group, window).sum(axis=0)
     off_centre = np.abs(np.linspace(-0.5, 0.5, len(ink)))
-    is_neck = (ink <= NECK * page.layout.writing.width) & (off_centre < MIDDLE)
+    is_neck = (ink <= NECK * page.regions.writing.width) & (off_centre < MIDDLE)
     return window[1].start + int(np.argmin(off_centre - is_neck))

@@ -15,9 +15,8 @@ from potnet.extras.reading.pictures import grouping
 from potnet.extras.reading.pictures.decoding import Source, page_numbers
 from potnet.extras.reading.pictures.writing import BLANK
 
-from ..layout.layout import find_layout
 from ..layout.photo import open_photo
-from ..layout.rows import find_rows
+from ..pipeline import rows_of
 from ..results.transcript import symbol_name
 from ..sheets import nearest_splitting, page_names, splittings
 from .alignment import Aligner, Row, rows_by_gaps
@@ -82,7 +81,7 @@ def open_sheet(path: Path, every_page: bool = False) -> Sheet:
     notes = {}
     for name, number in zip(page_names(path.name, len(numbers)), numbers if every_page else numbers[:1], strict=False):
         try:
-            page = find_rows(find_layout(open_photo(path, number)))
+            page = rows_of(open_photo(path, number))
         except ValueError as error:
             problems.append(error)
             notes[name] = f"left out: {error}"
@@ -158,7 +157,7 @@ def _why_not(number: int, line: Any, row: Row | None) -> str:
 def holds_many(source: Source) -> bool:
     """Whether a picture, seen as a page, plainly holds many symbols. Shrunk to one symbol, it may not show that."""
     try:
-        page = find_rows(find_layout(open_photo(source)))
+        page = rows_of(open_photo(source))
     except ValueError:
         return False
     layout = page.layout

@@ -16,9 +16,8 @@ from potnet.extras.classifier.unknown import ELASTIC_CUT
 
 from ..layout.rows import Rows
 from ..models import drawn, ready
+from ..pipeline import document_of, symbols_of
 from ..recognition.recognition import Recognizer
-from ..segmentation.segmentation import segment
-from ..segmentation.symbols import cut_out_symbols
 from ..sheets import letters_of, visible
 from .alignment import LESS_LIKELY, Aligner, Row, align, is_written_out
 
@@ -116,14 +115,12 @@ def _read(row: Row) -> tuple[Row, np.ndarray]:
     members = row.page.members[row.index]
     layout = row.page.layout.for_numbers()
     alone = replace(layout, body=members, writing=layout.writing._replace(chosen=members))
-    memory: dict = {}
-    page = segment(Rows(alone, [members]), model, memory)
-    symbols = cut_out_symbols(page, "", MNIST_SIDE)
     recognizer = Recognizer(model, ELASTIC_CUT)
-    recognizer.keep_scores(memory, symbols.image)
-    readings = recognizer.recognize(symbols)
+    page, symbols = symbols_of(Rows(alone, alone, [members]), recognizer)
+    recognizer.keep_scores(page, symbols)
+    readings = document_of(symbols, recognizer, {}, {}).readings
     kept = readings.is_kept
-    read = Row(page.rows, 0, list(symbols.mark[kept, None]), list(readings.best_guess[kept]))
+    read = Row(page.rows, 0, list(symbols.region[kept, None]), list(readings.best_guess[kept]))
     return read, readings.doubt[kept]
 
 

@@ -1,4 +1,7 @@
-"""From the picture of one symbol to an image that looks like MNIST's."""
+"""From the picture of one symbol to an image that looks like MNIST's.
+
+An empty box is refused, unless it is hand-drawn, on pure white, or fills under 82% of the picture.
+"""
 
 from pathlib import Path
 from typing import IO
