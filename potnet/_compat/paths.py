@@ -88,6 +88,7 @@ GIVEN_AWAY = {
     "display.bent_plates": ["_compat.drawing"],
     "display.results": ["_compat.drawing"],
     "pages.layout": ["pages.regions"],
+    "pages.proofreading": ["pages.ready"],
     "progress": ["threads"],
     "reading.files.arrays": ["output"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],

@@ -19,6 +19,7 @@ from tests.support.written import sheet
 REAL = {
     "sums": ["large", "scan", "shadow", "sums_1", "sums_2", "sums_3"],
     "digits": ["matrix", "numbers", "page_0", "page_1"],
+    "more tables and forms": ["barometer", "golf_card", "sudoku", "vote_boxes"],
     "table": ["rainfall"],
 }
 MADE_UP = {
@@ -58,6 +59,19 @@ def report(name, pairs, doubts=None):
     print(line, flush=True)
 
 
+def report_numbers(results, texts):
+    """A whole number is what stands between spaces, and is in doubt if any of its symbols is."""
+    is_right, doubt = [], []
+    for result, text in zip(results, texts, strict=True):
+        numbers = result.text.split()
+        is_right += list(matches(numbers, text.split()))
+        doubt += [part.any() for part in np.split(result.table.doubt.to_numpy(), np.cumsum([*map(len, numbers)])[:-1])]
+    is_right, doubt = np.array(is_right), np.array(doubt)
+    print(f"  whole numbers: {is_right.sum()} of {sum(len(text.split()) for text in texts)} right", end="; ")
+    print(f"wrong without a doubt {np.sum(~is_right & ~doubt)} of {np.sum(~doubt)}", end="; ")
+    print(f"right but in doubt {np.sum(is_right & doubt)} of {is_right.sum()}")
+
+
 def score(name, paths, texts, model=None):
     results = [potnet.transcribe(path, model) for path in paths]
     pairs = [(solid(result.text), solid(text)) for result, text in zip(results, texts, strict=True)]
@@ -87,8 +101,8 @@ def real(folder, scratch):
     for kind, names in REAL.items():
         paths = [pages[name] for name in names]
         results = score(kind, paths, list(map(truth, paths)))
-    numbers = truth(pages["rainfall"]).split()
-    print(f"  whole numbers right: {matches(results[0].text.split(), numbers).sum()} of {len(numbers)}")
+        if "table" in kind:  # only their texts record the gaps
+            report_numbers(results, list(map(truth, paths)))
 
     copies = {}
     for name in REAL["sums"] + REAL["digits"]:
@@ -96,6 +110,13 @@ def real(folder, scratch):
             copy.save(path := scratch / f"{name}-{number}.jpg", quality=80)
             copies[path] = truth(pages[name])
     score("sums and digits, spoilt", list(copies), list(copies.values()))
+
+    tables = {}
+    for name in ("barometer", "golf_card", "sudoku", "rainfall"):
+        for number, copy in enumerate(spoilt(pages[name])):
+            copy.save(path := scratch / f"{name}-{number}.jpg", quality=80)
+            tables[path] = truth(pages[name])
+    report_numbers(score("tables, spoilt", list(tables), list(tables.values())), list(tables.values()))
 
     sums = [pages[f"sums_{number}"] for number in (1, 2, 3)]
     score("sums, taught", sums, list(map(truth, sums)), potnet.teach(pages["sums_teaching"]))

@@ -13,7 +13,7 @@ from ..pages.example import DEMO_PAGE
 from ..pages.models import ready
 from ..pages.pipeline import PageCache
 from ..pages.recognition.recognition import Recognizer
-from ..pages.sheets import page_names, sheets_at
+from ..pages.sheets import in_page_order, page_names, sheets_at
 from ..pages.teaching import teaching
 from ..reading.pictures.decoding import page_numbers
 from .corrections import Corrector, DeskPage
@@ -122,7 +122,7 @@ class Replay:
     @cached_property
     def _inputs(self) -> dict[str, tuple[str, Path]]:
         """The name and the path of each file that the desk was opened with, by its key."""
-        sheets = sheets_at(self._path) if self._path else {}
+        sheets = in_page_order(sheets_at(self._path)) if self._path else {}
         return {
             key(path.read_bytes() if path.is_file() else bytes(path)): (name, path) for name, path in sheets.items()
         }

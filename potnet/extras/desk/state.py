@@ -11,7 +11,7 @@ from ..classifier import PotentialClassifier
 from ..pages.columns import strings
 from ..pages.pipeline import document_of
 from ..pages.recognition.recognition import Hints, Readings, Recognizer
-from ..pages.results.transcript import BOX, Document, Transcript
+from ..pages.results.transcript import BOX, Document, Transcript, with_last_columns_last
 from ..pages.segmentation.specks import point_likeness
 from ..pages.segmentation.symbols import Symbols
 from ..reading.datasets import framed
@@ -84,8 +84,7 @@ class State:
     def table(self) -> pd.DataFrame:
         """That of `predictions.csv`, whose columns stand in the order in which they were released."""
         table = self.transcript.table.assign(named=self.marks.named[self.marks.kept].to_numpy())
-        table["doubt"] = table.pop("doubt")
-        return table
+        return with_last_columns_last(table)
 
     @cached_property
     def marks(self) -> pd.DataFrame:

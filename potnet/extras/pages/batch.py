@@ -17,7 +17,7 @@ from potnet.output import printable
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
 from ..reading.datasets import existing
-from ..reading.folders import is_picture, pictures_in
+from ..reading.folders import is_picture
 from ..reading.pictures.decoding import is_pdf
 from . import sheets
 from .columns import strings
@@ -27,7 +27,7 @@ from .recognition.guesses import CLOSE_CALL
 from .results.accuracy import compare
 from .results.answers import answers, load_inputs, said
 from .results.export import TABLE_FILE, TEXT_FILE, result_files, write_files
-from .results.transcript import PLACES, Document, PageInfo
+from .results.transcript import CELL_COLUMNS, PLACES, Document, PageInfo, with_last_columns_last
 from .teaching.loading import holds_many
 
 MOST_NAMED = 5  # unreadable files in one warning
@@ -70,7 +70,7 @@ def is_document(path: str | os.PathLike) -> bool:
     """Whether this is a PDF, or a folder of them. Those hold pages, and never single symbols."""
     path = Path(path).expanduser()
     with suppress(ValueError, OSError):  # reading it will give the reason
-        files = [path / name for name in pictures_in(path)] if path.is_dir() else [path]
+        files = [path / name for name in sheets.files_in(path)] if path.is_dir() else [path]
         return all(map(is_pdf, files))
     return False
 
@@ -122,7 +122,7 @@ def _of_sheets(document: Document, model: PotentialClassifier) -> Batch:
     true_names, errors = _against_texts(document, model)
     if errors:
         table["true_label"] = true_names
-    table["doubt"] = table.pop("doubt")  # last, so that the earlier releases' columns keep their places
+    table = with_last_columns_last(table)
     data = Dataset(document.symbols.image[kept], None, table.name.tolist(), document.skipped)
     passed_over = transcript.passed_over.sheet.value_counts().to_dict()
     return Batch(data, _with_unread(table, document.skipped), transcript.pages, document.pages, errors, passed_over)
@@ -134,7 +134,10 @@ def _with_unread(table: pd.DataFrame, skipped: dict[str, str]) -> pd.DataFrame:
         {"name": [*skipped], "problem": [*skipped.values()], "source": -1, "doubt": True}, dtype=object
     )
     table = pd.concat([table.astype(object), unread], ignore_index=True).infer_objects()
-    table = table.astype(dict.fromkeys([*PLACES[1:], "source"], "Int64") | {"margin": float, "likeness": float})
+    table = table.astype(
+        dict.fromkeys([*PLACES[1:], *table.columns.intersection(CELL_COLUMNS), "source"], "Int64")
+        | {"margin": float, "likeness": float}
+    )
     table["doubt"] = table.doubt.astype(bool)
     words = table.columns.intersection(["label", "reference", "best_guess", "true_label"])
     table[words] = table[words].map(lambda word: "" if pd.isna(word) else printable(word))

@@ -1,16 +1,21 @@
 """`potnet read`: the text on standard output, and all else on standard error."""
 
+import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier
 from ..reading.datasets import existing
+from ..reading.pictures.writing import BLANK
 from .models import ready
 from .pipeline import read_pages
-from .results.export import DRAWN, export
+from .results.export import export
 from .sheets import pages_at, sheets_at, text_file
 from .teaching.teaching import load_classifier, teach
 
@@ -31,12 +36,16 @@ def read(paths: list[Path], sheet: Path | None, model_file: Path | None, output:
 def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output: Path | None) -> int:
     if output and output.exists() and not output.is_dir():
         raise ValueError(f"{output}: --output must be a folder, and this is a file")
-    pages, all_were_found = _pages(paths, output)
+    pages, all_were_found = _pages(paths)
     if not pages:
         return 1
     document = read_pages(pages, _model(sheet, model_file), None, on_page=_log)
+    files_read = {page.path for page in document.pages.values()}
+    failures = 0
     for name, reason in document.skipped.items():
-        _tell(f"{name}: {reason}")
+        is_a_blank_page = reason == BLANK and pages[name][0] in files_read  # such as the back of a sheet
+        failures += not is_a_blank_page
+        _tell(f"note: {name} is blank" if is_a_blank_page else f"{name}: {reason}")
     if not document.pages:
         return 1
 
@@ -44,8 +53,8 @@ def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output
         if remarks := document.remarks(name):
             _tell(f"warning: {name}: {'; '.join(remarks)}")
     transcript = document.transcript()
-    sys.stdout.buffer.write(f"{printable(transcript.text)}\n".encode())  # UTF-8, whatever the terminal's setting
-    sys.stdout.flush()
+    with _unless_closed(sys.stdout):
+        sys.stdout.buffer.write(f"{printable(transcript.text)}\n".encode())  # UTF-8, whatever the terminal's setting
     doubts = transcript.table.doubt
     where = ": --output FOLDER draws them" if doubts.any() and not output else ""
     _tell(f"{doubts.sum()} of {len(doubts)} symbols are in doubt{where}")
@@ -55,10 +64,10 @@ def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output
         inputs = [*sheets, *filter(None, [*map(text_file, sheets), model_file])]
         for line in export(document, output, inputs):
             _tell(line)
-    return 0 if all_were_found and not document.skipped else 1
+    return 0 if all_were_found and not failures else 1
 
 
-def _pages(paths: list[Path], output: Path | None) -> tuple[dict[str, tuple[Path, int]], bool]:
+def _pages(paths: list[Path]) -> tuple[dict[str, tuple[Path, int]], bool]:
     """Each page, named by its path as it was given; and whether every path led to some."""
     pages = {}
     all_were_found = True
@@ -71,9 +80,7 @@ def _pages(paths: list[Path], output: Path | None) -> tuple[dict[str, tuple[Path
             continue
         is_folder = existing(path).is_dir()
         for name, (file, number) in found.items():
-            is_our_own = output and file.name.endswith(DRAWN) and file.parent.resolve() == output.resolve()
-            if not (is_folder and is_our_own):
-                pages[printable(str((path if is_folder else path.parent) / name))] = file, number
+            pages[printable(str((path if is_folder else path.parent) / name))] = file, number
     return pages, all_were_found
 
 
@@ -88,5 +95,16 @@ def _log(done: int, count: int) -> None:
 
 
 def _tell(text: str) -> None:
-    for line in printable(text).splitlines():
-        print(f"potnet: {line}", file=sys.stderr)
+    with _unless_closed(sys.stderr):
+        for line in printable(text).splitlines():
+            print(f"potnet: {line}", file=sys.stderr)
+
+
+@contextmanager
+def _unless_closed(stream: TextIO) -> Iterator[None]:
+    """A program such as `head` may stop listening. The files are still wanted."""
+    try:
+        yield
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would fail again as it exits

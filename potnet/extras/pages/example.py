@@ -16,6 +16,7 @@ from potnet.dataset import load_mnist
 from ..classifier import PotentialClassifier
 from ..reading.files.arrays import read_npz
 from ..reading.loader import load_images
+from .models import ready
 
 DEMO = "demo"
 DEMO_STYLES = 4  # ways of writing each digit on the sheet to learn from
@@ -112,6 +113,7 @@ def spare_users_file(path: Path) -> Path:
         if path.suffix == ".txt" and Levenshtein.distance(path.read_text("utf-8"), "\n".join(DEMO_TEXT)) < MOST_SLIPS:
             return path
         names = read_npz(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
-        if all(str(name).startswith((f"{DEMO_SHEET}, row", f"{DEMO_PAGE}, row")) for name in names):
+        is_ready = list(names) == list(ready.numbers().names_)  # and so holds nothing of the user's
+        if is_ready or all(str(name).startswith((f"{DEMO_SHEET}, row", f"{DEMO_PAGE}, row")) for name in names):
             return path
     return path.with_name(f"{DEMO}-{path.name}")

@@ -141,7 +141,9 @@ class PageCache:
         references = getattr(model, "images_", None)  # copies of a model share them
         key = file, file.is_file() and file.stat().st_mtime_ns, number, turns, id(references)
         if key not in self._known:
-            page, symbols = symbols_of(rows_of(open_photo(file, number), model, turns), recognizer)
+            photo = open_photo(file, number)
+            page, symbols = symbols_of(rows_of(photo, model, turns), recognizer)
+            page = replace(page, notes=photo.notes + page.notes)
             if turns is None and (found := page.rows.layout.frame.turns):
                 page = replace(
                     page, notes=(f"it was turned {90 * found} degrees anticlockwise to be read", *page.notes)

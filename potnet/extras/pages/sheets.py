@@ -16,6 +16,8 @@ from ..reading.files import arrays
 from ..reading.files.text_tables import as_utf8
 from ..reading.pictures.decoding import page_numbers
 
+DRAWN = ".boxes.png"  # ends the name of a page that we drew, with its boxes
+LONGEST_NUMBER = 30  # digits in a file's name
 JOINERS = "\u200c\u200d"
 INVISIBLE = regex.compile(r"[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\x1a]")
 
@@ -26,21 +28,38 @@ def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
     if not path.is_dir():
         return {path.name: path}
     names = _sheet_names(path)
-    for name in sorted(set(folders.pictures_in(path)) - set(names)):
+    for name in sorted(set(files_in(path)) - set(names)):
         advice = "since its pages may be among the pictures beside it. To read it, give its own path"
         warnings.warn(f"{printable(name)}: this PDF is passed over, {advice}", stacklevel=2)
     return {name: path / name for name in names}
 
 
+def files_in(folder: Path) -> list[str]:
+    """Its pictures and PDFs, without the pages that we drew ourselves."""
+    found = [name for name in folders.pictures_in(folder, every_pdf=True) if not name.endswith(DRAWN)]
+    if not found:
+        raise ValueError(f"{folder}: no pictures here, but the *{DRAWN} of an earlier run")
+    return found
+
+
+def in_page_order(files: dict[str, Path]) -> dict[str, Path]:
+    """Numbers in their names count by their value, so that 2 comes before 10."""
+
+    def parts(name: str) -> str:
+        return regex.sub(r"[0-9]+", lambda number: number[0].zfill(LONGEST_NUMBER), name)
+
+    return {name: files[name] for name in sorted(files, key=parts)}
+
+
 def _sheet_names(folder: Path) -> list[str]:
-    found = folders.pictures_in(folder)
+    found = files_in(folder)
     return [name for name in found if not name.lower().endswith(".pdf")] or found
 
 
 def pages_at(path: str | os.PathLike) -> dict[str, tuple[Path, int]]:
     """Every page of those files by its name: its file, and its number there."""
     pages: dict[str, tuple[Path, int]] = {}
-    for name, file in sheets_at(path).items():
+    for name, file in in_page_order(sheets_at(path)).items():
         numbers = page_numbers(file)
         pages |= {page: (file, number) for page, number in zip(page_names(name, len(numbers)), numbers, strict=True)}
     return pages

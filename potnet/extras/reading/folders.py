@@ -39,7 +39,9 @@ def is_picture(path: Path) -> bool:
         return bool(PICTURE_START.match(stream.read(16)))
 
 
-def pictures_in(folder: Path) -> list[str]:
+def pictures_in(folder: Path, every_pdf: bool = False) -> list[str]:
+    """In a data set, a PDF beside folders is its description. Among pages, `every_pdf` counts."""
+
     def refuse(error: OSError) -> None:
         raise error
 
@@ -50,8 +52,9 @@ def pictures_in(folder: Path) -> list[str]:
             name for name in sorted(folders) if _shown(name) and os.path.realpath(Path(parent, name)) not in visited
         ]
         paths = [Path(parent, name) for name in found if not name.startswith("._")]
-        # A PDF beside folders is a data set's description, and not one of its pictures.
-        paths = [path for path in paths if is_picture(path) and not (folders and path.suffix.lower() == ".pdf")]
+        paths = [
+            path for path in paths if is_picture(path) and (every_pdf or not folders or path.suffix.lower() != ".pdf")
+        ]
         names += [path.relative_to(folder).as_posix() for path in paths]
     if not names:
         raise ValueError(f"{folder}: no pictures here. For a data-set file, give the path of the file itself")

@@ -133,14 +133,14 @@ def test_a_pdf_that_cannot_be_read_says_why(tmp_path, monkeypatch):
         transcribe(path)
 
 
-def test_heic_is_read_upright_and_its_primary_image_counts(tmp_path):
+def test_heic_is_read_upright_and_its_primary_image_comes_first(tmp_path):
     exif = Image.Exif()
     exif[0x0112] = 6
     photo = pillow_heif.from_pillow(sheet("9", INK))
     photo.add_from_pillow(sheet("203", INK).rotate(90, expand=True)).info["exif"] = exif.tobytes()
     photo.save(tmp_path / "page.HEIC", primary_index=1, quality=90)
     result = transcribe(tmp_path / "page.HEIC")
-    assert result.text == "203" and result.notes == {}
+    assert result.text == "203\n\n9" and result.notes == {}
     pillow_heif.from_pillow(sheet("7", INK)).save(tmp_path / "seven.heic", quality=90)
     assert potnet.digits().predict(load_images(tmp_path / "seven.heic").images) == [7]
     (tmp_path / "cut.heic").write_bytes((tmp_path / "seven.heic").read_bytes()[:200])

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from potnet.extras.reading.pictures.grouping import LARGE, SPECK
-from potnet.extras.reading.pictures.marks import Marks
+from potnet.extras.reading.pictures.marks import Bounds, Marks
 
-from .rules import Lines, Rules
+from .rules import THROUGH, Lines, Rules
 
 SHORTEST_RULE = 1.1  # in symbols' sizes, like the next two: a shorter line parts nothing
-SAME_RULE = 0.5  # lines that are closer are parts of one rule
+SAME_RULE = 0.7  # lines that are closer are parts of one rule
 ROOMIEST = 6  # a larger box is a frame around many symbols
 WIDEST_BOX = 1.7  # a box for one symbol is less than this many times as wide as tall,
 TALLEST_BOX = 2.5  # and less than this many times as tall as wide
@@ -81,6 +81,39 @@ def find_table(rules: Rules, marks: Marks, chosen: np.ndarray, size: float) -> T
     if is_squared or len(np.unique(filled[:, 1])) < 2:
         return None
     return Table(level[:0], upright) if ignores_level_rules else table
+
+
+def completed(table: Table, rules: Rules, large: Bounds, size: float) -> Table:
+    """With the pale rules that end at its frame, as the paper's own do not, and without those that cross its writing.
+
+    `large` are the boxes of its symbols.
+    """
+    pale_level, pale_upright = rules.pale
+    across = Bounds(large.low[:, ::-1], large.high[:, ::-1])
+    level = _respected(Lines.concatenate([table.level, _within(pale_level, table.upright, size)]), across, size)
+    upright = _respected(Lines.concatenate([table.upright, _within(pale_upright, table.level, size)]), large, size)
+    return Table(level, upright) if len(upright) else table
+
+
+def _within(lines: Lines, walls: Lines, size: float) -> Lines:
+    """The lines that lie between the first and the last of the `walls`, which run the other way."""
+    if len(walls) < 2:
+        return lines[:0]
+    middles = lines.offset + lines.slope * (lines.start + lines.stop) / 2
+    first, last = walls.at(middles)[:, [0, -1]].T
+    return lines[(first - size < lines.start) & (lines.stop < last + size) & walls.reach(middles).any(axis=1)]
+
+
+def _respected(lines: Lines, boxes: Bounds, size: float) -> Lines:
+    """As whole rules, without those that cross much of the writing beside them, as a crease does.
+
+    The corners of the boxes are (along, across).
+    """
+    lines = _whole_rules(lines, size)
+    along, across = boxes.middles.T
+    distances = np.abs(lines.at(along) - across[:, None])
+    crossed = (distances < THROUGH * boxes.sides[:, 1:]).sum(axis=0)
+    return lines[crossed <= CROSSED_BY_TAILS * (distances < size).sum(axis=0)]
 
 
 def box_middles(rules: Rules | Table, places: np.ndarray, size: float) -> np.ndarray:

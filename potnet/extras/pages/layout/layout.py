@@ -6,7 +6,7 @@ import numpy as np
 
 from potnet.extras.reading.pictures.darkness import Darkness, darkness
 from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL, stacks
-from potnet.extras.reading.pictures.marks import Bounds, Marks
+from potnet.extras.reading.pictures.marks import CORE, Bounds, Marks
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import BRIDGE
 from potnet.extras.reading.pictures.table import Ground
@@ -27,6 +27,8 @@ SYMBOL_HEIGHTS = (0.6, 1.6)  # what is left out is missed if its height lies bet
 AS_BOLD = 0.6  # of the pen: what is left of a rule has less ink for its length
 BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and in no row,
 BLOCK_FILL = 0.4  # if it fills this share of its box
+DISC = 0.72  # a smaller mark that fills this share of a square is a punched hole or a bullet,
+HOLE = 3.5  # if it is this many times as thick as the pen
 SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
 
 
@@ -35,7 +37,7 @@ class Layout(Regions):
     """Its regions are marks: the connected patches of ink."""
 
     rules: Rules
-    left_out: Bounds  # in pixels: patches of ink that are too pale to be writing, and yet as tall as a symbol
+    left_out: Bounds  # in pixels: ink as tall as a symbol that is in no mark, being too pale or taken for a rule
 
     @property
     def marks(self) -> Marks:
@@ -59,7 +61,7 @@ def find_layout(photo: Photo) -> Layout:
     form = boxes.read_form(marks, writing.chosen, interiors)
     size = marks.size_on_page(form.body)
     is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > BLOCK_FILL * marks.sides.prod(axis=1))
-    body = form.body[~is_block[form.body]]
+    body = np.setdiff1d(form.body[~is_block[form.body]], _holes(writing, size))
 
     table = grid.find_table(page_rules, marks, body, size)
     is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
@@ -72,9 +74,21 @@ def find_layout(photo: Photo) -> Layout:
     in_table = grid.box_middles(table, middles, size) if table else np.nan  # squared paper is no table
     cells = np.where(marks.mostly_on(interiors, 0)[:, None], grid.box_middles(page_rules, middles, size), in_table)
     tilt = find_tilt(slots_of(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
-    left_out = _left_out(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
+    table = table and grid.completed(
+        table, page_rules, marks.bounds.of(body[marks.extents[body] >= LARGE * size]), size
+    )
+    pale = _pale_ink(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
     writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
+    left_out = Bounds(*map(np.concatenate, zip(pale, _erased(dark, writing, size), strict=True)))
     return Layout(writing, body, cells, size, tilt, photo.frame, table, rules=page_rules, left_out=left_out)
+
+
+def _holes(writing: Writing, size: float) -> list[int]:
+    """Discs that stand alone. A heavy pen may fill a 0 in too, but that has its neighbours."""
+    marks = writing.marks
+    large = writing.chosen[marks.extents[writing.chosen] > TALL * size]
+    is_disc = marks.areas[large] > np.maximum(DISC * marks.extents[large], HOLE * writing.width) * marks.extents[large]
+    return [disc for disc in large[is_disc] if marks.near(disc, LARGE)[large].sum() == 1]
 
 
 def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:
@@ -107,7 +121,14 @@ def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
     return dark, ground
 
 
-def _left_out(writing: Writing, explained: np.ndarray, size: float) -> Bounds:
+def _erased(dark: Darkness, writing: Writing, size: float) -> Bounds:
+    """Marks that are as tall and as bold as a symbol, and yet went with a rule, a box or the ground."""
+    marks = Marks(dark.inner > CORE * writing.pen, dark.inner)
+    is_a_symbol = rules.could_be_symbols(marks) & (marks.extents < SYMBOL_HEIGHTS[1] * size) & ~marks.at_frame(BRIDGE)
+    return marks.bounds.of(is_a_symbol & ~marks.mostly_on(writing.marks.mask(writing.chosen), 0))
+
+
+def _pale_ink(writing: Writing, explained: np.ndarray, size: float) -> Bounds:
     explained = dilation(explained | writing.marks.mask(writing.chosen), (BRIDGE, BRIDGE))
     patches = Marks((writing.ink > PALEST) & ~explained, writing.ink)
     heights = patches.sides[:, 0] / size

@@ -22,6 +22,7 @@ CLOSEST = 0.95  # a ridge that is nearer than this to a higher one is an accent 
 STEEPEST_RIDGE = 5  # cells by which a ridge may climb from one column to the next
 ROW_REACH = 0.8  # how far a small mark may lie from its row's line,
 ACCENT = 0.45  # or from a large mark of that row
+FEWEST_IN_SMALL_PRINT = 3  # marks that make a row
 TERM_REACH = 0.35  # a bar with writing this near both above and below it is part of a stacked fraction
 
 
@@ -39,7 +40,9 @@ class Rows:
     def places(self, row: int, groups: list[np.ndarray]) -> np.ndarray:
         """(n, 3): each group's height, width and drop, which is how far its middle lies below the row's, or NaN."""
         boxes = self.regions.bounds.around(groups)
-        return np.column_stack([boxes.sides, boxes.middles[:, 0] - self.line(row, boxes.middles[:, 1])])
+        sides = self.regions.bounds.sides[self.members[row]]
+        scale = np.median(sides[:, 0]) if sides.max() < LARGE else 1  # small print is measured by its own size
+        return np.column_stack([boxes.sides / scale, boxes.middles[:, 0] - self.line(row, boxes.middles[:, 1])])
 
     def line(self, row: int, x: np.ndarray) -> np.ndarray:
         """The height of the row's ridge at each x: a mean of its tall regions' middles, weighted by their potential."""
@@ -58,7 +61,18 @@ def find_rows(layout: Layout) -> Rows:
     if layout.table and layout.is_a_table:
         sag = layout.table.sag(layout.marks.bounds.middles, layout.tilt) / layout.size
         low, high = (corner - np.outer(sag, [1, 0]) for corner in (low, high))
-    return Rows(layout, layout, rows_by_ridges(Bounds(low, high), layout.body))
+    bounds = Bounds(low, high)
+    rows = rows_by_ridges(bounds, layout.body)
+    if layout.is_a_table:
+        rows += _small_rows(bounds, np.setdiff1d(layout.body, np.concatenate(rows)))
+    return Rows(layout, layout, sorted(rows, key=lambda row: np.mean(bounds.middles[row, 0])))
+
+
+def _small_rows(bounds: Bounds, strays: np.ndarray) -> list[np.ndarray]:
+    """A table may have a row of small print among its handwriting."""
+    is_legible = bounds.sides[strays, 0] > SPECK
+    rows = rows_by_ridges(bounds.in_units_of(LARGE), strays[is_legible]) if is_legible.any() else []
+    return [row for row in rows if len(row) >= FEWEST_IN_SMALL_PRINT]
 
 
 def rows_by_ridges(bounds: Bounds, chosen: np.ndarray) -> list[np.ndarray]:

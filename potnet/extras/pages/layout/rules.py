@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from potnet.extras.reading.pictures.darkness import Darkness
-from potnet.extras.reading.pictures.marks import CORE, Marks, pen_darkness
+from potnet.extras.reading.pictures.grouping import TALL
+from potnet.extras.reading.pictures.marks import CORE, MOST_OF_A_MARK, Marks, pen_darkness, pen_width
 from potnet.extras.reading.pictures.morphology import closing, dilation, opening
 from potnet.extras.reading.pictures.rules import BRIDGE, runs
 from potnet.extras.reading.pictures.writing import SAME_PEN, Writing, rule_lengths
@@ -20,13 +21,14 @@ BAND = 3  # the width of the bands in which they are counted
 LONGEST_DASH = 1 / 40  # of the page's longer side, like the next
 DASH_GAP = 1 / 80  # between dashes
 THICKEST_DASH = 6
+SLENDER = 2.5  # a mark that is this many times as long as broad may be a dash, and says nothing of the writing
 FEWEST_DASHES = 12
 SHORTEST_CHAIN = 6  # in widest gaps: if no dashes line up over such a length, there is nothing to look for
 DASHED = 0.15  # the least share of such a rule that is clear dashes,
 CROSSED_DASHES = 0.2  # and the largest that is strokes across it
 
 FAINTEST_RULE = 0.05  # the least darkness of a rule
-TABLE_RULE_SHARE = 0.4  # of the dark rules: paler ones are the paper's own, under a table that was drawn on it
+TABLE_RULE_SHARE = 0.4  # of the dark rules: paler ones may be the paper's own, under a table that was drawn on it
 DARK_ONES = 90  # the percentile that stands for those
 THROUGH = 0.3  # of a mark's breadth: a line that passes this near its middle crosses it
 SHORTEST_WALL = 19  # a frame's pixel is part of a level wall if it lies in a level stretch of this length
@@ -62,6 +64,7 @@ class Rules:
     level: Lines  # along x
     upright: Lines  # along y
     mask: np.ndarray  # (h, w): where any rule lay, however pale
+    pale: tuple[Lines, Lines]  # level and upright, with those that are much paler than the rest
 
 
 def find_slope(dark: np.ndarray) -> float:
@@ -82,7 +85,7 @@ def with_solid_rules(dark: Darkness, slope: float) -> Darkness:
     side = max(dark.whole.shape)
     pen = pen_darkness(dark.whole)
     marks = Marks(dark.whole > CORE * pen, dark.whole)
-    is_short = marks.extents <= LONGEST_DASH * side
+    is_short = (marks.extents <= LONGEST_DASH * side) & ~could_be_symbols(marks)
     gap = int(DASH_GAP * side) | 1
     level_length, upright_length = rule_lengths(dark.whole.shape)
 
@@ -107,6 +110,18 @@ def with_solid_rules(dark: Darkness, slope: float) -> Darkness:
     return dark._replace(inner=np.maximum(dark.inner, solid), whole=np.maximum(dark.whole, solid))
 
 
+def could_be_symbols(marks: Marks) -> np.ndarray:
+    """Which marks are as tall as the page's symbols, and as bold. A 1 is, and a dash of a rule is not."""
+    shorter_sides = marks.sides.min(axis=1)
+    is_slender = marks.extents > SLENDER * shorter_sides
+    others = np.flatnonzero(~is_slender & (marks.areas < MOST_OF_A_MARK * marks.extents * shorter_sides))  # nor dots
+    if not len(others):
+        return np.zeros(marks.count, bool)
+    heights = marks.sides[:, 0]
+    is_bold = marks.areas > SAME_PEN * pen_width(marks.mask(others)) * heights
+    return is_bold & (heights > TALL * marks.size_on_page(others))
+
+
 def find_dividers(writing: Writing, level_runs: np.ndarray) -> np.ndarray:
     """The marks that stand between two level rules, touch both, and are finer than the pen."""
     marks = writing.marks
@@ -125,13 +140,14 @@ def collect_rules(long_runs: list[np.ndarray], walls: np.ndarray) -> Rules:
     """From the darkness of the long runs, level and upright, and from that of the boxes' walls."""
     level = np.maximum(long_runs[0], opening(walls, (1, SHORTEST_WALL), "constant"))
     upright = np.maximum(long_runs[1], opening(walls, (SHORTEST_WALL, 1), "constant"))
-    return Rules(_lines(level), _lines(upright.T), np.maximum(level, upright) > FAINTEST_RULE)
+    pale = _lines(level, 0), _lines(upright.T, 0)
+    return Rules(_lines(level), _lines(upright.T), np.maximum(level, upright) > FAINTEST_RULE, pale)
 
 
-def _lines(dark: np.ndarray) -> Lines:
+def _lines(dark: np.ndarray, least_share: float = TABLE_RULE_SHARE) -> Lines:
     """A straight line fitted to each level rule."""
     usual = np.percentile(np.append(dark[dark > FAINTEST_RULE], 0), DARK_ONES)
-    rules = Marks(dark > max(FAINTEST_RULE, TABLE_RULE_SHARE * usual), dark)
+    rules = Marks(dark > max(FAINTEST_RULE, least_share * usual), dark)
     y, x = np.nonzero(rules.parts)
     owners = rules.parts[y, x] - 1
 

@@ -22,6 +22,8 @@ SIGN_PREFIX = (
     "drawn sign "  # begins the name of such a reference, by which a saved or further taught model is still known
 )
 SIGN_LABELS = [label for label in drawn.USUAL_PLACES if not label.isdecimal()]
+SPELLINGS = {"×": "x", "*": "x", "X": "x", "−": "-", "–": "-", "·": "."}  # other ways to type our signs
+FROM_MNIST = "MNIST train "  # begins the name of such a reference
 LIKE_A_ONE = "/", ","  # only their slant and their place in a row tell these from a 1
 
 
@@ -41,8 +43,9 @@ def reads_numbers(model: PotentialClassifier) -> bool:
 
 
 def knows_digits(model: PotentialClassifier) -> bool:
-    """Whether the model has digits, and nothing else but signs."""
-    return all(label.isdecimal() or label in drawn.USUAL_PLACES for label in model.classes_.astype(str))
+    """Whether the model is a ready one, or was taught on top of one, or has nothing but digits and signs."""
+    is_ready = any(name.startswith(FROM_MNIST) for name in model.names_.astype(str))
+    return is_ready or all(label.isdecimal() or label in drawn.USUAL_PLACES for label in model.classes_.astype(str))
 
 
 def for_single_pictures(model: PotentialClassifier) -> PotentialClassifier:
@@ -89,4 +92,4 @@ def _from_mnist(model: str) -> list[tuple[str, str, np.ndarray]]:
     """The name, the label and the image of each reference."""
     with np.load(CHOSEN[model]) as chosen:
         references = zip(chosen["indices"], chosen["labels"], chosen["images"], strict=True)
-        return [(f"MNIST train {index}", str(label), image) for index, label, image in references]
+        return [(f"{FROM_MNIST}{index}", str(label), image) for index, label, image in references]

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..columns import Columns
-from ..segmentation.specks import POINT_SIZE, point_likeness
+from ..segmentation.specks import POINT_SIZE, dash_likeness, point_likeness
 from ..segmentation.symbols import Symbols
 from . import grammar
 from .guesses import Guesses
-from .prices import PRICES, prices_on_the_page, slash_evidence
-
-WIDE_GAP = 0.6  # between two symbols, for the grammar
+from .prices import PRICES, WIDE_GAP, prices_on_the_page, slash_evidence
 
 AS_GUESS, AS_POINT, AS_DIRT, FIRST_CLASS = range(4)  # the options of each symbol; the ready model's classes come last
 RIVALS = slice(FIRST_CLASS, None)
@@ -80,6 +78,11 @@ def _options(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: floa
     likeness[:, AS_GUESS] = np.where(is_too_small, 0, guesses.likeness)
     likeness[:, AS_POINT] = point_likeness(symbols.place)
     likeness[:, RIVALS] = guesses.by_class[:, : len(classes)]
+
+    # The shape of a small mark says little, but its flatness tells a short dash from a point.
+    dash = dash_likeness(symbols.place)[:, None]
+    likeness = np.where(labels == "-", np.maximum(likeness, dash), likeness)
+    likeness = np.where(kinds == grammar.POINT, np.minimum(likeness, 1 - dash / 2), likeness)
 
     costs = 1 - likeness
     costs[:, AS_GUESS] = np.select([has_rivals, stands], [np.inf, PRICES.taught * costs[:, AS_GUESS]], PRICES.unknown)

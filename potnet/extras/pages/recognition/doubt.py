@@ -8,6 +8,7 @@ import pandas as pd
 from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.reading.pictures.grouping import SPECK
 
+from ..segmentation.specks import dash_likeness
 from ..segmentation.symbols import Symbols
 from .context import Choices
 from .guesses import Guesses
@@ -25,6 +26,8 @@ class Sure:
 
 SURE = Sure()
 BESIDE = 0.8  # a mark that was left out troubles the symbols that are this near
+REGULAR = 0.7  # a column has a usual length if this share of its numbers have it,
+FEWEST_ALIKE = 4  # and at least so many
 
 
 def sure_likeness(model: PotentialClassifier) -> float:
@@ -39,9 +42,33 @@ def find_doubts(symbols: Symbols, guesses: Guesses, choices: Choices, sure: floa
     touches_one_unlike = pd.Series(is_unlike).groupby([symbols.sheet, symbols.blot]).transform("any").to_numpy()
     of_shape = touches_one_unlike | (guesses.is_close_call & ~is_settled)
     of_context = (choices.lead < SURE.lead) | (choices.sacrifice > SURE.lead)
+    dash = dash_likeness(symbols.place)
+    of_shape |= np.isin(choices.label, [".", "-"]) & (dash > 0) & (dash < 1)  # it could be either
     of_cut = symbols.cut_lead < SURE.cut_lead
     may_be_writing = choices.is_dirt & (of_context | (symbols.longest_stroke >= SPECK))
-    return of_shape | of_context | of_cut | symbols.is_disturbed | _beside(symbols, may_be_writing, ~choices.is_dirt)
+    of_place = symbols.is_disturbed | _beside(symbols, may_be_writing, ~choices.is_dirt)
+    return of_shape | of_context | of_cut | of_place | _unlike_its_column(symbols, choices)
+
+
+def _unlike_its_column(symbols: Symbols, choices: Choices) -> np.ndarray:
+    """A number that has lost or gained a symbol, or a rule, mostly has another length than the rest of its column.
+
+    What counts is the length after the point, if there is one. The last symbol of such a number is flagged.
+    """
+    flagged = np.zeros(len(symbols), bool)
+    kept = np.flatnonzero(~choices.is_dirt & (symbols.cell[:, 1] >= 0))
+    if not len(kept):
+        return flagged
+    table = pd.DataFrame({"last": kept, "says": choices.label[kept]})
+    cells = table.groupby([symbols.sheet[kept], symbols.cell[kept, 1], symbols.row[kept]]).agg(
+        {"last": "max", "says": "".join}
+    )
+    shapes = cells.says.str.replace(r"^.*[.,]", ".", regex=True).str.replace(r"[^.]", "0", regex=True)
+    for _, column in shapes.groupby(level=[0, 1]):
+        is_usual = column == column.mode()[0]
+        if is_usual.sum() >= max(FEWEST_ALIKE, REGULAR * len(column)):
+            flagged[cells["last"][column.index[~is_usual]]] = True
+    return flagged
 
 
 def _beside(symbols: Symbols, left_out: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from potnet.extras.reading.pictures.grouping import LARGE, SPECK
 
-from ..segmentation.specks import ON_THE_LINE
+from ..segmentation.specks import BY_CHANCE, ON_THE_LINE
 from ..segmentation.symbols import Symbols
 from . import grammar
 
@@ -22,6 +22,7 @@ class Prices:
     unknown: float = 0.2  # of a mark that is like no class: a little more than that of calling the largest dot dirt
     taught: float = 0.4  # the share of its unlikeness that counts against a symbol that the user has taught
     point: float = 0.02  # of a point, so that the slightest specks are none
+    habit: float = 0.05  # what comes off that, on a page whose small marks are all points, one to a number
     raised: float = 0.1  # the further price of a raised one, on a page that has no other point
     sign: float = 0.03  # of any other sign, on a page that has none
     slash: float = 0.02  # and the further price of a slash there
@@ -34,6 +35,7 @@ class Prices:
 
 
 PRICES = Prices()
+WIDE_GAP = 0.6  # between two symbols: it ends a number
 LEAN = 0.28  # how much more a slash slants than the same hand's digits
 PLAIN_LEAN = 0.2  # more lean than this beyond that proves no more, since some 1s have it too
 SLASH_HEIGHT = 1
@@ -61,7 +63,11 @@ def prices_on_the_page(symbols: Symbols, labels: np.ndarray, kinds: np.ndarray, 
     is_raised = symbols.place[:, 2] < ON_THE_LINE
     is_point = kinds == grammar.POINT
     for_raising = PRICES.raised * is_raised[:, None] / (1 + elsewhere(is_point[each, first])) ** 2
-    prices += is_point * (PRICES.point + for_raising)
+    points = elsewhere(is_point[each, first])
+    trust = (points / (points + elsewhere(kinds[each, first] == grammar.DIRT) + BY_CHANCE)) ** 2
+    numbers = (symbols.starts_cell | (symbols.gaps > WIDE_GAP)).cumsum()
+    is_the_only_one = elsewhere(is_point[each, first], within=numbers) == 0
+    prices += is_point * (PRICES.point - PRICES.habit * trust * is_the_only_one + for_raising)
 
     is_small = symbols.place[:, :2].max(axis=1) < LARGE
     small_marks = elsewhere(is_small & np.isin(said, SMALL_MARKS))

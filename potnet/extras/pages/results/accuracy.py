@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Levenshtein
 
+from ..models.ready import SPELLINGS
 from ..sheets import lines_of, splittings
 
 
@@ -20,7 +21,10 @@ def compare(rows: list[list[str]], text: str, classes: Collection[str]) -> Compa
     def share_known(names: list[str]) -> float:
         return sum(name in known for name in names) / len(names)
 
-    lines = [max(splittings(line), key=share_known) for line in lines_of(text)]
+    def as_known(names: list[str]) -> list[str]:
+        return [SPELLINGS[name] if name not in known and SPELLINGS.get(name) in known else name for name in names]
+
+    lines = [max(map(as_known, splittings(line)), key=share_known) for line in lines_of(text)]
     if len(lines) == len(rows):
         lines = [_spelt_out(names, len(row)) for names, row in zip(lines, rows, strict=True)]
     said = [name for row in rows for name in row]

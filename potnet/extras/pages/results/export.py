@@ -18,6 +18,7 @@ from potnet.extras.reading.folders import is_picture
 from potnet.extras.reading.pictures.decoding import decode_page, shrunk
 from potnet.output import replacing, write_cells, write_csv, write_text
 
+from ..sheets import DRAWN
 from .answers import tags
 from .transcript import BOX, Document, PageInfo, Transcript
 
@@ -25,7 +26,8 @@ Writer = Callable[[Path], None]
 
 TEXT_FILE = "transcript.txt"
 TABLE_FILE = "predictions.csv"
-DRAWN = ".boxes.png"  # ends the name of a page's picture
+CELLS_FILE = ".cells.csv"  # ends the name of a page's table
+DOUBTS_FILE = ".doubts.csv"  # and of the doubts about it
 PICTURE_SIDE = 1500  # pixels of that picture, about
 SURE_COLOUR = (0, 114, 178)  # Okabe and Ito's blue
 DOUBT = (213, 94, 0)  # and their vermilion
@@ -43,6 +45,9 @@ def export(document: Document, folder: Path, inputs: list[Path]) -> Iterator[str
         files[stem + DRAWN] = partial(_write_boxes, document.pages[name], symbols)
     folder.mkdir(parents=True, exist_ok=True)
     yield from write_files({folder / name: write for name, write in files.items()}, inputs)
+    earlier = [path.name for path in folder.iterdir() if path.name.endswith((DRAWN, CELLS_FILE, DOUBTS_FILE))]
+    if stale := sorted(name for name in earlier if name not in files and name.removeprefix("read-") not in files):
+        yield f"warning: these files in {folder} are not from this run, and were left alone: {', '.join(stale)}"
 
 
 def result_files(text: str, table: pd.DataFrame) -> dict[str, Writer]:
@@ -51,7 +56,11 @@ def result_files(text: str, table: pd.DataFrame) -> dict[str, Writer]:
 
 def cell_files(transcript: Transcript, pages: list[str]) -> dict[str, Writer]:
     stems = _stems(pages)
-    return {f"{stems[name]}.cells.csv": partial(write_cells, cells) for name, cells in transcript.cells.items()}
+    files: dict[str, Writer] = {}
+    for name, cells in transcript.cells.items():
+        files[stems[name] + CELLS_FILE] = partial(write_cells, cells)
+        files[stems[name] + DOUBTS_FILE] = partial(write_cells, transcript.cell_doubts[name].astype(str))
+    return files
 
 
 def write_files(files: dict[Path, Writer], inputs: Sequence[Path] = ()) -> Iterator[str]:

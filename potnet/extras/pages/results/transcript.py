@@ -4,17 +4,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from potnet.extras.reading.pictures.grouping import SPECK
+
+from ..layout.photo import Box
 from ..recognition.recognition import Readings
 from ..segmentation.segmentation import Segmentation
 from ..segmentation.symbols import Symbols
-from .cells import table_of
+from .cells import Cells, table_of
 from .text import Text
 
 BOX = ["left", "top", "right", "bottom"]
 PLACES = ["sheet", "row", "place", *BOX]
 COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES, "doubt"]
+CELL_COLUMNS = ["cell_row", "cell_column"]  # only where a page has a ruled table
 MOST_DOUBTS = 0.4  # a page with a larger share of doubts gets a warning,
 FEWEST = 5  # if it has this many symbols
 LONGEST_INK = 7  # the length of one symbol's strokes, in its own size
@@ -24,13 +29,14 @@ LONGEST_INK = 7  # the length of one symbol's strokes, in its own size
 class Transcript:
     pages: dict[str, str]  # the text of each page that was read
     table: pd.DataFrame  # a row for each symbol, with the columns of predictions.csv
-    passed_over: pd.DataFrame  # the sheet and the box of each mark that was taken for dirt, or lies in no row
+    passed_over: pd.DataFrame  # the sheet and the box of each mark that was taken for dirt or a rule, or lies in no row
     notes: dict[str, str] = field(default_factory=dict)  # on pages that were read
     skipped: dict[str, str] = field(default_factory=dict)  # why the others were not
     cells: dict[str, pd.DataFrame] = field(default_factory=dict)  # the text in each ruled table, by its page
+    cell_doubts: dict[str, pd.DataFrame] = field(default_factory=dict)  # whether each of those cells is in doubt
 
     def __setstate__(self, state: dict) -> None:
-        vars(self).update({"cells": {}} | state)  # an older pickle has none
+        vars(self).update({"cells": {}, "cell_doubts": {}} | state)  # an older pickle lacks them
 
     @property
     def text(self) -> str:
@@ -44,12 +50,17 @@ class PageInfo(NamedTuple):
     notes: tuple[str, ...]  # remarks for the user
     rules: tuple[int, int] = (0, 0)  # how many level and upright ones its table has
     ink: float = 0  # the length of all its strokes, in symbols' sizes
+    taken_away: tuple[Box, ...] = ()  # ink that never became a mark, and could be writing
 
     @classmethod
     def of(cls, page: Segmentation, path: Path, number: int) -> "PageInfo":
         layout, symbols = page.rows.layout, page.rows.regions.shapes
         rules = (len(layout.table.level), len(layout.table.upright)) if layout.table else (0, 0)
-        return cls(path, number, page.notes, rules, symbols.areas.sum() / layout.writing.width / layout.size)
+        taken_away = tuple(
+            layout.frame.box(box, layout.writing.ink.shape) for box in zip(*layout.left_out, strict=True)
+        )
+        ink = symbols.areas.sum() / layout.writing.width / layout.size
+        return cls(path, number, page.notes, rules, ink, taken_away)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +72,12 @@ class Document:
     text: Text
 
     def transcript(self) -> Transcript:
-        passed = self.symbols[~self.readings.is_kept & (self.symbols.sheet != "")]
-        passed_over = pd.DataFrame({"sheet": passed.sheet.astype(str)} | dict(zip(BOX, passed.box.T, strict=True)))
-        return Transcript(
-            self.text.pages(), self._table(), passed_over, self._notes(passed), self.skipped, self._cells()
-        )
+        passed_over = self._passed_over()
+        tables, places = self._cells()
+        table = with_last_columns_last(self._table().join(places)) if tables else self._table()
+        cells = {name: one.text for name, one in tables.items()}
+        doubts = {name: one.doubts for name, one in tables.items()}
+        return Transcript(self.text.pages(), table, passed_over, self._notes(passed_over), self.skipped, cells, doubts)
 
     def remarks(self, name: str) -> list[str]:
         """What the user should be warned of on this page."""
@@ -80,14 +92,27 @@ class Document:
             remarks.append(f"{doubts.sum()} of its {len(doubts)} symbols are in doubt, so do not trust its text")
         return remarks
 
-    def _cells(self) -> dict[str, pd.DataFrame]:
+    def _cells(self) -> tuple[dict[str, Cells], pd.DataFrame]:
+        """Each page's table, and the CELL_COLUMNS of each symbol of the text."""
         cells = self.symbols.cell[self.text.symbol]
-        in_tables = {name: (self.text.sheet == name) & (cells[:, 1] >= 0) for name in self.pages}
-        return {
-            name: table_of(self.text[own], cells[own], self.pages[name].rules)
-            for name, own in in_tables.items()
-            if own.any()
-        }
+        doubts = self.readings.doubt[self.text.symbol]
+        is_lost = ~self.readings.is_kept & (self.symbols.longest_stroke >= SPECK)
+        tables = {}
+        places = pd.DataFrame(pd.NA, range(len(cells)), CELL_COLUMNS, "Int64")
+        for name, page in self.pages.items():
+            own = (self.text.sheet == name) & (cells[:, 1] >= 0)
+            if own.any():
+                lost = self.symbols.cell[is_lost & (self.symbols.sheet == name)]
+                tables[name] = table_of(self.text[own], cells[own], page.rules, doubts[own], lost)
+                places[own] = tables[name].places
+        return tables, places
+
+    def _passed_over(self) -> pd.DataFrame:
+        passed = self.symbols[~self.readings.is_kept & (self.symbols.sheet != "")]
+        taken = [(name, box) for name, page in self.pages.items() for box in page.taken_away]
+        sheets = np.array([*passed.sheet, *(name for name, _ in taken)], str)
+        boxes = np.array([*passed.box, *(box for _, box in taken)], int).reshape(-1, len(BOX))
+        return pd.DataFrame({"sheet": sheets} | dict(zip(BOX, boxes.T, strict=True)))
 
     def _table(self) -> pd.DataFrame:
         text = self.text
@@ -108,13 +133,19 @@ class Document:
         boxes = dict(zip(BOX, self.symbols.box[text.symbol].T, strict=True))
         return pd.DataFrame(columns | boxes | {"doubt": readings.doubt})
 
-    def _notes(self, passed: Symbols) -> dict[str, str]:
+    def _notes(self, passed: pd.DataFrame) -> dict[str, str]:
         notes = {}
         for name in self.pages:
             notes[name] = self.remarks(name)
             if count := (passed.sheet == name).sum():
                 notes[name].append(f"marks listed in passed_over: {count}")
         return {name: "; ".join(remarks) for name, remarks in notes.items() if remarks}
+
+
+def with_last_columns_last(table: pd.DataFrame) -> pd.DataFrame:
+    """`doubt` is always the last, and the CELL_COLUMNS comes just before it, so that all other columns keep their places."""
+    last = [column for column in (*CELL_COLUMNS, "doubt") if column in table]
+    return table[[*table.columns.drop(last), *last]]
 
 
 def symbol_name(sheet: str, row: int, place: int) -> str:

@@ -1,12 +1,15 @@
-"""Symbols whose surroundings say that they may be misread: struck out, ringed, or beside ink that was left out."""
+"""Symbols whose surroundings say that they may be misread: struck out, ringed, beside lost ink, or against a grid."""
+
+from itertools import pairwise
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE
-from potnet.extras.reading.pictures.marks import Bounds, Marks
+from potnet.extras.reading.pictures.grouping import LARGE, SPECK
+from potnet.extras.reading.pictures.marks import MOST_OF_A_MARK, Bounds, Marks
 from potnet.extras.reading.pictures.rules import runs
 from potnet.extras.reading.pictures.writing import SAME_PEN
 
+from ..layout.grid import RULE_WOBBLE
 from ..layout.regions import Regions
 from ..layout.rows import Rows
 from ..layout.rules import THROUGH, Lines
@@ -16,13 +19,46 @@ LEVEL_WITH = 0.6  # ink whose middle is this near a symbol's in height lies in i
 LEFT_OUT_REACH = 1.5  # and troubles it if the gap between them is less than this. What lies behind it shows through
 RING = 0.9  # a ring is at least this tall and this wide
 MERGED_RING = 1.4
+APART = 0.9  # digits with a wider gap look like two numbers
 
 
 def find_disturbed(rows: Rows, strokes: Marks) -> np.ndarray:
     """For each region of a page whose regions are whole symbols. `strokes` are its connected patches of ink."""
     symbols, layout = rows.regions, rows.layout
     is_crossed = _on_a_dark_rule(symbols, layout.rules.level) | _struck_out(symbols, strokes)
-    return is_crossed | _ringed(symbols, strokes) | _beside_left_out_ink(symbols, layout.left_out)
+    strays = rows.strays[symbols.bounds.sides[rows.strays, 0] > SPECK]
+    lost = Bounds(*map(np.concatenate, zip(layout.left_out, symbols.shapes.bounds.of(strays), strict=True)))
+    is_beside_a_loss = _beside_left_out_ink(symbols, lost)
+    return is_crossed | _ringed(symbols, strokes) | is_beside_a_loss | _against_the_grid(rows)
+
+
+def _against_the_grid(rows: Rows) -> np.ndarray:
+    """Symbols that a table's rules part otherwise than the writing does, so that they may be in the wrong cell."""
+    symbols = rows.regions
+    if not (symbols.table and symbols.is_a_table):
+        return np.zeros(symbols.shapes.count, bool)
+    middles = symbols.shapes.bounds.middles
+    bands, columns = symbols.table.cells_at(middles).T
+    is_solid = (symbols.bounds.sides.max(axis=1) > SPECK) & (columns >= 0)
+    flagged = symbols.table.upright.cross(middles, symbols.shapes.sides[:, 1].clip(RULE_WOBBLE / THROUGH)) & is_solid
+    for row in rows.members:
+        solid = row[is_solid[row]]
+        flagged[solid] |= bands[solid] != np.bincount(bands[solid], minlength=1).argmax()
+        for pair in pairwise(solid[middles[solid, 1].argsort()]):
+            flagged[list(pair)] |= _may_be_parted_wrongly(rows, np.array(pair), columns[pair[0]] != columns[pair[1]])
+    return flagged
+
+
+def _may_be_parted_wrongly(rows: Rows, pair: np.ndarray, is_parted: bool) -> bool:
+    """Two neighbours should be parted where a rule can be seen between them, and nowhere else."""
+    symbols = rows.regions
+    (gap,) = symbols.bounds.of(pair).gaps()
+    left, right = symbols.shapes.bounds.middles[pair, 1].astype(int)
+    between = rows.layout.rules.mask[symbols.shapes.window(pair)[0], left:right]
+    sees_a_rule = between.any(axis=1).mean() > MOST_OF_A_MARK
+    if is_parted:
+        return bool(not sees_a_rule and gap < APART)
+    return bool(gap > (SPECK if sees_a_rule else APART))
 
 
 def _on_a_dark_rule(regions: Regions, lines: Lines) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 
 from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.reading.pictures.grouping import LARGE, group_by_gaps, stacks
+from potnet.extras.reading.pictures.marks import Marks
 
 from ..columns import Columns
 from ..layout.photo import Box
@@ -159,8 +160,16 @@ def _cuts(rows: Rows, all_stacks: list[np.ndarray], likeness: np.ndarray) -> np.
             if height > FLAT and width > (1 if is_clear else NARROWEST_CUT):
                 strips = round(min(width, LONGEST) / step)
                 edges = np.linspace(regions.shapes.low[mark, 1], regions.shapes.high[mark, 1], strips + 1)
-                cuts += [(mark, int(column)) for column in edges[1:-1]]
+                columns = edges[1:-1].astype(int)
+                if width < 1:  # symbols that fit so little room touch in one place, and do not share a loop
+                    columns = columns[_strokes_in(regions.shapes, mark, columns) < 2]
+                cuts += [(mark, column) for column in columns]
     return np.array(cuts, int).reshape(-1, 2)
+
+
+def _strokes_in(marks: Marks, mark: int, columns: np.ndarray) -> np.ndarray:
+    ink = marks.parts[marks.window(mark)[0], columns] == mark + 1
+    return (np.diff(ink, axis=0, prepend=False) & ink).sum(axis=0)
 
 
 def _losses(

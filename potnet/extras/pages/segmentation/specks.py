@@ -38,6 +38,13 @@ def point_likeness(places: np.ndarray) -> np.ndarray:
     return np.nan_to_num(1 - OVERSIZE * (too_large + astray)).clip(0)
 
 
+def dash_likeness(places: np.ndarray) -> np.ndarray:
+    """From its size and its height in the row alone: 1 if it is midway up, too wide for a point, and flat."""
+    heights, widths, drops = places.T
+    is_thin_and_midway = (heights < POINT_SIZE) & (np.abs(drops) < ON_THE_LINE) & (widths < LARGE)
+    return np.nan_to_num(np.interp(widths / heights, (1, 2), (0, 1)) * is_thin_and_midway * (widths > POINT_SIZE))
+
+
 def dirt_costs(rows: Rows) -> np.ndarray:
     """For each mark: the likeness that a reading loses if it leaves the mark out."""
     regions = rows.regions

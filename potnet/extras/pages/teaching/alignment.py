@@ -16,6 +16,8 @@ ANY_REPAIR = 0.4  # what it counts against a row and a line that their counts di
 LESS_LIKELY = 0.2  # and that they fit only if the line is split in a less likely way
 ONE_SYMBOL = 1.7  # ink that is wider than this many times its height may be several symbols,
 ONE_LETTER = 0.45  # if it also has this much width for each letter of its name
+WHOLE_LINE = 10  # letters: a name this long may be a line of symbols that was typed without spaces
+OPERATORS = set("+-−x×*/÷=")
 CLEARLY = 0.6  # a repair must cost less than this share of the next one, which is left undone
 WIDE = 1.3  # two symbols that touch are this many times as wide as the widest single one
 MIDDLE = 0.2  # and meet within this share of their width from their middle
@@ -57,7 +59,7 @@ def align(row: Row, line: Any) -> Row:
     stacks = len(_as_stacks(row).groups)
     for names in sorted(splittings(line), key=lambda names: min(abs(len(names) - found), abs(len(names) - stacks))):
         aligned = _with_count(row, len(names))
-        if aligned and not (isinstance(line, str) and any(map(is_written_out, aligned.each(), names))):
+        if aligned and not (isinstance(line, str) and _spells_out(aligned, names)):
             return replace(aligned, names=names)
     names = nearest_splitting(line, found)
     if len(names) == found:
@@ -94,13 +96,27 @@ def _with_count(row: Row, count: int) -> Row | None:
     return None
 
 
+def _spells_out(row: Row, names: list[str]) -> bool:
+    """Whether some name is several symbols' worth: by its ink, or since it is a number in a sum, or a whole line."""
+    longer = [name for name in names if len(letters_of(name)) > 1]
+    is_a_sum = any(name in OPERATORS for name in names) and any(name.isdecimal() for name in longer)
+    return is_a_sum or any(map(_is_no_word, longer)) or any(map(is_written_out, row.each(), names))
+
+
+def _is_no_word(name: str) -> bool:
+    """A long name that is mostly digits and signs, or that repeats no letter, as in an alphabet."""
+    letters = letters_of(name)
+    is_mostly_letters = 2 * sum(letter[0].isalpha() for letter in letters) > len(letters)
+    return len(letters) >= WHOLE_LINE and (not is_mostly_letters or len(set(letters)) == len(letters))
+
+
 def is_written_out(symbol: Row, name: str) -> bool:
     """Whether the ink could be the letters of its name, side by side, and so is not shown to be one symbol."""
     letters = len(letters_of(name))
     slots = symbol.page.regions.slots
     ((height, width),) = slots.around(symbol.groups).sides
     parts = slots.around(grouping.stacks(symbol.groups[0], slots))
-    has_room = width > max(ONE_SYMBOL, ONE_LETTER * letters) * max(height, grouping.LARGE)
+    has_room = width > np.clip(ONE_LETTER * letters, ONE_SYMBOL, 2 * ONE_SYMBOL) * max(height, grouping.LARGE)
     has_its_digits = name.isdecimal() and np.sum(parts.sides[:, 0] > grouping.TALL) >= letters
     return letters > 1 and bool(has_its_digits or (has_room and width > ONE_SYMBOL))
 

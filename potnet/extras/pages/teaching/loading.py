@@ -81,12 +81,15 @@ def open_sheet(path: Path, every_page: bool = False) -> Sheet:
     notes = {}
     for name, number in zip(page_names(path.name, len(numbers)), numbers if every_page else numbers[:1], strict=False):
         try:
-            page = rows_of(open_photo(path, number))
+            photo = open_photo(path, number)
+            page = rows_of(photo)
         except ValueError as error:
             problems.append(error)
             notes[name] = f"left out: {error}"
             continue
         rows += rows_by_gaps(page)
+        if photo.notes:
+            notes[name] = "; ".join(photo.notes)
         if title_marks := np.sum(page.layout.marks.extents[page.strays] >= grouping.LARGE * page.layout.size):
             notes[f"{name}, outside its boxes"] = f"{title_marks} marks are taken for a title, and passed over"
     if not rows:

@@ -27,7 +27,6 @@ CONFIRMS = 0.9  # with this share, the boxes that the gaps gave need no second o
 COPY_COSINE = 0.78  # the usual cosine between copies of one symbol is higher, and between different ones lower
 SHIFTED = 2  # symbols that must come right by moving, to show that the labels would be shifted
 UNCONFIRMED = 0.35  # the cost of a row that has the count of a line, but does not read like it
-SPELLINGS = {"×": "x", "*": "x", "X": "x", "−": "-", "–": "-", "·": "."}
 
 
 class Proofreader(Aligner):
@@ -129,7 +128,7 @@ def _can_read(line: Any) -> bool:
 
 
 def _spelt(line: str) -> list[str]:
-    return [SPELLINGS.get(letter, letter) for letter in letters_of(line)]
+    return [ready.SPELLINGS.get(letter, letter) for letter in letters_of(line)]
 
 
 def _is_known(name: str) -> bool:

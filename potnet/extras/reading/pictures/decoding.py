@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import ExifTags, Image, PngImagePlugin, UnidentifiedImageError
 
 from .. import formats
 from . import pdf
@@ -17,6 +17,8 @@ from . import pdf
 FORMATS = ["PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM", *["AVIF"] * (".avif" in Image.registered_extensions())]
 MAX_PIXELS = 120_000_000
 LONGEST_SIDE = 4  # times the wanted side: a long, narrow picture is shrunk to this, however few pixels it has
+MOST_METADATA = 2**26  # bytes of a PNG's colour profile or XMP block; Pillow's own limit is too low for some editors
+ASPECTS = (1.1, 4.5)  # of a pixel that is not square: less does not matter, and more is a slip in the file
 REDUCED = 1  # the bit by which a TIFF's frame says that it is a small copy of another
 _OUR_LIMIT = threading.Lock()  # Pillow's is a global
 _TURNS = dict(zip(range(2, 9), map(Image.Transpose, (0, 3, 1, 5, 4, 6, 2)), strict=True))  # by EXIF orientation
@@ -27,12 +29,15 @@ Source = Path | IO[bytes]
 def decode(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.Image:
     """The upright picture, in mode L, RGB, RGBA or F. A JPEG far larger than `side` comes as a smaller draft.
 
-    Its `info` says by what factor it has "shrunk", and how many "pages" its file has.
+    Its `info` says by what factor it has "shrunk", how many "pages" its file has, and its "pixel_aspect", which
+    is a pixel's height over its width.
     """
     with _stream(source) as (stream, start), _opened(stream, start) as picture:
         pages = _page_numbers(picture)
-        if picture.format == "TIFF":  # in other files, the frame that opens is the picture itself
+        if picture.format == "TIFF":  # in most other files, the frame that opens is the picture itself
             picture.seek(page or pages[0])
+        elif picture.format == "HEIF":  # its first page is the primary picture, wherever that is stored
+            picture.seek(sorted(pages, key=lambda frame: frame != picture.tell())[page])
         if picture.width * picture.height > MAX_PIXELS:
             raise Image.DecompressionBombError
         full_width = picture.width
@@ -41,7 +46,10 @@ def decode(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.Image
             picture.draft(None, (picture.width // shrink, picture.height // shrink))
         picture.load()
         info: dict = {"shrunk": round(full_width / picture.width), "pages": len(pages)}
-        decoded = _in_plain_mode(_upright(picture))
+        upright = _upright(picture)
+        aspect = _pixel_aspect(picture)
+        info["pixel_aspect"] = aspect if upright.size == picture.size else 1 / aspect
+        decoded = _in_plain_mode(upright)
         decoded.info |= info
         return decoded
 
@@ -51,7 +59,7 @@ def decode_page(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.
     with _stream(source) as (stream, start):
         if pdf.is_pdf(start):
             picture = pdf.render(stream, page, MAX_PIXELS)
-            picture.info |= {"shrunk": 1, "pages": pdf.count_pages(stream)}
+            picture.info |= {"shrunk": 1, "pixel_aspect": 1, "pages": pdf.count_pages(stream)}
             return picture
     return decode(source, side, page)
 
@@ -70,6 +78,15 @@ def is_pdf(source: Source) -> bool:
     with suppress(ValueError), _stream(source) as (_, start):
         return pdf.is_pdf(start)
     return False
+
+
+def with_square_pixels(picture: Image.Image) -> Image.Image:
+    """A decoded picture, stretched along its coarser side. A fax has twice as many pixels across as down."""
+    aspect = picture.info["pixel_aspect"]
+    size = round(picture.width * max(1, 1 / aspect)), round(picture.height * max(1, aspect))
+    if math.prod(size) > MAX_PIXELS:
+        raise ValueError(f"with square pixels, it has more than the limit of {MAX_PIXELS:,}")
+    return picture if aspect == 1 else picture.resize(size, Image.Resampling.BICUBIC)
 
 
 def shrunk(picture: Image.Image, side: int) -> tuple[np.ndarray, int]:
@@ -111,12 +128,12 @@ def _opened(stream: IO[bytes], start: bytes) -> Iterator[Image.Image]:
     """Under our limit on pixels. Pillow checks its own before it allocates, but only warns up to twice that."""
     with _OUR_LIMIT, warnings.catch_warnings():
         warnings.simplefilter("error", Image.DecompressionBombWarning)
-        usual = Image.MAX_IMAGE_PIXELS
-        Image.MAX_IMAGE_PIXELS = MAX_PIXELS
+        usual = Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK
+        Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK = MAX_PIXELS, MOST_METADATA
         try:
             yield _open_heic(stream) if formats.HEIC.match(start) else Image.open(stream, formats=FORMATS)
         finally:
-            Image.MAX_IMAGE_PIXELS = usual
+            Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK = usual
 
 
 def _open_heic(stream: IO[bytes]) -> Image.Image:
@@ -130,7 +147,9 @@ def _open_heic(stream: IO[bytes]) -> Image.Image:
 
 
 def _page_numbers(picture: Any) -> list[int]:
-    """The frames of a TIFF, without its thumbnails. The other frames of any other file are previews or films."""
+    """The pictures of a HEIC, or the frames of a TIFF but its thumbnails. Other files' frames are previews or films."""
+    if picture.format == "HEIF":
+        return list(range(picture.n_frames))
     if picture.format != "TIFF":
         return [0]
     numbers = []
@@ -139,6 +158,15 @@ def _page_numbers(picture: Any) -> list[int]:
         if not picture.tag_v2.get(ExifTags.Base.NewSubfileType, 0) & REDUCED:
             numbers.append(number)
     return numbers or [0]
+
+
+def _pixel_aspect(picture: Image.Image) -> float:
+    with suppress(TypeError, ValueError, ZeroDivisionError):
+        densities = (picture.info.get(key) for key in ("dpi", "resolution", "jfif_density", "aspect"))
+        across, down = map(float, next(filter(None, densities), (1, 1)))
+        least, most = ASPECTS
+        return across / down if least < max(across / down, down / across) < most else 1
+    return 1
 
 
 def _upright(picture: Image.Image) -> Image.Image:

@@ -42,6 +42,9 @@ class Bounds(NamedTuple):
     def in_units_of(self, length: float) -> "Bounds":
         return Bounds(self.low / length, self.high / length)
 
+    def of(self, chosen: np.ndarray) -> "Bounds":
+        return Bounds(self.low[chosen], self.high[chosen])
+
     def around(self, groups: Any) -> "Bounds":
         """One box for each group."""
         low = [self.low[group].min(axis=0) for group in groups]

@@ -13,7 +13,7 @@ from scipy import ndimage
 from potnet.dataset import MNIST_SIDE
 
 from .darkness import Darkness, darkness
-from .decoding import decode, shrunk
+from .decoding import decode, shrunk, with_square_pixels
 from .grouping import holds_a_row
 from .marks import CORE, INK_EDGE, bounding_box, depth_inside, pen_darkness, pen_width
 from .morphology import dilation, padded
@@ -44,7 +44,7 @@ def read_picture(source: Path | IO[bytes], size: int = 28) -> np.ndarray:
 
 def read_symbol(source: Path | IO[bytes], size: int) -> tuple[np.ndarray, bool]:
     """As `read_picture`, and whether the picture plainly holds a row of symbols."""
-    picture = decode(source, WORKING_SIDE)
+    picture = with_square_pixels(decode(source, WORKING_SIDE))
     levels, factor = shrunk(picture, WORKING_SIDE)
     dark = _darkness(levels)
     zoom = ENLARGED_SIDE // max(levels.shape[:2])
@@ -94,7 +94,7 @@ def _darkness(levels: np.ndarray) -> Darkness:
 
 def _close_up(source: Path | IO[bytes], window: tuple[slice, ...], factor: int, margin: int) -> tuple[np.ndarray, int]:
     """As `shrunk`, for just this window of a picture that had shrunk by `factor`."""
-    picture = decode(source)
+    picture = with_square_pixels(decode(source))
     rows, columns = window
     box = np.array([columns.start - margin, rows.start - margin, columns.stop + margin, rows.stop + margin])
     return shrunk(picture.crop(np.clip(factor * box, 0, picture.size * 2).tolist()), WORKING_SIDE)

@@ -1,0 +1,138 @@
+"""No ink vanishes or changes without a doubt, and a table's cells are right or marked."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image, ImageDraw
+
+import potnet
+from potnet.extras.pages.layout.layout import find_layout
+from potnet.extras.pages.layout.photo import open_photo
+from potnet.extras.pages.results.accuracy import compare
+from tests.extras.pages.test_numbers import PAPER, PEN, table
+from tests.support.clear_ink import INK
+from tests.support.written import MARGIN, ink_of, sheet
+
+GRID = [["305", "72", "4"], ["918", "26", "3"], ["602", "36", "8"], ["740", "95", "2"], ["269", "40", "7"]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def saved_and_read(picture, model=None):
+        picture.save(tmp_path / "page.png")
+        return potnet.transcribe(tmp_path / "page.png", model)
+
+    return saved_and_read
+
+
+def small_digits(rows, columns, pitch):
+    """On a large page, with an upright 1 at the start of each row."""
+    page = Image.new("L", (1240, 1500), 255)
+    for row, column in np.ndindex(rows, columns):
+        x, y = 60 + column * pitch, 60 + row * pitch
+        if column:
+            page.paste(0, (x, y), Image.fromarray(INK.images[INK.labels == 2 + column % 2][0]).resize((pitch, pitch)))
+        else:
+            ImageDraw.Draw(page).line(
+                [(x + pitch // 2, y + pitch // 7), (x + pitch // 2, y + pitch * 6 // 7)], 0, pitch // 8
+            )
+    return page
+
+
+def test_a_column_of_ones_is_no_dashed_rule(read):
+    assert read(small_digits(20, 3, 28)).text.split() == ["132"] * 20
+
+
+def test_a_crowded_page_keeps_its_marks(tmp_path):
+    small_digits(75, 70, 16).save(tmp_path / "a.png")
+    assert len(find_layout(open_photo(tmp_path / "a.png")).body) >= 75 * 70
+
+
+@pytest.mark.parametrize("width", [10, 22])
+def test_a_short_dash_is_no_point(read, width):
+    page = sheet("73 26", INK, gap=0.08)
+    left, right = read(page).table.iloc[1].right, read(page).table.iloc[2].left
+    x, y = (left + right - width) // 2, MARGIN + 46
+    ImageDraw.Draw(page).rounded_rectangle((x, y, x + width, y + 9), 4, PEN)
+    assert ("".join(read(page).text.split()) == "73-26") == (width == 22)
+
+
+def test_a_bold_zero_is_one_digit(read):
+    page = sheet("4 74", INK)
+    x = read(page).table.right[0] + 8
+    ImageDraw.Draw(page).arc((x, MARGIN + 20, x + 54, MARGIN + 80), 300, 280, PEN, 15)
+    assert read(page).text == "4074"
+
+
+def test_punched_holes_are_passed_over(read):
+    page = sheet("\n  4072\n\n  96\n", INK)
+    for y in (MARGIN, page.height - 2 * MARGIN):
+        ImageDraw.Draw(page).ellipse((30, y, 95, y + 65), (10, 10, 10))
+    result = read(page)
+    assert result.text == "4072\n96" and len(result.passed_over) == 2
+
+
+def test_pale_rules_inside_a_dark_frame_count_and_a_crease_does_not(read):
+    page = table(GRID, level_rules=False)
+    draw = ImageDraw.Draw(page)
+    for y, colour in (
+        (0, PEN),
+        (110, "#c8c6c4"),
+        (220, "#c8c6c4"),
+        (330, PEN),
+        (440, "#c8c6c4"),
+        (550, PEN),
+        (166, "#909090"),
+    ):
+        draw.line([(MARGIN, MARGIN + y), (page.width - MARGIN, MARGIN + y)], colour, 3)
+    assert read(page).cells["page.png"].to_numpy().tolist() == GRID
+
+
+def test_small_print_in_a_table_is_read(read):
+    page = table([["30", "72", "46"], ["", "", ""], ["62", "36", "89"]])
+    for column, digit in enumerate("435"):
+        ink = ink_of(digit, INK)
+        ink = ink.crop(ink.getbbox())
+        page.paste(PEN, (MARGIN + 60 + 260 * column, MARGIN + 150), ink.resize((ink.width * 26 // ink.height, 26)))
+    assert read(page).cells["page.png"].iloc[1].tolist() == list("435")
+
+
+def test_numbers_that_a_lost_rule_joins_are_in_doubt(read):
+    page = table([[row[2], row[2], row[1]] for row in GRID], width=150)
+    for top in range(MARGIN + 4, page.height - MARGIN, 110):
+        ImageDraw.Draw(page).rectangle((MARGIN + 145, top, MARGIN + 155, top + 102), PAPER)
+    result = read(page)
+    cells, doubts = result.cells["page.png"], result.cell_doubts["page.png"]
+    assert cells.shape == doubts.shape == (5, 2) and doubts[0].all()
+
+
+def test_a_number_unlike_its_column_is_in_doubt_and_each_symbol_has_its_cell(read):
+    result = read(table([*GRID[:2], ["62", "36", "8"], *GRID[3:]]))
+    assert result.cell_doubts["page.png"].iloc[2, 0] and not result.cell_doubts["page.png"].to_numpy().all()
+    assert list(result.table)[-3:] == ["cell_row", "cell_column", "doubt"]
+    cells = result.table.groupby(["cell_row", "cell_column"]).label.agg("".join).unstack()
+    assert cells.to_numpy().tolist() == result.cells["page.png"].to_numpy().tolist()
+
+
+def test_one_more_symbol_leaves_a_narrow_table_a_table(read, tmp_path):
+    sheet("o", INK, signs={"o": (5, 20, 30, 45)}).save(tmp_path / "ring.png")
+    model = potnet.teach(tmp_path / "ring.png", [["ring"]], potnet.numbers())
+    page = table([["30", "72"], ["96", "24"]], width=150)
+    pd.testing.assert_frame_equal(read(page, model).cells["page.png"], read(page).cells["page.png"])
+
+
+@pytest.mark.parametrize(("ink", "line"), [("4+8", "46 + 18"), ("5", "0123456789"), ("5", "abcdefghijkl")])
+def test_teach_learns_no_class_that_is_several_symbols(tmp_path, ink, line):
+    sheet(f"237\n{ink}", INK, gap=0.8).save(tmp_path / "a.png")
+    with pytest.warns(UserWarning, match="line 2: .*left out"):
+        assert {*map(len, potnet.teach(tmp_path / "a.png", f"237\n{line}").classes_)} == {1}
+
+
+def test_a_long_word_still_names_a_symbol(tmp_path):
+    sheet("5", INK).save(tmp_path / "a.png")
+    assert potnet.teach(tmp_path / "a.png", "exclamation_mark").classes_.tolist() == ["exclamation_mark"]
+
+
+def test_other_spellings_of_the_signs_are_no_errors():
+    assert compare([list("3x4-2")], "3×4−2", potnet.numbers().classes_).errors == 0
+    assert compare([list("x")], "×", ["x", "×"]).errors == 1
