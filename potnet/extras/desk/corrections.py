@@ -1,6 +1,7 @@
 """One page as the steps taken on it leave it."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..pages.results.transcript import PageInfo
 from ..pages.segmentation.regrouping import Editor
 from ..pages.segmentation.segmentation import Segmentation
 from ..pages.segmentation.symbols import Symbols, cut_out_symbols
+from ..reading.pictures import pdf
+from ..reading.pictures.decoding import is_pdf
 from .journal import NumberedSteps, Step
 
 
@@ -51,15 +54,15 @@ class Corrector:
 
     def page(self, title: str, address: Step, path: Path, steps: NumberedSteps) -> DeskPage:
         if steps != self._steps:
-            self._apply(steps)
+            self._apply(steps, path, address["page"])
         info = PageInfo.of(self._segmentation, path, address["page"])
         if self._lost:
             info = info._replace(notes=(*info.notes, f"{self._lost} of your steps find no writing in their boxes now"))
         return DeskPage(address, info, self._rows.layout.frame, self._symbols.on(title), self._corrections)
 
-    def _apply(self, steps: NumberedSteps) -> None:
+    def _apply(self, steps: NumberedSteps, path: Path, page: int) -> None:
         editor = Editor(self._segmentation.rows)
-        said = _follow(steps, editor)
+        said = _follow([(number, self._in_our_pixels(step, path, page)) for number, step in steps], editor)
         rows = editor.result()
         if not np.array_equal(rows.regions.shapes.parts, self._rows.regions.shapes.parts):
             self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side)
@@ -72,6 +75,20 @@ class Corrector:
                 getattr(corrections, field)[region] = value
         self._corrections = corrections[self._symbols.region]
         self._steps = steps
+
+    def _in_our_pixels(self, step: Step, path: Path, page: int) -> Step:
+        """A PDF has no pixels of its own, so a step says at what `size` it saw the page. Those of 0.4 did not."""
+        ours = self._rows.layout.frame.size
+        scale = np.tile(np.divide(ours, step.get("size") or _size_in_old_steps(path, page) or ours), 2)
+        return step | {key: np.rint(scale * step[key]).astype(int).tolist() for key in ("box", "other") if key in step}
+
+
+@cache
+def _size_in_old_steps(path: Path, page: int) -> tuple[int, int] | None:
+    if not is_pdf(path):
+        return None
+    with path.open("rb") as stream:
+        return pdf.unfloored_size(stream, page)
 
 
 def _follow(steps: NumberedSteps, editor: Editor) -> dict[int, dict]:

@@ -3,10 +3,11 @@
 const ZOOM_STEP = 1.5;
 const MOST_ZOOM = 12;
 const CUT_STEP = 0.05; // of the box, for each press of an arrow
-const SEEN_MS = 400; // a symbol has been seen once it has been shown for this long
 const SILENT_MS = 4000; // Python says at once that it has a message, unless it is busy or gone
-const SILENT = "Python has not answered. If the kernel was restarted, run this cell again. If other cells are running, wait.";
-const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows, Page Up, Page Down: move · Shift+↓: split ·
+const SILENT = "Python has not answered. If the kernel was restarted, choose Run > Run All Cells. If other cells are running, wait.";
+const NO_FILE = "That is a link or some text, and no file. Save the picture first, and drop its file.";
+const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows: move, after Enter from the symbol just named ·
+  Page Up, Page Down: change page · Shift+↓: split ·
   Shift+→, Shift+← or Shift+click: join · Shift+↑: space · Delete: dirt · Ctrl+Z: undo · Alt+↑, Alt+↓: zoom`;
 
 function overlap(a, b) {
@@ -26,21 +27,20 @@ function save({ download }, buffers) {
 function render({ model, el }) {
   let marks = [];
   let starts = {};
+  let turnsOf = new Map(); // by the page's name
   let chosen = null;
   let zoom = 1;
   let waiting = 0; // answers that Python still owes
   let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
-  let settled = null; // what was chosen at the last step or answer; anything else is the reader's own choice since
+  let lastNamed = null; // until another is chosen: the desk moves on by itself, but the arrows go on from here
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
-  let shownAt = 0; // when the desk last moved on by itself
-  let typedBlind = false; // whether the name in the box was begun before its symbol was shown
   let silence = null; // a timer
-  const ahead = []; // names that were entered before their symbols were shown
+  const inLine = []; // keys and clicks that came while Python was working, as { label, action }
   const urls = new Map();
 
   const button = (text, onclick) => make("button", { onclick }, text);
   const tool = (text, action) => button(text, () => {
-    action();
+    inTurn(text.textContent ?? text, action);
     name.focus({ preventScroll: true });
   });
   const pages = make("div", { className: "pages" });
@@ -57,17 +57,23 @@ function render({ model, el }) {
   const knife = make("div", { className: "knife" });
   const outline = make("div", { className: "outline" }, knife);
   const closeUp = make("div", { className: "close-up" }, outline);
-  const start = make("select", { onchange: () => send(starts[start.value]) });
+  const start = make("select", { onchange: () => inTurn(start.value, send.bind(null, starts[start.value])) });
   const chooser = fileChooser(true, add);
-  const download = (what) => button(what, () => {
+  const download = (text, what) => button(text, () => inTurn(text, () => {
     onAnswer = save;
     send({ do: "download", what });
-  });
+  }));
+  const downloadCells = download("table's cells", "cells");
   const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
     make("label", {}, "Start from ", start), tool("Undo", undo),
     tool("Zoom in", () => magnify(1)), tool("Zoom out", () => magnify(-1)),
-    make("span", { className: "downloads" }, "Download the ", ...["text", "table", "model"].map(download)));
-  const edits = make("div", { className: "bar" }, name, tool("Name", give), tool("Pass", pass), tool("Split", aim),
+    make("span", { className: "downloads" }, "Download the ", download("text", "text"), downloadCells,
+      download("list of symbols", "table"), download("model", "model")));
+  const nameButton = button("Name", () => {
+    pressed("Enter");
+    name.focus({ preventScroll: true });
+  });
+  const edits = make("div", { className: "bar" }, name, nameButton, tool("Pass", pass), tool("Split", aim),
     tool("Join next", () => join(1)), tool("Space", space), tool("Dirt", dirt));
   const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, typedAhead, counts, classes));
   const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems, offer,
@@ -76,7 +82,7 @@ function render({ model, el }) {
   root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
   const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
-    tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (page.turns + 1) % 4 })),
+    tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (turnsOf.get(page.name) + 1) % 4 })),
     tool("Remove", () => send({ do: "remove", sheet: page.name })),
   ]);
 
@@ -91,8 +97,8 @@ function render({ model, el }) {
   }
 
   function send(message) {
+    if (message.do !== "name") lastNamed = null;
     wait(1);
-    settled = chosen;
     try {
       model.send(message);
     } catch {
@@ -100,60 +106,47 @@ function render({ model, el }) {
     }
   }
 
-  // Until the last step is answered, the reader knows which symbol is next only by choosing it.
-  const isBlind = () => waiting > 0 && chosen === settled;
+  // Everything that the reader does takes its turn here, so the same keys give the same result at any speed.
+  function inTurn(label, action) {
+    inLine.push({ label, action });
+    goOn();
+  }
+
+  function goOn() {
+    while (inLine.length && !waiting) inLine.shift().action();
+    const labels = inLine.flatMap(({ label }) => [make("kbd", {}, make("bdi", {}, label)), " "]);
+    typedAhead.replaceChildren(...(labels.length ? ["Waiting their turn: ", ...labels, "Escape drops them."] : []));
+    name.placeholder = whatEnterDoes();
+  }
+
+  function whatEnterDoes() {
+    if (waiting) return "Enter waits its turn";
+    if (cut) return "Enter splits";
+    return guess() ? `Enter keeps ${guess()}` : "its name; Enter passes";
+  }
+
+  function guess() {
+    return chosen?.kept && chosen.says === chosen.best_guess ? chosen.says : "";
+  }
 
   function onChosen(what, more = {}) {
-    if (!chosen) return false;
-    if (isBlind()) {
-      status.textContent = "Working… Press that key again when the next symbol is shown.";
-      return false;
-    }
-    send({ do: what, sheet: chosen.sheet, box: chosen.box, ...more });
-    return true;
+    if (chosen) send({ do: what, sheet: chosen.sheet, box: chosen.box, ...more });
   }
 
   function add(files) {
+    if (!files.length) return problems.replaceChildren(make("p", {}, NO_FILE));
     wait(files.length);
-    settled = chosen;
     onAnswer = () => name.focus({ preventScroll: true });
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
-  // A name that was typed for a symbol not yet seen waits in line, until Enter gives it to one that has been.
-  function give() {
-    if (cut) return onChosen("split", cut);
-    const typed = name.value.trim();
-    const isUnseen = isBlind() || ((typedBlind || ahead.length > 0) && performance.now() - shownAt < SEEN_MS);
-    if (typed && isUnseen) {
-      ahead.push(typed);
-      name.value = "";
-    } else if (!isUnseen || isBlind()) {
-      const guess = chosen?.kept && chosen.says === chosen.best_guess ? chosen.says : "";
-      const label = typed || ahead[0] || guess;
-      if (!label) pass();
-      else if (onChosen("name", { label })) {
-        if (!typed) ahead.shift();
-        name.value = "";
-      }
-    }
-    showAhead();
+  function give(typed) {
+    if (cut && !typed) return onChosen("split", cut);
+    const label = typed || guess();
+    if (!label) return pass();
+    lastNamed = chosen;
+    onChosen("name", { label });
   }
-
-  function showAhead() {
-    const names = ahead.flatMap((one) => [make("kbd", {}, make("bdi", {}, one)), " "]);
-    const advice = "Enter gives the first to this symbol, and Escape drops them.";
-    typedAhead.replaceChildren(...(ahead.length ? ["Typed ahead: ", ...names, advice] : []));
-  }
-
-  function dropAhead() {
-    ahead.length = 0;
-    showAhead();
-  }
-
-  name.onbeforeinput = () => {
-    if (name.value === "") typedBlind = isBlind();
-  };
 
   function pass() { onChosen("next", { mark: chosen?.index }); }
   function dirt() { onChosen("dirt"); }
@@ -183,7 +176,8 @@ function render({ model, el }) {
     const across = (event.clientX - box.left) / box.width;
     const down = (event.clientY - box.top) / box.height;
     const share = cut?.across ? across : down;
-    if (cut && share > 0 && share < 1) onChosen("split", { across: 0, down: 0, [cut.across ? "across" : "down"]: share });
+    const where = { across: 0, down: 0, [cut?.across ? "across" : "down"]: share };
+    if (cut && !waiting && share > 0 && share < 1) inTurn("split", () => onChosen("split", where));
     name.focus({ preventScroll: true });
   };
 
@@ -193,21 +187,30 @@ function render({ model, el }) {
     reveal(pages, chosen?.element);
   }
 
-  function clicked(mark, event) {
-    if (event.shiftKey && chosen) join(0, mark);
-    else choose(mark);
+  // Each answer brings new marks, so one that was kept from before is found again by its box.
+  function again(old) {
+    return best(marks.filter((mark) => mark.sheet === old?.sheet), (mark) => overlap(mark.box, old.box));
+  }
+
+  function clicked(mark, { shiftKey }) {
+    inTurn("click", () => (shiftKey && chosen ? join(0, again(mark)) : choose(again(mark))));
     name.focus({ preventScroll: true });
+  }
+
+  function step(move) {
+    choose(again(lastNamed));
+    move();
   }
 
   function choose(mark) {
     if (!mark) return;
     for (const element of root.querySelectorAll(".chosen")) element.classList.remove("chosen");
     chosen = mark;
+    lastNamed = null;
     cut = null;
     knife.className = "knife";
     for (const element of [mark.element, mark.letter]) element?.classList.add("chosen");
     placed(outline, ...crop(closeUp, mark, CLOSE_UP, 2 * MARGIN));
-    name.placeholder = mark.kept && mark.says === mark.best_guess ? `Enter keeps ${mark.says}` : "type its name";
     closeUp.title = mark.kept ? `best guess ${mark.best_guess}, likeness ${mark.likeness}` : "passed over";
     drawClass(members, marks, mark, clicked);
     reveal(pages, mark.element);
@@ -227,7 +230,7 @@ function render({ model, el }) {
     choose(marks.find((mark) => mark.page.index === chosen.page.index + way && mark.kept));
   }
 
-  const always = { Enter: give, "Shift+Enter": pass, "Alt+ArrowUp": () => magnify(1), "Alt+ArrowDown": () => magnify(-1) };
+  const always = { "Shift+Enter": pass, "Alt+ArrowUp": () => magnify(1), "Alt+ArrowDown": () => magnify(-1) };
   const aiming = {
     ArrowLeft: () => aim("across", -1), ArrowRight: () => aim("across", 1),
     ArrowUp: () => aim("down", -1), ArrowDown: () => aim("down", 1),
@@ -237,21 +240,34 @@ function render({ model, el }) {
     },
   };
   const untyped = {
-    ArrowLeft: () => choose(marks[chosen.index - 1]), ArrowRight: () => choose(marks[chosen.index + 1]),
-    ArrowUp: () => toRow(-1), ArrowDown: () => toRow(1), PageUp: () => toPage(-1), PageDown: () => toPage(1),
+    ArrowLeft: () => step(() => choose(marks[chosen.index - 1])), ArrowRight: () => step(() => choose(marks[chosen.index + 1])),
+    ArrowUp: () => step(() => toRow(-1)), ArrowDown: () => step(() => toRow(1)), PageUp: () => toPage(-1), PageDown: () => toPage(1),
     "Shift+ArrowLeft": () => join(-1), "Shift+ArrowRight": () => join(1), "Shift+ArrowDown": aim, "Shift+ArrowUp": space,
-    Delete: dirt, "Ctrl+Backspace": dirt, Escape: dropAhead,
+    Delete: dirt, "Ctrl+Backspace": dirt, Escape: () => {},
   };
+
+  // Enter takes the name out of the box at once. What any other key means is settled when its turn comes.
+  function pressed(key) {
+    const typed = key === "Enter" ? name.value.trim() : "";
+    if (key === "Enter") name.value = "";
+    inTurn(typed || key.replace("Arrow", ""), () => {
+      const keys = { ...always, ...untyped, ...(cut ? aiming : {}), Enter: () => give(typed) };
+      if (key === "Ctrl+z") undo();
+      else if (chosen) keys[key]();
+    });
+  }
+
   root.onkeydown = (event) => {
     const held = { Ctrl: event.ctrlKey || event.metaKey, Alt: event.altKey, Shift: event.shiftKey };
     const key = [...Object.keys(held).filter((one) => held[one]), event.key].join("+");
     const typing = event.target === name && name.value !== "";
-    const ours = event.target === name && chosen && { ...always, ...(typing ? {} : untyped), ...(cut ? aiming : {}) };
-    const action = key === "Ctrl+z" && !typing ? undo : ours?.[key];
-    if (!action || event.isComposing || (event.repeat && !key.startsWith("Arrow"))) return;
+    const inBox = event.target === name && (key === "Enter" || key in always || (key in untyped && !typing));
+    if (!(inBox || (key === "Ctrl+z" && !typing)) || event.isComposing) return;
     event.preventDefault();
     event.stopPropagation();
-    action();
+    if (event.repeat && !key.startsWith("Arrow")) return;
+    if (key === "Escape") inLine.length = 0;
+    pressed(key);
   };
   root.ondragover = (event) => {
     event.preventDefault();
@@ -270,6 +286,7 @@ function render({ model, el }) {
       return { ...mark, index, page, at: page.place(mark.box) };
     });
     starts = view.starts;
+    turnsOf = new Map(view.pages.map((page) => [page.name, page.turns]));
     start.replaceChildren(...Object.keys(starts).map((one) => make("option", { value: one, selected: one === view.start }, one)));
     drawPages([...byName.values()], marks);
     drawText(marks, view.skipped);
@@ -284,13 +301,12 @@ function render({ model, el }) {
       chip.append(make("sub", {}, sizes.get(says)));
       return chip;
     }));
-    const free = chosen === settled && !waiting; // a name must not land on another symbol than it was typed for
-    const focus = free && view.focus?.box && view.focus.sheet ? view.focus : chosen;
-    const own = chosen !== settled && waiting;
+    const named = lastNamed;
+    const focus = view.focus?.box && view.focus.sheet ? view.focus : chosen;
     chosen = null;
-    choose(best(marks.filter((mark) => mark.sheet === focus?.sheet), (mark) => overlap(mark.box, focus.box)) ?? marks[0]);
-    settled = own ? null : chosen;
-    if (free) shownAt = performance.now();
+    choose(again(focus) ?? marks[0]);
+    lastNamed = named;
+    downloadCells.hidden = !view.has_cells;
     problems.append(...view.notices.map((notice) => make("p", {}, notice)));
     const instead = view.offer && tool("Start from no model", () => send(view.offer));
     offer.replaceChildren(...(instead ? ["Much of a page is unlike this model. Is it in another script? ", instead] : []));
@@ -318,10 +334,14 @@ function render({ model, el }) {
     wait(-1);
     status.textContent = "";
     if (message.pages) show(message, buffers);
-    else if (message.problem !== undefined) problems.append(make("p", {}, message.problem));
+    else if (message.problem !== undefined) {
+      const dropped = inLine.splice(0).map(({ label }) => label); // they were meant to follow a step that failed
+      problems.append(make("p", {}, message.problem + (dropped.length ? ` Not done: ${dropped.join(", ")}.` : "")));
+    }
     if (waiting) return;
     onAnswer?.(message, buffers);
     onAnswer = null;
+    goOn();
   }
 
   model.on("msg:custom", answered);

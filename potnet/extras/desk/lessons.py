@@ -24,6 +24,11 @@ class Lessons:
         self.saved_as: Path | None = None
         self._relearn(self._last_saved())
 
+    @property
+    def own(self) -> list[Lesson]:
+        """Those that came from the pad: here, all of them."""
+        return self.taught
+
     def add(self, symbol: np.ndarray, label: str) -> str:
         self._relearn([*self.taught, (symbol, label)])
         return label

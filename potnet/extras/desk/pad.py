@@ -159,14 +159,16 @@ class Pad(ui.HBox):
         elif self._is_many:
             self._is_many = False
             self._say(f"{MANY_ON_THE_PAD} If it really is one symbol, click Teach again.")
+        elif any(name == label and np.array_equal(image, symbol) for image, name in self.lessons.own[-1:]):
+            self._say(f"Learned {label} from this picture already.")  # as after a double click
         else:
             self._change("Learned", lambda: self.lessons.add(symbol, label))
 
     def _undo(self, _button: Any) -> None:
-        if self.lessons.taught:
+        if self.lessons.own:
             self._change("Forgot the last lesson,", self.lessons.undo)
         else:
-            self._say("There is no lesson to undo.")
+            self._say("There is no lesson from the pad to undo.")
 
     def _change(self, verb: str, change: Callable[[], str]) -> None:
         done = "Nothing changed"

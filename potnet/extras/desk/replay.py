@@ -1,5 +1,6 @@
 """Replay the journal: which model and which pages are on the desk after some steps."""
 
+import json
 import os
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,12 +19,15 @@ from ..pages.teaching import teaching
 from ..reading.pictures.decoding import page_numbers
 from .corrections import Corrector, DeskPage
 from .journal import Journal, NumberedSteps, Step, key
+from .revision import Earlier
 from .state import State
 
 REFERENCES = "the references"
 DIGITS = "the ready digits"
 NUMBERS = "the ready numbers"
 NOTHING = "no model"
+ARRANGING = "start", "add", "remove", "turn"  # steps that say what is to be read, and by which model
+KEPT_STATES = 6
 
 
 class _Wanted(NamedTuple):
@@ -48,10 +52,34 @@ class Replay:
         self._recognizers: dict[str, Recognizer] = {}
         self._page_numbers: dict[str, list[int]] = {}
         self._correctors: dict[tuple, Corrector] = {}
+        self._states: dict[tuple, State] = {}  # the last that were used come last
         self.cache = PageCache()
         self.on_reading: Callable[[str, Path, int], None] | None = None  # hears of each page before it is read
 
     def state(self, steps: list[Step]) -> State:
+        """With the earlier readings that `revision.py` holds it against."""
+        ends = [number + 1 for number, step in enumerate(steps) if step["do"] != "space" and not step.get("confirms")]
+        before_last, after_last = [0, 0, *ends][-2:]
+        arranged = [number + 1 for number, step in enumerate(steps) if step["do"] in ("start", "add", "turn")]
+        before_last = max([before_last, *arranged])  # those correct nothing
+        arrangement = [
+            {key: step[key] for key in step if key != "lessons"} for step in steps if step["do"] in ARRANGING
+        ]
+        untouched, before, after = (
+            self._recalled(some).unrevised for some in (arrangement, steps[:before_last], steps[:after_last])
+        )
+        held = steps[after_last - 1].get("held", []) if after_last else []
+        return self._recalled(steps).revised_by(Earlier(untouched, before, after, held))
+
+    def _recalled(self, steps: list[Step]) -> State:
+        """A step needs four states, of which the step before has made three."""
+        which = json.dumps(steps), self._journal.start
+        self._states[which] = self._states.pop(which) if which in self._states else self._after(steps)
+        if len(self._states) > KEPT_STATES:
+            del self._states[next(iter(self._states))]
+        return self._states[which]
+
+    def _after(self, steps: list[Step]) -> State:
         starts, chosen = self.starts(steps)
         recognizer = self._recognizer(starts[chosen])
         pages: dict[str, DeskPage] = {}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..classifier import PotentialClassifier
 from ..pages.columns import strings
-from ..pages.pipeline import document_of
+from ..pages.pipeline import document_of, with_readings
 from ..pages.recognition.recognition import Hints, Readings, Recognizer
 from ..pages.results.transcript import BOX, Document, Transcript, with_last_columns_last
 from ..pages.segmentation.specks import point_likeness
@@ -19,8 +19,9 @@ from ..reading.pictures.grouping import SPECK
 from ..reading.pictures.marks import bounding_box
 from ..reading.pictures.symbols import as_in_mnist
 from .corrections import Corrections, DeskPage
-from .journal import Step
+from .journal import NumberedSteps, Step
 from .lessons import Lesson, lesson_names, with_lessons
+from .revision import Earlier, Held, Revised, revise
 
 TRIED = 100  # symbols that are tried as the next to name; more are slower, and hardly better
 
@@ -31,27 +32,31 @@ class State:
     recognizer: Recognizer
     pages: dict[str, DeskPage]
     skipped: dict[str, str]  # why other pages could not be read
+    earlier: Earlier | None = None  # without it, the readings are the recognizer's own
 
     @cached_property
     def symbols(self) -> Symbols:
-        """Those of every page, and then the drawings from the pad."""
+        """Those of every page, and then the lessons that are on none."""
         side = min(self.recognizer.shape)
-        images = [_resized(np.array(step["image"], np.uint8), side) for step in self._drawings.values()]
-        drawn = Symbols.loose(np.array(images, np.uint8).reshape(-1, side, side))
-        return Symbols.concatenate([*(page.symbols for page in self.pages.values()), drawn])
+        images = [_resized(np.array(lesson["image"], np.uint8), side) for _, lesson in self._loose_lessons]
+        places = [lesson.get("place", [None] * 3) for _, lesson in self._loose_lessons]
+        loose = Symbols.loose(np.array(images, np.uint8).reshape(-1, side, side))
+        loose = replace(loose, place=np.array(places, float).reshape(-1, 3))
+        return Symbols.concatenate([*(page.symbols for page in self.pages.values()), loose])
 
     @cached_property
     def corrections(self) -> Corrections:
         """One for each of `symbols`."""
-        names = np.array([step["label"] for step in self._drawings.values()], object)
-        drawn = replace(Corrections.none(len(names)), name=names, step=np.array(list(self._drawings), int))
-        return Corrections.concatenate([*(page.corrections for page in self.pages.values()), drawn])
+        names = np.array([lesson["label"] for _, lesson in self._loose_lessons], object)
+        steps = np.array([number for number, _ in self._loose_lessons], int)
+        loose = replace(Corrections.none(len(names)), name=names, step=steps)
+        return Corrections.concatenate([*(page.corrections for page in self.pages.values()), loose])
 
     @cached_property
     def named(self) -> np.ndarray:
         """The indices of the symbols that have a name, in the order in which they got it."""
         named = np.flatnonzero(self.corrections.name != "")
-        return named[self.corrections.step[named].argsort()]
+        return named[self.corrections.step[named].argsort(kind="stable")]
 
     @cached_property
     def lessons(self) -> list[Lesson]:
@@ -65,12 +70,16 @@ class State:
         return model if hasattr(model, "network_") else None
 
     @cached_property
-    def document(self) -> Document:
+    def unrevised(self) -> Document:
         references = strings(len(self.symbols))
         references[self.named] = lesson_names(self.recognizer.model, self.lessons)
         hints = Hints(self.corrections.name, references, self.corrections.is_dirt)
         infos = {name: page.info for name, page in self.pages.items()}
-        return document_of(self.symbols, self.recognizer, infos, self.skipped, hints, self.corrections.space)
+        return document_of(self.symbols, self.recognizer, infos, self.skipped, hints)
+
+    @cached_property
+    def document(self) -> Document:
+        return with_readings(self.unrevised, self._revised.readings, self.corrections.space)
 
     @property
     def readings(self) -> Readings:
@@ -103,6 +112,7 @@ class State:
             doubt=readings.doubt & readings.is_kept,
             margin=readings.margin,
             likeness=readings.likeness,
+            changed=self._revised.is_changed[on_pages],
             named=self.corrections.name[: len(symbols)] != "",
         )
         table.loc[text.symbol, "row"] = text.row
@@ -110,17 +120,37 @@ class State:
         return table
 
     def worth_naming(self, without: Collection[int] = ()) -> int | None:
-        """The index of the symbol to name next: one in doubt, if there is any."""
-        read = np.flatnonzero(self.readings.is_read)
+        """The index of the symbol to name next: one that a correction has changed, or else one in doubt, if any is."""
+        read = np.flatnonzero(self.unrevised.readings.is_read)
         askable = self._askable()[read] & ~np.isin(read, list(without))
         if not askable.any():
             return None
         pile = self.recognizer.pile(self.symbols.image[read], self.corrections.name[read])
-        for among in (askable & self.readings.doubt[read], askable):
-            tried = np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED]
-            if len(best := pile.worth_naming(1, tried)):
-                return int(read[best[0]])
-        return None
+        in_doubt = askable & (self.readings.doubt & self.readings.is_kept)[read]
+        among = next(some for some in (in_doubt & self._revised.overrules_model[read], in_doubt, askable) if some.any())
+        tried = np.random.default_rng(0).permutation(np.flatnonzero(among))[:TRIED]
+        best = [*pile.worth_naming(1, tried), *np.flatnonzero(in_doubt)]  # the pile passes over a named one's copies
+        return int(read[best[0]]) if best else None
+
+    @property
+    def held(self) -> list[Held]:
+        """What stays in the text, in doubt, though the recognizer has dropped it."""
+        return self._revised.held
+
+    def revised_by(self, earlier: Earlier) -> "State":
+        state = replace(self, earlier=earlier)
+        vars(state)["unrevised"] = self.unrevised  # fills its cache, since reading is the slow part
+        return state
+
+    def lessons_of(self, sheet: str) -> list[Step]:
+        """What the names on this page teach, in a form for the journal."""
+        own = self.named[self.symbols.sheet[self.named] == sheet]
+        places = self.symbols.place.astype(object)
+        places[np.isnan(self.symbols.place)] = None
+        return [
+            {"label": self.corrections.name[one], "image": self.symbols.image[one].tolist(), "place": list(places[one])}
+            for one in own
+        ]
 
     def changes(self, before: "State") -> np.ndarray:
         """The symbols that say something else than `before`, apart from those that were named then or are now."""
@@ -137,8 +167,21 @@ class State:
         return ~is_settled & (~is_speck | may_be_punctuation)
 
     @cached_property
-    def _drawings(self) -> dict[int, Step]:
-        return {number: step for number, step in enumerate(self.steps) if step["do"] == "draw"}
+    def _revised(self) -> Revised:
+        is_free = (self.corrections.name == "") & ~self.corrections.is_dirt
+        earlier = self.earlier or Earlier(self.unrevised, self.unrevised, self.unrevised)
+        return revise(self.unrevised, earlier, is_free)
+
+    @cached_property
+    def _loose_lessons(self) -> NumberedSteps:
+        """The drawings from the pad, and what each page had taught when it was last removed, unless it is back."""
+        drawn = [(number, step) for number, step in enumerate(self.steps) if step["do"] == "draw"]
+        removals = {
+            (step["file"], step.get("page")): number for number, step in enumerate(self.steps) if step["do"] == "remove"
+        }
+        here = {(page.address["file"], page.address["page"]) for page in self.pages.values()}
+        gone = [number for page, number in removals.items() if page not in here]
+        return drawn + [(number, lesson) for number in gone for lesson in self.steps[number].get("lessons", [])]
 
 
 def _resized(image: np.ndarray, side: int) -> np.ndarray:

@@ -38,7 +38,7 @@ DONE = {
     "dirt": "Marked as dirt.",
     "start": "Read the pages anew.",
     "turn": "Turned the page.",
-    "remove": "Removed the page, with its names.",
+    "remove": "Removed the page. What its names taught is kept.",
 }
 
 Focus = dict[str, Any]  # the `sheet` and the `box` that the browser should choose
@@ -91,10 +91,10 @@ class Desk(Receiver):
 
     def drop(self, name: str, content: bytes) -> None:
         try:
-            self.work.drop(name, content)
+            is_new = self.work.drop(name, content)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-        self._done(f"Added {name}.", self._next())
+        self._done(f"Added {name}." if is_new else f"{name} is on the desk already.", self._next())
 
     def show(self, said: str, focus: Focus | None = None, before: State | None = None) -> None:
         """Send all that the desk shows, and move to `focus`. What has changed since `before` is pointed out."""
@@ -110,6 +110,7 @@ class Desk(Receiver):
         view = {
             "pages": [_described(name, page, state) for name, page in state.pages.items()],
             "marks": _listed(state.marks, changed),
+            "has_cells": bool(state.transcript.cells),
             "skipped": state.skipped,
             "starts": starts,
             "start": start,
@@ -155,6 +156,10 @@ class Desk(Receiver):
                 self._undo()
             case "name":
                 self._name(step, here)
+            case "space" if not _may_have_a_space(self.work.state, here):
+                self.show("Nothing changed: a space can only stand between two symbols of a row.", here)
+            case "turn" if self.work.state.pages[sheet].frame.turns == step["turns"]:
+                self.show("Nothing changed: the page is that way up already.")
             case "split":
                 self.work.do(step, sheet)
                 self._done("Split the box.", here | {"box": _first_part(step)})
@@ -202,6 +207,12 @@ class Desk(Receiver):
         return LIVE
 
 
+def _may_have_a_space(state: State, here: Focus) -> bool:
+    marks = state.marks[state.marks.kept & (state.marks.sheet == here["sheet"])]
+    later_ones = marks[marks.row.duplicated()]
+    return bool((later_ones[BOX] == here["box"]).all(axis=1).any())
+
+
 def _first_part(split: Step) -> list[float]:
     left, top, right, bottom = split["box"]
     return [left, top, left + (right - left) * (split["across"] or 1), top + (bottom - top) * (split["down"] or 1)]
@@ -221,7 +232,9 @@ def _advice(state: State) -> str:
 
 
 def _listed(marks: pd.DataFrame, changed: np.ndarray) -> str:
-    listed = marks.drop(columns=BOX).assign(changed=marks.index.isin(changed), box=marks[BOX].to_numpy().tolist())
+    listed = marks.drop(columns=BOX).assign(
+        changed=marks.changed | marks.index.isin(changed), box=marks[BOX].to_numpy().tolist()
+    )
     return listed.to_json(orient="records", double_precision=2)
 
 

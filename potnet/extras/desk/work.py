@@ -13,13 +13,16 @@ import numpy as np
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier, saved_models
-from ..pages.results.export import TABLE_FILE, TEXT_FILE, Writer, result_files, write_files
+from ..pages.results.export import CELLS_FILE, TABLE_FILE, TEXT_FILE, Writer, cell_files, result_files, write_files
+from ..pages.results.transcript import BOX
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
 from .replay import Replay
 from .state import State
 
 RESULTS = {"text": TEXT_FILE, "table": TABLE_FILE}
+MODEL_FILE = "model.npz"
+DOWNLOADS = RESULTS | {"cells": CELLS_FILE, "model": MODEL_FILE}  # how their files' names end
 
 
 class ChangedElsewhere(ValueError):
@@ -43,6 +46,7 @@ class Work:
         self.saved_as: Path | None = None
         self.notices: list[str] = []  # what the user has yet to be told
         self._references = model
+        self._result_names = set(RESULTS.values())  # that we have written, and so may take away
         self._saved_lessons: tuple | None = None
 
     @cached_property
@@ -63,13 +67,15 @@ class Work:
         shown = self.state
         if sheet is not None:
             page = shown.pages[sheet]
-            step = step | page.address
+            step = step | page.address | _circumstances(step, sheet, shown)
             if not self.journal.file(step["file"]).exists():
                 self.journal.keep(page.info.path.read_bytes())
+        if shown.held:
+            step = step | {"held": shown.held}
         self._take(self.replay.state([*self._steps(), step]))
 
-    def drop(self, name: str, content: bytes) -> None:
-        """A photo to read, or a saved model to start from."""
+    def drop(self, name: str, content: bytes) -> bool:
+        """A photo to read, or a saved model to start from. Returns False if the desk has it already."""
         self.catch_up()
         steps = self.state.steps
         file = self.journal.keep(content)
@@ -79,7 +85,10 @@ class Work:
             if not any(file in step.values() for step in steps):
                 self.journal.file(file).unlink()
             raise
-        self._take(state)
+        is_new = (state.pages.keys(), state.recognizer) != (self.state.pages.keys(), self.state.recognizer)
+        if is_new:
+            self._take(state)
+        return is_new
 
     def step_back(self) -> Step:
         self._refuse_if_behind()
@@ -100,14 +109,18 @@ class Work:
         self.do(_drawing(symbol, label))
         return label
 
+    @property
+    def own(self) -> list[Lesson]:
+        """The lessons that came from the pad."""
+        return [(np.array(step["image"], np.uint8), step["label"]) for step in self.state.steps if step["do"] == "draw"]
+
     def undo(self) -> str:
-        """Forget the last lesson, whatever steps came after it, and return its label."""
+        """Forget the pad's last lesson, whatever steps came after it, and return its label."""
         self._refuse_if_behind()
-        state = self.state
-        last = state.named[-1]
-        others = [step for number, step in enumerate(state.steps) if number != state.corrections.step[last]]
-        self._take(self.replay.state(others))
-        return state.corrections.name[last]
+        steps = self.state.steps
+        last = max(number for number, step in enumerate(steps) if step["do"] == "draw")
+        self._take(self.replay.state(steps[:last] + steps[last + 1 :]))
+        return steps[last]["label"]
 
     def save(self) -> None:
         """The journal is already safe. This writes what follows from it: the text, the table and the model.
@@ -117,7 +130,7 @@ class Work:
         if self.state.pages:
             self.journal.folder.mkdir(parents=True, exist_ok=True)
         results = {self.journal.folder / name: write for name, write in self._results().items()}
-        for name in RESULTS.values():
+        for name in self._result_names:
             if self.journal.folder / name not in results:
                 (self.journal.folder / name).unlink(missing_ok=True)
         try:
@@ -127,13 +140,20 @@ class Work:
             raise OSError(f"{error} Is it open in another program? Your steps are safe.") from None
 
     def content(self, what: str) -> tuple[str, bytes]:
-        """The name and the bytes of the "text", the "table" or the "model", even if its file cannot be replaced."""
-        state = self.state
-        if not (state.model if what == "model" else state.pages):
-            raise ValueError(f"There is no {what} yet.")
+        """The name and the bytes of a download, even if its file cannot be replaced.
+
+        `what` is the "text", the "table" of symbols, the "cells" of the ruled tables, or the "model".
+        """
+        results = self._results() | ({MODEL_FILE: self._write_model} if self.state.model else {})
+        wanted = [name for name in results if name.endswith(DOWNLOADS[what])]
+        if not wanted:
+            raise ValueError("No page has a ruled table." if what == "cells" else f"There is no {what} yet.")
         with TemporaryDirectory() as scratch:
-            path = Path(scratch, RESULTS.get(what, "model.npz"))
-            (self._write_model if what == "model" else self._results()[path.name])(path)
+            folder = Path(scratch, what)
+            folder.mkdir()
+            for name in wanted:
+                results[name](folder / name)
+            path = folder / wanted[0] if len(wanted) == 1 else Path(shutil.make_archive(str(folder), "zip", folder))
             return path.name, path.read_bytes()
 
     def files(self) -> dict[str, Path]:
@@ -144,7 +164,9 @@ class Work:
 
     def _results(self) -> dict[str, Writer]:
         state = self.state
-        return result_files(state.transcript.text, state.table) if state.pages else {}
+        if not state.pages:
+            return {}
+        return result_files(state.transcript.text, state.table) | cell_files(state.transcript, list(state.pages))
 
     def _write_model(self, path: Path) -> None:
         if self.state.model:
@@ -204,7 +226,20 @@ class Work:
     def _take(self, state: State) -> None:
         _ = state.marks  # a step that cannot be followed is not saved
         self.journal.write(state.steps)
+        self._result_names.update(self._results())
         self.state = state
+
+
+def _circumstances(step: Step, sheet: str, shown: State) -> Step:
+    """What a replay must know of the desk on which this step was taken."""
+    if step["do"] == "remove":
+        return {"lessons": shown.lessons_of(sheet)}
+    if "box" not in step:
+        return {}
+    marks = shown.marks
+    says = marks.says[(marks.sheet == sheet) & (marks[BOX] == step["box"]).all(axis=1)].tolist()
+    answer = {"name": step.get("label"), "dirt": ""}.get(step["do"])
+    return {"size": list(shown.pages[sheet].frame.size), "confirms": says == [answer] and answer != "?"}
 
 
 def _drawing(symbol: np.ndarray, label: str) -> Step:

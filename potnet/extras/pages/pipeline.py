@@ -27,7 +27,7 @@ from .layout.layout import find_layout
 from .layout.photo import Photo, open_photo
 from .layout.rows import Rows, find_rows
 from .models import ready
-from .recognition.recognition import Hints, Recognizer
+from .recognition.recognition import Hints, Readings, Recognizer
 from .results.text import compose_text
 from .results.transcript import Document, PageInfo, Transcript
 from .segmentation.orientation import find_turns
@@ -72,12 +72,16 @@ def document_of(
     pages: dict[str, PageInfo],
     skipped: dict[str, str],
     hints: Hints | None = None,
-    spaces: np.ndarray | None = None,
 ) -> Document:
-    """`hints` and `spaces` are what a person has said. A symbol with no `sheet` helps the others, and is in no text."""
+    """`hints` are what a person has said. A symbol with no `sheet` helps the others, and is in no text."""
     readings = recognizer.recognize(symbols, hints)
-    text = compose_text(symbols, readings, spaces)
+    text = compose_text(symbols, readings)
     return Document(pages, skipped, symbols, readings, text)
+
+
+def with_readings(document: Document, readings: Readings, spaces: np.ndarray) -> Document:
+    """Revised at the desk. See `compose_text` for the `spaces`."""
+    return replace(document, readings=readings, text=compose_text(document.symbols, readings, spaces))
 
 
 def read_pages(

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 from PIL import Image
@@ -5,8 +7,11 @@ from playwright.sync_api import expect
 
 import potnet
 from potnet.extras.pages import example
+from tests.extras.pages.test_numbers import CELLS, table
 from tests.support import lab, styles
 from tests.support.at_the_desk import Sitter
+from tests.support.clear_ink import INK
+from tests.support.written import sheet
 
 pytestmark = lab.MARKS
 
@@ -99,8 +104,8 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         titles = sitter.desk.locator("section header bdi").all_text_contents()
         assert sorted(titles) == sorted(files) and sitter.lines() == ["?" * 12] * 6
         for _ in range(12):
-            sheet, *corner, _, _ = sitter.chosen()
-            sitter.type(truth[sheet].flat[np.abs(boxes[sheet][:, :2] - np.multiply(corner, size)).sum(axis=1).argmin()])
+            title, *corner, _, _ = sitter.chosen()
+            sitter.type(truth[title].flat[np.abs(boxes[title][:, :2] - np.multiply(corner, size)).sum(axis=1).argmin()])
         right = ["".join(row) for title in titles for row in truth[title]]
         assert sitter.lines() == right
         expect(sitter.desk.locator(".tile")).to_have_count(12)
@@ -113,31 +118,11 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         sitter.press("Delete")
         assert sitter.lines()[1].replace(" ", "") == right[1][0] + right[1][2:]
         sitter.press(*["Control+z"] * 4)
-        # On a slow kernel, an answer must not move the choice away from a symbol that was clicked meanwhile.
-        lab.execute(page, "import time; desk.watchers.append(lambda: time.sleep(1))")
-        sitter.type("_")
-        page.keyboard.type("z")
-        page.keyboard.press("Enter")
-        sitter.desk.locator(".box").first.dispatch_event("click")
-        clicked = sitter.chosen()
-        sitter.wait()
-        assert sitter.chosen() == clicked
-        sitter.desk.screenshot(path=tmp_path / "tags.png")
+        sitter.desk.locator(".box").first.click()
         sitter.type("<b>x</b>")
         assert sitter.lines()[0].startswith("<b>x</b>")
-        # Names that are typed before their symbols are shown wait in line, and none runs into the next.
-        named = sitter.desk.locator(".box.named").count()
-        sitter.desk.locator(".box.read").first.click()
-        page.keyboard.type("N\nk\nS\n", delay=80)
-        sitter.wait()
-        expect(sitter.desk.locator(".ahead kbd")).to_have_text(["k", "S"])
-        expect(sitter.desk.locator(".box.named")).to_have_count(named + 1)
-        lab.execute(page, "desk.watchers.pop()")
-        page.wait_for_timeout(500)
-        sitter.press("Enter")
-        expect(sitter.desk.locator(".ahead kbd")).to_have_text(["S"])
-        assert "k✓" in sitter.desk.locator(".box.named").all_text_contents()
-        sitter.press("Escape", *["Control+z"] * 5)
+        sitter.desk.screenshot(path=tmp_path / "tags.png")
+        sitter.press("Control+z")
         width = sitter.desk.locator(".photo").first.bounding_box()["width"]
         sitter.press("Alt+ArrowUp")
         assert sitter.desk.locator(".photo").first.bounding_box()["width"] > 1.4 * width
@@ -150,9 +135,101 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         page.screenshot(path=tmp_path / "window.png")
         lab.restart(page)
         sitter.desk.get_by_role("button", name="Undo").click()
-        expect(sitter.status).to_contain_text("run this cell again")
+        expect(sitter.status).to_contain_text("Run All Cells")
         lab.run_afresh(page)
         assert Sitter(page).lines() == right
         assert sitter.download("text").read_text("utf-8").split() == right
-        assert "".join(pd.read_csv(sitter.download("table")).label) == "".join(right)
+        assert "".join(pd.read_csv(sitter.download("list of symbols")).label) == "".join(right)
         assert potnet.load(sitter.download("model")).classes_.tolist() == sorted(names)
+
+
+def names_in_the_journal(folder):
+    steps = json.loads((folder / "runs/desk/steps.json").read_text())["steps"]
+    return [(step["label"], step["box"]) for step in steps if step["do"] == "name"]
+
+
+def test_the_same_keys_give_the_same_result_at_any_speed(tmp_path):
+    sheet("2034679\n9764302", INK).save(tmp_path / "a.png")
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+        sitter = Sitter(page)
+        sitter.start_from("no model")
+        sitter.drop({"a.png": tmp_path / "a.png"})
+        lab.execute(page, "import time; desk.watchers.append(lambda: time.sleep(0.2))")
+
+        def given(keys, pause):
+            sitter.desk.locator(".box").first.click()
+            for name in "abcde":
+                for key in (name, *keys):
+                    page.keyboard.press(key)
+                    page.wait_for_timeout(pause)
+            sitter.wait()
+            expect(sitter.desk.locator(".ahead")).to_be_empty()
+            names = names_in_the_journal(tmp_path)
+            sitter.press(*["Control+z"] * len(names))
+            return names
+
+        questions = given(["Enter"], 0)
+        assert [name for name, _ in questions] == list("abcde") and len({str(box) for _, box in questions}) == 5
+        assert given(["Enter"], 600) == questions
+        row = list(zip("abcde", potnet.load_page(tmp_path / "a.png").boxes.tolist(), strict=False))
+        assert all(given(["Enter", "ArrowRight"], pause) == row for pause in (0, 120, 350))
+
+        # What waits is in plain sight, and Escape drops it. The box then says what Enter will do.
+        lab.execute(page, "import os\ndef held():\n    while not os.path.exists('go'): time.sleep(0.05)")
+        lab.execute(page, "desk.watchers.append(held)")
+        sitter.type("p")
+        page.keyboard.type("b\nq\n")
+        expect(sitter.desk.locator(".ahead kbd")).to_have_text(["q"])
+        expect(sitter.name).to_have_attribute("placeholder", "Enter waits its turn")
+        sitter.desk.screenshot(path=tmp_path / "waiting.png")
+        page.keyboard.press("Escape")
+        (tmp_path / "go").touch()
+        sitter.wait()
+        sitter.desk.locator(".box.named").last.click()
+        promised = sitter.name.get_attribute("placeholder").removeprefix("Enter keeps ")
+        sitter.press("Enter")
+        assert [name for name, _ in names_in_the_journal(tmp_path)] == ["p", "b", promised]
+
+
+def test_a_table_is_corrected_and_taken_away_and_no_work_is_lost(tmp_path):
+    table(CELLS).save(tmp_path / "a.png")
+    sheet("36", INK).save(tmp_path / "b.png")
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet", size=(1280, 720)) as page:
+        sitter = Sitter(page)
+        pad = page.locator(".widget-hbox", has=page.locator("canvas"))
+        expect(sitter.desk.get_by_role("button", name="table's cells")).to_be_hidden()
+        sitter.drop({})
+        expect(sitter.desk.get_by_role("alert")).to_contain_text("no file")
+        sitter.drop({"a.png": tmp_path / "a.png"})
+        sitter.drop({"a.png": tmp_path / "a.png"})
+        expect(sitter.status).to_contain_text("on the desk already")
+
+        text = sitter.lines()
+        sitter.desk.locator(".box", has_text=".").first.dispatch_event("click")
+        sitter.press("Enter")
+        assert sitter.lines() == text and "changed with it: 0" in sitter.status.text_content()
+        sitter.desk.locator(".box").first.dispatch_event("click")
+        sitter.press("Shift+ArrowUp")
+        expect(sitter.status).to_contain_text("Nothing changed")
+        sitter.type("k")
+        cells = pd.read_csv(sitter.download("table's cells"), header=None, dtype=str, na_filter=False)
+        assert cells.shape == np.shape(CELLS) and cells.iloc[0, 0] == "k05" and "" in cells.to_numpy()
+        sitter.desk.screenshot(path=tmp_path / "table.png")
+
+        pad.locator("canvas").click()
+        pad.get_by_placeholder("the symbol's name").fill("dot")
+        pad.get_by_role("button", name="Teach").dblclick()
+        expect(pad).to_contain_text("already")
+        pad.get_by_role("button", name="Undo").click()
+        expect(pad).to_contain_text("Forgot the last lesson, dot")
+        pad.get_by_role("button", name="Undo").click()
+        expect(pad).to_contain_text("no lesson from the pad")
+        assert sitter.lines()[0].startswith("k05")
+
+        sitter.drop({"b.png": tmp_path / "b.png"})
+        sitter.click("Remove")
+        assert sitter.lines() == ["k6"] and "k" in potnet.load(tmp_path / "runs/taught-1.npz").classes_
+        sitter.desk.get_by_role("button", name="Turn").dblclick()
+        sitter.wait()
+        steps = json.loads((tmp_path / "runs/desk/steps.json").read_text())["steps"]
+        assert [step["turns"] for step in steps if step["do"] == "turn"] == [1, 2]

@@ -191,10 +191,10 @@ def test_the_pad_and_the_desk_have_one_set_of_lessons(tmp_path):
     assert "seven" in pad.known.value and "Your lessons: 3" in pad.known.value
     assert "seven" in Pad(twos(), tmp_path).known.value
     pad.undo.click()
-    assert "seven" not in desk.text and potnet.load(pad.saved_as).classes_.tolist() == ["2", "o", "|"]
+    assert "seven" in desk.text and potnet.load(pad.saved_as).classes_.tolist() == ["2", "seven", "|"]
+    desk.act("undo")
     desk.act("start", **{"from": "no model"})
-    for _ in range(2):
-        pad.undo.click()
+    pad.undo.click()
     assert "Nothing is known yet" in pad.message.value
 
 

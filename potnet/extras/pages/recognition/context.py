@@ -86,7 +86,7 @@ def _options(symbols: Symbols, guesses: Guesses, is_named: np.ndarray, cut: floa
 
     costs = 1 - likeness
     costs[:, AS_GUESS] = np.select([has_rivals, stands], [np.inf, PRICES.taught * costs[:, AS_GUESS]], PRICES.unknown)
-    costs[stands, AS_POINT] = np.inf
+    costs[stands & (guesses.label != "."), AS_POINT] = np.inf  # a point that follows a name is still a point
     costs[:, AS_DIRT] = symbols.dirt_cost
     costs[~has_rivals, RIVALS] = np.inf
     for_a_slash = slash_evidence(symbols, guesses.label)[:, None]

@@ -143,7 +143,7 @@ class Document:
 
 
 def with_last_columns_last(table: pd.DataFrame) -> pd.DataFrame:
-    """`doubt` is always the last, and the CELL_COLUMNS comes just before it, so that all other columns keep their places."""
+    """`doubt` is always the last, after the CELL_COLUMNS, so that all other columns keep their places."""
     last = [column for column in (*CELL_COLUMNS, "doubt") if column in table]
     return table[[*table.columns.drop(last), *last]]
 
