@@ -31,7 +31,7 @@ _newest: deque[Figure] = deque(maxlen=1)
 remember = _newest.append
 
 # A notebook's kernel inherits MPLBACKEND from the shell, where Agg is a common choice, and would then show nothing.
-if hasattr(get_ipython(), "kernel") and os.environ.get("MPLBACKEND", "").lower() in FILE_BACKENDS:
+if hasattr(get_ipython(), "kernel") and "MPLBACKEND" in os.environ and plt.get_backend().lower() in FILE_BACKENDS:
     get_ipython().run_line_magic("matplotlib", "inline")
 
 plt.rcParams["figure.hooks"] = [*plt.rcParams["figure.hooks"], f"{__name__}:remember"]
