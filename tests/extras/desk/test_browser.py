@@ -194,12 +194,20 @@ def test_the_same_keys_give_the_same_result_at_any_speed(tmp_path):
 def test_a_table_is_corrected_and_taken_away_and_no_work_is_lost(tmp_path):
     table(CELLS).save(tmp_path / "a.png")
     sheet("36", INK).save(tmp_path / "b.png")
+    speckled = sheet("20o 36  94", INK, signs={"o": (2, 2, 38, 14)})
+    for x in (330, 500, 540, 800):
+        speckled.paste((60, 60, 80), (x, 140, x + 4, 144))
+    speckled.save(tmp_path / "c.png")
     with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet", size=(1280, 720)) as page:
         sitter = Sitter(page)
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
         expect(sitter.desk.get_by_role("button", name="table's cells")).to_be_hidden()
         sitter.drop({})
         expect(sitter.desk.get_by_role("alert")).to_contain_text("no file")
+        sitter.drop({"c.png": tmp_path / "c.png"})
+        expect(sitter.desk.locator(".box.dirt").first).to_be_attached()
+        expect(sitter.desk.locator(".box.chosen")).to_contain_class("doubt")  # and no speck
+        sitter.click("Undo")
         sitter.drop({"a.png": tmp_path / "a.png"})
         sitter.drop({"a.png": tmp_path / "a.png"})
         expect(sitter.status).to_contain_text("on the desk already")

@@ -130,7 +130,7 @@ def test_teach_learns_no_class_that_is_several_symbols(tmp_path, ink, line):
 
 def test_a_long_word_still_names_a_symbol(tmp_path):
     sheet("5", INK).save(tmp_path / "a.png")
-    assert potnet.teach(tmp_path / "a.png", "exclamation_mark").classes_.tolist() == ["exclamation_mark"]
+    assert potnet.teach(tmp_path / "a.png", "background_1").classes_.tolist() == ["background_1"]
 
 
 def test_other_spellings_of_the_signs_are_no_errors():

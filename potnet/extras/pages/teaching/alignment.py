@@ -104,10 +104,10 @@ def _spells_out(row: Row, names: list[str]) -> bool:
 
 
 def _is_no_word(name: str) -> bool:
-    """A long name that is mostly digits and signs, or that repeats no letter, as in an alphabet."""
+    """A long name that is mostly digits and signs, or whose letters come in order, as in an alphabet."""
     letters = letters_of(name)
     is_mostly_letters = 2 * sum(letter[0].isalpha() for letter in letters) > len(letters)
-    return len(letters) >= WHOLE_LINE and (not is_mostly_letters or len(set(letters)) == len(letters))
+    return len(letters) >= WHOLE_LINE and (not is_mostly_letters or letters == sorted(letters))
 
 
 def is_written_out(symbol: Row, name: str) -> bool:
