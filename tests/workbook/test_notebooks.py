@@ -120,7 +120,7 @@ def test_make_runs_script_prints_only_progress(tmp_path):
 
 
 def test_a_name_that_papermill_made_a_number_is_warned_of_on_the_terminal(tmp_path):
-    status, log = papermill(tmp_path, "03", "-p", "first", "0_157", "-p", "second", "1_46")
+    status, log = papermill(tmp_path, "03", "-r", "first", "0_157", "-p", "second", "1_46")
     assert status == 0 and log.count("Warning") == 1, log
     assert "the picture 8_146" in log and "-r second 1_46" in log
 
