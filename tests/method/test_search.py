@@ -59,7 +59,8 @@ def test_a_search_never_changes_the_limit_of_blas(x, monkeypatch):
         return {
             library["filepath"]: library["num_threads"]
             for library in threadpool_info()
-            if library["user_api"] == "blas"
+            # FAISS brings an OpenMP build, whose limit belongs to each thread, so no other thread can take it over.
+            if library["user_api"] == "blas" and library.get("threading_layer") != "openmp"
         }
 
     seen, single = [], Search._single
