@@ -23,7 +23,7 @@ lint: .venv/extras
 	$(BIN)/mypy
 
 lab: .venv/installed  # open the workbook; .jupyter/ turns autosave off, so that only your own Save changes a file
-	$(BIN)/jupyter lab --LabApp.app_settings_dir=.jupyter notebooks/00_start.ipynb
+	$(BIN)/jupyter lab --LabApp.app_settings_dir=.jupyter --notebook-dir=. notebooks/00_start.ipynb
 
 refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
 	$(BIN)/python -m tests.support.refresh $(ONLY)

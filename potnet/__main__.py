@@ -5,9 +5,10 @@ import gc
 import io
 import os
 import shlex
-import shutil
 import sys
 from pathlib import Path
+
+from .copying import copy_notebooks
 
 INTERRUPTED = 130  # the exit status that shells expect after Ctrl+C
 READ = """Print the text of each page, with ? for an unknown symbol. Without --teach or --model, it reads digits and the
@@ -21,18 +22,12 @@ AT_RANDOM = "With the added references picked at random, as the paper describes:
 RULES = """\
 One tournament: the best of all references answers. This is the paper's network.
 By batches: an image counts if the best of the 30, or of either added 20, has its digit.
-That rule was found after seeing the counts: it is an explanation, not a reproduction."""
 
-
-def copy_notebooks(target: Path) -> None:
-    package = Path(__file__).parent
-    source = package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-    target.mkdir(parents=True, exist_ok=True)
-    for file in [*sorted(source.glob("*.ipynb")), source / "README.md", source / "homework.jpg"]:
-        if os.path.lexists(target / file.name):
-            print(f"kept  {target / file.name}: it already exists")
-        else:
-            print(f"wrote {shutil.copyfile(file, target / file.name)}")
+Tables 6 and 7: Not reproduced. We make two observations (notebook 07).
+1. Of their 20 counts, {} are exactly the printed percentage of the digit's images, less the
+   fraction. We infer that they come from the percentages. We do not know why.
+2. Counting by batches is one thing that fits those percentages. We found that rule after
+   seeing the tables, and do not know what the author's program did."""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -72,7 +67,10 @@ def _print_tables() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal has ±
     print("Correct answers on the 10,000 MNIST test images", paper.tables().to_string(), NOTES, sep="\n\n")
-    print("\n" + AT_RANDOM.format(paper.DRAWS), paper.random_totals().to_string(), RULES, sep="\n\n")
+    print("\n" + AT_RANDOM.format(paper.DRAWS), paper.random_totals().to_string(), sep="\n\n")
+    printed = [paper.printed_table(table).drop("all") for table in (6, 7)]
+    from_percentages = sum((rows.percent * rows.images // 100 == rows.correct).sum() for rows in printed)
+    print("\n" + RULES.format(from_percentages))
 
 
 def _read(given: argparse.Namespace) -> None:

@@ -15,7 +15,7 @@ from .charges import binarize
 from .checks import whole_number
 from .dataset import MNIST_SIDE, Dataset
 from .network import Network
-from .potentials import Blur, Field
+from .potentials import BLUR_WIDTHS, MNIST_BLUR, Blur, Field, NoField
 from .scores import A_CLASS_CALLED_ALL, percent
 from .selection import random_picks
 
@@ -23,10 +23,7 @@ PER_CLASS = 3  # random references, as many as the paper has
 DEFAULT_DRAWS = 10
 MOST_SETTINGS = 10_000
 MOST_ROWS = 1_000_000  # of any table, so that a spreadsheet can open it
-MNIST_BLUR = 1.4  # pixels: the width that notebook 02 chooses on MNIST's training set
-BLUR_WIDTHS = (0.5, 0.7, 1, 1.4, 2, 2.8, 4)  # to choose among, in pixels of a picture of MNIST's size
 TUNING_IMAGES = (100, 2000)  # the fewest to choose a width on, and the most
-NO_FIELD = Blur(d1=1, d2=1e-3)  # so narrow that a sensor feels only the pixel that it faces
 MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
 SWEPT = ["threshold", "q", "d1", "d2"]
 RESULT_COLUMNS = ["class", "correct", "images", "percent", *SWEPT, "whole_volts", "draw", "problem"]
@@ -167,8 +164,8 @@ class Experiment:
         width, how = self._blur_width(threshold)
         everyone = self.scored.images, self.truth
         return {
-            "nearest neighbour, on the same charges": self._percents(NO_FIELD, threshold, *everyone),
-            "nearest neighbour, on grey levels": self._percents(NO_FIELD, None, *everyone),
+            "nearest neighbour, on the same charges": self._percents(NoField(), threshold, *everyone),
+            "nearest neighbour, on grey levels": self._percents(NoField(), None, *everyone),
             f"a blur of {width:.2g} pixels, {how}": self._percents(Blur(d1=1, d2=width), threshold, *everyone),
         }
 

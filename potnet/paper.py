@@ -39,11 +39,27 @@ def printed_thresholds() -> pd.DataFrame:
     return pd.read_csv(DATA / "paper" / "thresholds.csv", index_col=["k", "k1"])
 
 
+def printed_table(table: int) -> pd.DataFrame:
+    """Table 4, 5, 6 or 7: the `correct` answers, the `images` and the whole `percent` of each digit, then of "all"."""
+    digits = pd.read_csv(DATA / "paper" / "tables4-7.csv", index_col=["table", "digit"])
+    rows = digits.loc[table].copy()
+    rows.loc["all"] = pd.read_csv(DATA / "paper" / "totals.csv", index_col="table").loc[table]
+    return rows.rename(columns={"total": "images"})
+
+
 def printed_counts(table: int) -> pd.Series:
     """The correct answers of Table 4, 5, 6 or 7 for each digit, then for "all"."""
-    counts = pd.read_csv(DATA / "paper" / "tables4-7.csv", index_col=["table", "digit"]).correct.loc[table].copy()
-    counts["all"] = counts.sum()
-    return counts
+    return printed_table(table).correct
+
+
+def percent_matches(correct: pd.Series, printed: pd.DataFrame) -> pd.DataFrame:
+    """Whether each count gives the whole percentage that is `printed`: once rounded, less its fraction, or either way.
+
+    Tables 6 and 7 seem good only to a whole percent (notebook 07), so equal counts would be too much to ask.
+    """
+    dropped = 100 * correct // printed.images == printed.percent
+    rounded = (100 * correct + printed.images / 2) // printed.images == printed.percent
+    return pd.DataFrame({"rounded": rounded, "dropped": dropped, "either": rounded | dropped})
 
 
 def matching_cells(volts: np.ndarray, table: int) -> int:

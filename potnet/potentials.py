@@ -13,6 +13,12 @@ from .progress import chunks
 
 K = 9e9  # Coulomb's constant in V m / C, rounded as the paper's tables need it
 MATRIX_PIXELS = 1600  # larger plates are convolved, since their (hw)² matrix would not fit
+BLUR_WIDTHS = (0.5, 0.7, 1, 1.4, 2, 2.8, 4)  # to tune a blur among, in pixels of a picture of MNIST's size
+MNIST_BLUR = 1.4  # pixels: the one of those that notebook 02 chooses, on MNIST's training set
+
+
+class FlatFieldError(ValueError):
+    """Dropping the fractions of a volt leaves every sensor with the same reading."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class Field:
         if self.whole_volts:
             volts = np.trunc(volts)
             if not volts.any() or (volts.size > 1 and volts.min() == volts.max()):
-                raise ValueError(
+                raise FlatFieldError(
                     f"truncation to whole volts leaves {self} flat, {volts.max():g} V at every sensor. "
                     "q is in coulombs, and d1 and d2 are in metres: 4 cm is 0.04. "
                     "If these values are meant, raise q or pass whole_volts=False"
@@ -141,6 +147,17 @@ class Blur(Field):
 
     def screened(self, side: int, length: float) -> np.ndarray:
         return self.kernel(side, side)  # it has no tail to screen
+
+
+@dataclass(frozen=True)
+class NoField(Field):
+    """The other control: a sensor reads the charge that it faces, and nothing of any other.
+
+    The network is then the plain nearest neighbour, ties included. In a mere tiny gap, the field would settle those.
+    """
+
+    def kernel(self, height: int, width: int) -> np.ndarray:
+        return np.pad(super().kernel(1, 1), [(height - 1, height - 1), (width - 1, width - 1)])
 
 
 # These caches go by the kernel's own bytes, since a subclass's kernel may depend on anything.

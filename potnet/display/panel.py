@@ -5,7 +5,8 @@ A panel draws into one Image widget and never into an Output, so nothing flicker
 
 import html
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,44 @@ class Watch(anywidget.AnyWidget):
     answered = traitlets.Dict().tag(sync=True)  # the value that Python last answered to, by each control's model
 
 
+def powers(base: float, low: float, high: float, step: float) -> list[float]:
+    """A slider's stops from base**low to base**high, each cut to three digits, so that it can be typed again."""
+    return [float(f"{base**power:.3g}") for power in np.arange(low, high + step / 2, step)]
+
+
+def shifted(value: float, places: int) -> float:
+    """Move the decimal point, so that 3 nC is the very float that 3e-9 is: truncation can tell its neighbours apart."""
+    return float(Decimal(str(value)).scaleb(places))
+
+
+class ExactSlider(ui.HBox, ui.ValueWidget):
+    """A slider along `stops`, beside a box that holds its value.
+
+    A browser moves a plain slider's value to the nearest stop. Here a value that is given or typed stays as it is.
+    """
+
+    value = traitlets.Float()
+
+    def __init__(self, value: float, description: str, stops: Sequence[float]) -> None:
+        self.stops = np.array(stops, float)
+        self.slider = ui.IntSlider(self._nearest(value), max=len(stops) - 1, description=description, readout=False)
+        self.box = ui.FloatText(value, step=None, layout={"width": "76px", "flex": "none"})
+        super().__init__([self.slider, self.box], value=value, layout={"width": "304px"})
+        self.slider.observe(self._slid, "value")
+        self.observe(self._follow, "value")
+        traitlets.link((self, "value"), (self.box, "value"))
+
+    def _nearest(self, value: float) -> int:
+        return int(np.abs(self.stops - value).argmin())
+
+    def _slid(self, change: Any) -> None:
+        if change.new != self._nearest(self.value):
+            self.value = self.stops[change.new]
+
+    def _follow(self, change: Any) -> None:
+        self.slider.value = self._nearest(change.new)
+
+
 class Panel(ui.HBox):
     """Controls beside a picture and a line of text, both from `draw(**values)`, redrawn at every change.
 
@@ -45,14 +84,16 @@ class Panel(ui.HBox):
         side = ui.VBox([*controls.values(), self.message, self.watch], layout={"width": "320px", "flex": "none"})
         super().__init__([side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
         self.add_class("potnet-panel")
+        self.inputs = [part for control in controls.values() for part in getattr(control, "children", [control])]
+        for part in self.inputs:
+            part.style.description_width = "95px"
         for control in controls.values():
-            control.style.description_width = "95px"
             control.observe(self.redraw, "value")
         self.redraw()
 
     def redraw(self, _change: Any = None) -> None:
         values = {name: control.value for name, control in self.controls.items()}
-        answering = {control.model_id: control.get_state() for control in self.controls.values()}
+        answering = {part.model_id: part.get_state() for part in self.inputs}
         picture, text = None, "Not redrawn: it was interrupted, or failed. Move a control to try again."
         try:
             picture, text = self.draw(**values)

@@ -165,6 +165,19 @@ def beside_printed(tables: Mapping[str, pd.DataFrame], spreads: Mapping[str, pd.
     plt.show()
 
 
+def between_marks(places: pd.DataFrame) -> None:
+    """A row of dots for each table (tables, digits), from one whole percentage at 0 to the next at 1."""
+    _, ax = plt.subplots(figsize=(7.5, 3.4))
+    for row, (_, table) in enumerate(places.iterrows()):
+        rows = row + np.linspace(-0.38, 0.38, len(table))  # a line for each digit, so that no dot hides another
+        ax.scatter(table, rows, s=18, color=np.where(table == 0, RED, BLUE), zorder=3)
+        ax.axhspan(row - 0.46, row + 0.46, color=GREY, alpha=0.08, linewidth=0)
+    ax.set_yticks(range(len(places)), places.index)
+    ax.set_xticks([0, 0.25, 0.5, 0.75, 1], ["on a whole\npercentage", "¼", "½", "¾", "on the\nnext one"])
+    ax.set(xlabel="where the printed count lies", ylabel="digits 0 to 9, downwards", ylim=(len(places) - 0.5, -0.5))
+    plt.show()
+
+
 def against_draws(printed: Mapping[str, pd.Series], draws: Mapping[str, Mapping[str, pd.DataFrame]]) -> None:
     """For each table, every digit's printed count over a violin of each rule's draws (draws, digits)."""
     figure, axes = plt.subplots(len(printed), 1, figsize=(9, 2.7 * len(printed)), sharey=True, squeeze=False)

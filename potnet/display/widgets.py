@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 import ipywidgets as ui
@@ -11,46 +10,43 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..charges import binarize
+from ..checks import positive
 from ..dataset import Dataset
 from ..network import Network
-from ..potentials import Field
+from ..potentials import Field, FlatFieldError
 from ..scores import by_class, percent
 from ..selection import random_picks
 from . import plots
 from .panel import LIVE as LIVE
-from .panel import Panel, Screen, png_of
+from .panel import ExactSlider, Panel, Screen, png_of, powers, shifted
 
-# Each slider's base, and its ends and step as powers of that. The paper's 1 nC, 2 cm and 4 cm are whole powers.
-CHARGE_SCALE = {"base": 10, "min": -3, "max": 2, "step": 0.1}
-LENGTH_SCALE = {"base": 2, "min": -3, "max": 5, "step": 0.25}
-READOUT = ".3g"
+# Each slider's unit, that unit as a power of ten, and its stops. The paper's 1 nC, 2 cm and 4 cm are among them.
+KNOBS = {
+    "q": ("nC", -9, powers(10, -3, 2, step=0.1)),
+    "d1": ("cm", -2, powers(2, -3, 5, step=0.25)),
+    "d2": ("cm", -2, powers(2, -3, 5, step=0.25)),
+}
+FLAT = "with whole volts, every sensor reads the same. Raise q, shorten the distances, or untick “whole volts”"
 
 
 def _field_controls(field: Field) -> dict[str, ui.ValueWidget]:
-    def slider(name: str, value: float, scale: dict) -> ui.FloatLogSlider:
-        power = math.log(value, scale["base"])
-        ends = {"min": min(scale["min"], math.floor(power)), "max": max(scale["max"], math.ceil(power))}
-        return ui.FloatLogSlider(float(f"{value:.12g}"), **scale | ends, description=name, readout_format=READOUT)
-
-    return {
-        "q": slider("q (nC)", field.q * 1e9, CHARGE_SCALE),
-        "d1": slider("d1 (cm)", field.d1 * 100, LENGTH_SCALE),
-        "d2": slider("d2 (cm)", field.d2 * 100, LENGTH_SCALE),
-        "whole_volts": ui.Checkbox(field.whole_volts, description="whole volts"),
+    sliders = {
+        name: ExactSlider(shifted(getattr(field, name), -exponent), f"{name} ({unit})", stops)
+        for name, (unit, exponent, stops) in KNOBS.items()
     }
+    return sliders | {"whole_volts": ui.Checkbox(field.whole_volts, description="whole volts")}
 
 
-def _field(like: Field, q: float, d1: float, d2: float, whole_volts: bool) -> Field:
-    lengths = {"d1": _in_si(d1, -2, LENGTH_SCALE), "d2": _in_si(d2, -2, LENGTH_SCALE)}
-    return replace(like, q=_in_si(q, -9, CHARGE_SCALE), **lengths, whole_volts=whole_volts)
-
-
-def _in_si(value: float, exponent: int, scale: dict) -> float:
-    """A slider's stop, such as 1.9953, counts as its readout, 2. A value that was given counts as it is."""
-    stops = math.log(value, scale["base"]) / scale["step"]
-    shown = format(value, READOUT if math.isclose(stops, round(stops), abs_tol=1e-9) else "")
-    # Through decimals, so that 3 nC is the very float that 3e-9 is: truncation can tell them apart.
-    return float(Decimal(shown).scaleb(exponent))
+def _rebuilt(plates: np.ndarray, labels: np.ndarray, like: Field, whole_volts: bool, **knobs: float) -> Network:
+    """The network in the field that the controls show. A refusal speaks in their units."""
+    moved = {}
+    for name, (unit, exponent, _) in KNOBS.items():
+        if knobs[name] != shifted(getattr(like, name), -exponent):
+            moved[name] = shifted(positive(knobs[name], name, f"number of {unit}"), exponent)
+    try:
+        return Network(plates, labels, replace(like, whole_volts=whole_volts, **moved))
+    except FlatFieldError:
+        raise ValueError(FLAT) from None
 
 
 def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
@@ -58,12 +54,12 @@ def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
     plate = plots.heat(figure.subplots(), binarize(image, threshold), "charges")
     screen = Screen(figure, plate)
 
-    def draw(threshold: int) -> tuple[bytes, str]:
+    def draw(threshold: float) -> tuple[bytes, str]:
         charges = binarize(image, threshold)
         plate.set_data(charges)
         return screen.png(), f"{charges.sum()} charges"
 
-    return Panel(draw, threshold=ui.IntSlider(threshold, min=0, max=255, description="threshold"))
+    return Panel(draw, threshold=ExactSlider(threshold, "threshold", range(256)))
 
 
 def field_sliders(net: Network, x: np.ndarray, labels: np.ndarray) -> Panel:
@@ -77,7 +73,7 @@ def field_sliders(net: Network, x: np.ndarray, labels: np.ndarray) -> Panel:
     screens: dict[float, Screen] = {}  # by the top of the axis of volts
 
     def draw(**values: Any) -> tuple[bytes, str]:
-        rebuilt = Network(net.references, net.labels, _field(net.field, **values))
+        rebuilt = _rebuilt(net.references, net.labels, net.field, **values)
         volts = rebuilt.potentials[0]
         peak = volts.max() or 1.0
         plane.set_data(100 * volts / peak)
@@ -97,14 +93,16 @@ def _round_up(value: float) -> float:
     return next(top * decade for top in (1, 2, 5, 10) if top * decade >= value)
 
 
-def dashboard(net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray, pool_labels: np.ndarray) -> Panel:
+def dashboard(
+    net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray, pool_labels: np.ndarray, seed: int = 0
+) -> Panel:
     """Build a network from the controls and test it on (x, labels). Random additions come from `pool`."""
     test = Dataset(x, labels, [str(index) for index in range(len(x))])
 
     def draw(own: str, extra: int, seed: int, **values: Any) -> tuple[bytes, str]:
         chosen = test.find_all(own, "each of the references")
         plates, names = (x[chosen], labels[chosen]) if chosen else (net.references, net.labels)
-        built = Network(plates, names, _field(net.field, **values))
+        built = _rebuilt(plates, names, net.field, **values)
         if extra:
             picks = random_picks(pool_labels, extra, seed)
             built = built.add(pool[picks], pool_labels[picks])
@@ -124,5 +122,5 @@ def dashboard(net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray,
         **_field_controls(net.field),
         own=ui.Text(description="references", placeholder="such as 0_157, 1_46", continuous_update=False),
         extra=ui.IntSlider(0, min=0, max=100, description="add per digit"),
-        seed=ui.BoundedIntText(0, min=0, max=10**6, description="seed"),
+        seed=ui.BoundedIntText(seed, min=0, max=max(seed, 10**6), description="seed"),
     )

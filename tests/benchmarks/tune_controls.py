@@ -15,11 +15,12 @@ from potnet import PotentialClassifier
 from potnet.dataset import mnist_split
 from potnet.extras.classifier.controls import Blur, with_blur, without_field
 from potnet.extras.display import experiments
+from potnet.potentials import BLUR_WIDTHS
 
 train, labels, held_out, held_labels = mnist_split(validate=True)
 SEEDS = range(100, 110)  # none that a notebook scores with
 RIGID = {
-    "the paper's network": (PotentialClassifier.paper(), (0.5, 0.7, 1, 1.4, 2, 2.8)),
+    "the paper's network": (PotentialClassifier.paper(), BLUR_WIDTHS),
     "straightened ink": (
         PotentialClassifier.paper(normalize=True, threshold=None, whole_volts=False, straighten=True, backplate=0.04),
         (0.7, 1, 1.4, 2, 2.8),

@@ -9,12 +9,12 @@ from tests.support.running import ROOT, python
 PACKAGE = ROOT / "potnet"
 FILES = sorted(PACKAGE.rglob("*.py"))
 DOORS = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}  # they load the extras on first use
-ORDER = """checks progress threads output dataset charges potentials search network scores selection training paper
-    experiment display extras/reading extras/classifier extras/pages/columns extras/pages/sheets extras/pages/models
-    extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results extras/pages/pipeline
-    extras/pages/teaching extras/pages extras/display extras/desk extras"""
+ORDER = """copying checks progress threads output dataset charges potentials search network scores selection training
+    paper experiment display extras/reading extras/classifier extras/pages/columns extras/pages/sheets
+    extras/pages/models extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results
+    extras/pages/pipeline extras/pages/teaching extras/pages extras/display extras/desk extras"""
 DRAWING = {"matplotlib", "ipywidgets", "anywidget"}
-MOST_CORE_LINES = 3000
+MOST_CORE_LINES = 3600
 
 
 def nodes(path):

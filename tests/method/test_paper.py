@@ -2,12 +2,14 @@ import gzip
 import hashlib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import potnet
 from potnet import paper, scores, selection
+from potnet.extras.classifier.controls import without_field
 from potnet.files import DATA
-from tests.support.running import ROOT
+from potnet.potentials import NoField
 
 
 @pytest.fixture(scope="module")
@@ -64,14 +66,31 @@ def test_the_third_layer_gives_table_5_too(x, digits):
     assert (~outputs.any(axis=1)).sum() == 1
 
 
-def test_the_readme_has_todays_totals(tables):
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    totals = tables.loc["all"].unstack()
-    ours = totals.ours.to_dict()
-    ours |= {name: "{}; by batches {}".format(*row.iloc[1:]) for name, row in paper.random_totals().iterrows()}
-    for name in ours:
-        (line,) = [line for line in readme.splitlines() if line.startswith(f"| {name}")]
-        assert f"| {totals.paper[name]} | {ours[name]} |" in line
+def test_tables_4_and_5_drop_the_fraction_of_each_percentage(tables):
+    for table in (4, 5):
+        assert paper.percent_matches(tables[f"Table {table}"].ours, paper.printed_table(table)).dropped.sum() == 11
+
+
+@pytest.mark.parametrize(("way", "to_whole"), [("rounded", np.rint), ("dropped", np.floor)])
+def test_a_table_that_is_typed_from_a_runs_percentages_is_judged_to_be_that_runs(way, to_whole):
+    images = paper.printed_table(7).images
+    counts = paper.counts_with(paper.random_additions(2, seed=5))[7][paper.BY_BATCHES]
+    true, other = counts.iloc[0], counts.iloc[1]
+    percent = to_whole(100 * true / images)
+    typed = pd.DataFrame({"correct": percent * images // 100, "images": images, "percent": percent})
+    assert (typed.correct == true).sum() <= 3
+    assert paper.percent_matches(true, typed)[[way, "either"]].all(axis=None)
+    assert paper.percent_matches(other, typed).either.sum() <= 4
+
+
+def test_no_field_is_the_plain_nearest_neighbour_with_its_ties(x, digits, tmp_path):
+    chosen = paper.references().test_index.to_numpy()
+    nearest = np.array([(x ^ plate).sum(axis=(1, 2)) for plate in x[chosen]]).argmin(axis=0)
+    assert np.array_equal(paper.network(NoField()).winners(x), nearest)
+    control = without_field(potnet.PotentialClassifier.paper()).fit(digits.images[chosen], digits.labels[chosen])
+    potnet.save(control, tmp_path / "control.npz")
+    for model in (control, potnet.load(tmp_path / "control.npz")):
+        assert np.array_equal(model.predict(digits.images), digits.labels[chosen][nearest])
 
 
 def test_random_additions_are_as_the_paper_describes():

@@ -3,6 +3,8 @@
 import contextlib
 import json
 import os
+import posixpath
+import re
 import secrets
 import shutil
 import subprocess
@@ -15,7 +17,9 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+from tests.support.running import ROOT
+
+NOTEBOOKS = ROOT / "notebooks"
 BROWSER = os.environ.get("POTNET_BROWSER") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
@@ -25,6 +29,18 @@ MARKS = [
     pytest.mark.skipif(not BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"), reason=NO_BROWSER),
 ]
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
+OPEN = """async path => {
+    const factory = path.endsWith(".md") ? "Markdown Preview" : "Notebook";
+    const opened = await jupyterapp.commands.execute("docmanager:open", {path, factory});
+    await opened.revealed;
+    return opened.id;
+}"""
+SOURCE = "async path => JSON.stringify((await jupyterapp.serviceManager.contents.get(path)).content)"
+PICTURES_LOADED = "shown => [...shown.querySelectorAll('img')].every(image => image.complete && image.naturalWidth)"
+CONFIG = {
+    "ServerApp": {"ip": "127.0.0.1", "port": 0, "allow_root": hasattr(os, "geteuid") and os.geteuid() == 0},
+    "LabApp": {"open_browser": False, "expose_app_in_browser": True, "extension_manager": "readonly"},
+}
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keeps every cell in the page
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -33,6 +49,7 @@ SETTINGS = {
 
 @contextlib.contextmanager
 def server(folder):
+    """The Makefile's own `make lab`, with `folder` in place of the checkout."""
     for name, values in SETTINGS.items():
         path = folder / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,12 +57,15 @@ def server(folder):
     private = {"JUPYTERLAB_SETTINGS": "settings", "JUPYTERLAB_WORKSPACES": "spaces", "JUPYTER_RUNTIME": "runtime"}
     token = secrets.token_hex()
     environment = os.environ | {f"{key}_DIR": str(folder / name) for key, name in private.items()}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", "--port=0"]
-    command += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
-    command += [f"--LabApp.app_settings_dir={NOTEBOOKS.parent / '.jupyter'}"]  # as `make lab` does
-    command += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    environment |= {"JUPYTER_TOKEN": token, "JUPYTER_CONFIG_DIR": str(folder / "settings")}
+    (folder / "settings" / "jupyter_lab_config.json").write_text(json.dumps(CONFIG))
+    shutil.copytree(ROOT / ".jupyter", folder / ".jupyter", dirs_exist_ok=True)
+    if not (folder / "notebooks" / "00_start.ipynb").exists():  # `make lab` opens it
+        (folder / "notebooks").mkdir(exist_ok=True)
+        shutil.copy(NOTEBOOKS / "00_start.ipynb", folder / "notebooks")
+    command = ["make", "-f", ROOT / "Makefile", "-o", ".venv/installed", f"BIN={Path(sys.executable).parent}", "lab"]
     with (folder / "lab.log").open("w") as log:
-        process = subprocess.Popen(command, cwd=folder, env=environment | {"JUPYTER_TOKEN": token}, stderr=log)
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + 60
         while not (found := [path for path in folder.glob("runtime/jpserver-*.json") if path.stat().st_size]):
@@ -58,12 +78,14 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder, without=None, until=None, size=(1300, 900)):
+def running(name, folder, without=None, until=None, size=(1300, 900), parameters=""):
     """The page of a copy of notebook `name`, after Run All.
 
     From the text `without` on, only its last code runs. From the text `until` on, nothing does.
+    `parameters` is code to add to their cell.
     """
     notebook = nbformat.read(NOTEBOOKS / name, 4)
+    next(cell for cell in notebook.cells if cell.cell_type == "code").source += f"\n{parameters}"
     if until:
         del notebook.cells[[until in cell.source for cell in notebook.cells].index(True) :]
     if without:
@@ -102,6 +124,27 @@ def restart(page):
 def run_afresh(page):
     page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+
+
+def follow_links(page, paths):
+    """Open each page, see that its pictures load, and click a link to each other page that it names. Counts those."""
+    followed = 0
+    for path in paths:
+        shown = page.locator(f"[id='{page.evaluate(OPEN, path)}']")
+        expect(shown.locator("h1").first).to_be_attached()
+        expect(shown.locator(".jp-MarkdownCell:not(.jp-mod-rendered)")).to_have_count(0)
+        page.wait_for_function(PICTURES_LOADED, arg=shown.element_handle())
+        links = {}
+        for link in shown.locator(".jp-RenderedMarkdown a[href*='/files/']").all():
+            links[link.get_attribute("href").partition("/files/")[2].split("?")[0].split("#")[0]] = link
+        for target, link in links.items():
+            page.evaluate(OPEN, path)
+            link.dispatch_event("click")
+            page.wait_for_function("path => jupyterapp.shell.currentWidget?.context?.path === path", arg=target)
+            followed += 1
+        written = re.findall(r"\]\((?!https?:|attachment:)([\w./-]+\.(?:md|ipynb))", page.evaluate(SOURCE, path))
+        assert set(links) == {posixpath.normpath(posixpath.join(posixpath.dirname(path), name)) for name in written}
+    return followed
 
 
 def panel(page):

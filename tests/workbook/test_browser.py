@@ -5,7 +5,9 @@ import shutil
 import nbformat
 from playwright.sync_api import expect
 
+from potnet import Field, paper
 from tests.support import lab
+from tests.support.running import ROOT
 
 pytestmark = lab.MARKS
 PIXELS = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
@@ -87,6 +89,42 @@ def test_a_result_is_faded_whenever_it_does_not_belong_to_the_controls(tmp_path)
         page.wait_for_timeout(500)
         slider.press("ArrowRight")
         is_stale("Working…")
+
+
+def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, x, digits):
+    def reads(**settings):
+        return f"{(paper.network(Field(**settings)).predict(x) == digits.labels).sum()} of 10000"
+
+    with lab.running("06_tables.ipynb", tmp_path, parameters="d2 = 0.03") as page:
+        panel = lab.panel(page)
+        picture, (q, _, d2, _) = panel.locator("img"), (panel.locator("[type=number]").nth(n) for n in range(4))
+
+        def typed(box, text, answer, opacity="1"):
+            box.fill(text)
+            box.press("Enter")
+            expect(panel).to_contain_text(answer)
+            expect(panel.locator(".potnet-waiting")).to_have_count(0)
+            expect(picture).to_have_css("opacity", opacity)
+
+        expect(panel.locator(".noUi-handle")).to_have_count(4)
+        page.wait_for_timeout(1000)  # a slider that moved its value would have done so by now
+        expect(d2).to_have_value("3")
+        expect(panel).to_contain_text(reads(d2=0.03))
+        typed(d2, "2.4567", reads(d2=0.024567))
+        expect(d2).to_have_value("2.4567")
+        typed(panel.locator(".widget-readout:visible"), "2", "50 references")
+        typed(q, "0.0001", "untick “whole volts”", opacity="0.25")
+        assert "metres" not in panel.inner_text()
+        lab.restart(page)
+        expect(panel.get_by_text("Run the notebook again")).to_be_visible()
+
+
+def test_every_picture_loads_and_every_link_opens(tmp_path):
+    for folder in ("notebooks", "figures", "potnet", "tests/benchmarks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.gz", "*.py*"))
+    pages = [*sorted(tmp_path.glob("notebooks/*.ipynb")), *sorted(tmp_path.glob("**/README.md"))]
+    with lab.opened("notebooks/00_start.ipynb", tmp_path, size=(1280, 720)) as page:
+        assert lab.follow_links(page, [path.relative_to(tmp_path).as_posix() for path in pages]) > 100
 
 
 def test_reading_changes_no_file_and_hides_nothing(tmp_path):

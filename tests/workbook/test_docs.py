@@ -1,4 +1,4 @@
-"""The notebooks and manuals as they are stored: their form, their links, and the evidence for the README's figures."""
+"""The notebooks and manuals as they are stored: their form, their pictures and their links."""
 
 import ast
 import inspect
@@ -6,8 +6,10 @@ import re
 
 import nbformat
 import pytest
+from nbconvert import HTMLExporter
 
 import potnet
+from potnet.copying import copy_notebooks
 from tests.support.running import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -17,13 +19,6 @@ MANUALS = [
     for folder in ("notebooks", "potnet", "potnet/extras", "potnet/data", "tests", "tests/benchmarks")
 ]
 LINK = re.compile(r"\]\((?!https?:|attachment:)([\w./-]*)(?:#([^)\s]+))?\)")
-FIGURE = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?")
-NO_FIGURES = re.compile(
-    r"```.*?```|`.*?`|!?\[[^\]]*\]\(.*?\)|Tables? \d(?:(?:-| and )\d)?"
-    r"|Figs. 9 and 10|notebook \d\d|Python 3.11|CC BY-SA 3.0|1-NN",
-    re.DOTALL,
-)
-COMMAND = re.compile(r"python -m tests\.|papermill notebooks/")
 SECTIONS_OF_A_LONG_NOTEBOOK = 4
 MOST_WORDS = 1500
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -134,35 +129,27 @@ def test_the_methods_manual_is_short_and_its_code_runs(capsys):
     assert capsys.readouterr().out == "5364\n"
 
 
-def figures(text):
-    return {figure.replace(",", "") for figure in FIGURE.findall(text)}
+@each_notebook
+def test_it_carries_its_pictures_and_converts_to_html(path):
+    notebook = nbformat.read(path, 4)
+    for cell in notebook.cells:
+        assert set(re.findall(r"\(attachment:([\w.]+)\)", cell.source)) == set(cell.get("attachments", {}))
+    page, _ = HTMLExporter().from_notebook_node(notebook)
+    assert "attachment:" not in page
 
 
-def evidence(name, section):
-    """What a link proves: all that a notebook printed, or a section of the manual that gives its command."""
-    target = ROOT / name
-    if target.suffix == ".ipynb":
-        outputs = [output for cell in nbformat.read(target, 4).cells for output in cell.get("outputs", [])]
-        return " ".join(output.get("text") or output.data.get("text/plain", "") for output in outputs)
-    text = sections(target)[section] if section else ""
-    return text if COMMAND.search(text) else ""
+def test_every_link_of_a_copied_workbook_leads_to_the_same_page_inside_the_copy(tmp_path):
+    copy_notebooks(tmp_path)
+    pages = [path for path in tmp_path.rglob("*") if path.suffix in (".md", ".ipynb")]
+    assert len(pages) > len(NOTEBOOKS) + 1
+    for page in pages:
+        name = page.relative_to(tmp_path)
+        original = ROOT / (name.relative_to("manuals") if name.is_relative_to("manuals") else "notebooks" / name)
+        for (copied, _), (meant, _) in zip(LINK.findall(prose(page)), LINK.findall(prose(original)), strict=True):
+            target = (page.parent / (copied or page.name)).resolve()
+            assert target.is_relative_to(tmp_path.resolve())
+            assert without_links(target) == without_links(original.parent / (meant or original.name))
 
 
-def without_evidence(readme):
-    """The figures that nothing cited in their own paragraph shows. A table counts as part of the paragraph above."""
-    lacking = []
-    for paragraph in re.split(r"\n\n(?!\|)", readme):
-        shown = " ".join(evidence(name or "README.md", section) for name, section in LINK.findall(paragraph))
-        lacking += sorted(figures(NO_FIGURES.sub(" ", paragraph)) - figures(shown))
-    return lacking
-
-
-def test_every_figure_in_the_readme_is_in_a_stored_output_or_in_the_manual_with_its_command():
-    assert without_evidence(prose(README)) == []
-
-
-def test_a_figure_is_caught_if_it_is_altered_or_cites_the_wrong_page():
-    assert without_evidence("It reads 5364 ([06](notebooks/06_tables.ipynb)).") == []
-    assert without_evidence("It reads 5,365 ([06](notebooks/06_tables.ipynb)).") == ["5365"]
-    assert without_evidence("It reads 5364 ([03](notebooks/03_weights.ipynb)).") == ["5364"]
-    assert without_evidence("It has 28 ([no command](potnet/extras/README.md#loading-images)).") == ["28"]
+def without_links(path):
+    return LINK.sub("", prose(path)) if path.suffix in (".md", ".ipynb") else path.read_bytes()

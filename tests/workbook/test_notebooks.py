@@ -2,6 +2,7 @@ import re
 import shutil
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -84,16 +85,28 @@ def test_parameters_change_the_readers_table_only(tmp_path, x, digits):
     assert figures == {path: path.stat().st_mtime_ns for path in ROOT.glob("figures/*")}
 
 
-def test_added_images_are_counted_by_both_rules(tmp_path, digits):
+def test_added_images_are_judged_in_whole_percentages_by_both_rules(tmp_path, digits, monkeypatch):
     (added,) = paper.random_additions(1, seed=9)
+    counts = paper.counts_with(added)
+    # A copy of the package, whose Tables 6 and 7 are typed from the percentages of this very run by batches.
+    shutil.copytree(ROOT / "potnet", tmp_path / "potnet", ignore=shutil.ignore_patterns("extras", "__pycache__"))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    typed = pd.read_csv(path := tmp_path / "potnet/data/paper/tables4-7.csv", index_col="table")
+    for table, to_whole in ((6, np.rint), (7, np.floor)):
+        true, images = counts[table][paper.BY_BATCHES].to_numpy()[0, :10], typed.total[table].to_numpy()
+        typed.loc[table, "percent"] = to_whole(100 * true / images).astype(int)
+    typed.loc[6:, "correct"] = (typed.percent * typed.total // 100).loc[6:]
+    typed.to_csv(path)
     given = [digits.names[index] if place % 2 else str(index) for place, index in enumerate(added)]
     status, log = papermill(tmp_path, "06", "-p", "added", ",".join(given), "-p", "draws", 1)
-    assert status == 0 and "Table 7, by batches: 0 of 10 digits match" in log and "Warning" not in log, log
+    assert status == 0 and "Warning" not in log, log
+    assert "Table 6, by batches: 10 of 10 digits match in whole percentages (10 if rounded" in log
+    assert re.search(r"Table 7, by batches: 10 of 10 .* 10 if the fraction is dropped", log)
+    assert "Table 7, one tournament: 0 of 10" in log
     shown = " ".join((tmp_path / "out.ipynb").read_text(encoding="utf-8").split())
     assert " ".join(digits.names[index] for index in added) in shown
-    for table, by_rule in paper.counts_with(added).items():
-        totals = [paper.printed_counts(table)["all"], *(counts["all"].item() for counts in by_rule.values())]
-        assert "all {} {} {}".format(*totals) in shown
+    for by_rule in counts.values():
+        assert " ".join(f"{one['all'].item()} {one['all'].item() / 100:.2f}" for one in by_rule.values()) in shown
 
 
 @pytest.mark.parametrize(

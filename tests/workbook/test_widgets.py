@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from potnet import paper
+from potnet import Field, paper
 from potnet.display import tables, widgets
 
 
@@ -34,11 +34,23 @@ def test_the_dashboard(x, digits):
 
 def test_the_sliders_reach_the_papers_values_and_a_tiny_charge(x, digits):
     panel = widgets.field_sliders(paper.network(), x, digits.labels)
-    panel.controls["q"].value = 10 ** (-3 + 10 * 0.1)
+    panel.controls["q"].slider.value = 10
     assert "60.89%" in panel.message.value
-    panel.controls["q"].value = 10**0.3  # its readout says 2
+    panel.controls["q"].slider.value = 33
+    assert panel.controls["q"].box.value == 2
     panel.controls["d1"].value = panel.controls["d2"].value = 4
     assert "53.64%" in panel.message.value
+
+
+@pytest.mark.parametrize("d2", [0.03, 0.1 + 0.2, 1e-4, 0.5])
+def test_the_controls_open_at_the_very_field_that_they_were_given(d2, x, digits):
+    net = paper.network(Field(q=3e-9, d2=d2))
+    panel = widgets.field_sliders(net, x[:10], digits.labels[:10])
+    values = {name: control.value for name, control in panel.controls.items()}
+    assert widgets._rebuilt(net.references, net.labels, net.field, **values).field == net.field
+    panel.controls["d1"].box.value = -1
+    assert "d1 must be a positive number of cm" in panel.message.value
+    assert widgets.threshold_slider(digits.images[0], 99.5).controls["threshold"].value == 99.5
 
 
 def test_an_interrupted_panel_says_so_and_fades_its_picture():

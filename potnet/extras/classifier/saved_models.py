@@ -1,4 +1,4 @@
-"""Save and load models. The format is described in potnet/README.md; every released version must keep loading."""
+"""Save and load models. The format is in potnet/extras/README.md; every released version must keep loading."""
 
 import json
 import os
@@ -17,6 +17,7 @@ from potnet.potentials import Field
 
 from ..reading.datasets import existing
 from ..reading.files.arrays import read_npz
+from .controls import Fieldless
 from .estimator import PotentialClassifier
 from .learned import Learned, no_places
 from .preparation import NO_INKS, Preparation
@@ -75,7 +76,7 @@ def _arrays(model: Model) -> dict[str, Any]:
         arrays |= {"images": model.images_, "names": model.names_, "sources": model.sources_, "inks": model.inks_}
         arrays["places"] = model.places_
     net = model if isinstance(model, Network) else model.network_
-    if type(net.field) is not Field:
+    if type(net.field) is not Field and not isinstance(model, Fieldless):
         raise ValueError(f"only a model in a Field can be saved, got one in a {type(net.field).__name__}")
     arrays |= {"references": net.references, "potentials": net.potentials, "biases": net.biases}
     settings["field"] = asdict(net.field)

@@ -4,7 +4,6 @@ import io
 from collections.abc import Mapping
 from dataclasses import replace
 
-import ipywidgets as ui
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,8 +12,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 from scipy.interpolate import RegularGridInterpolator
 
+from potnet.checks import positive
 from potnet.display import plots
-from potnet.display.panel import Panel, Screen
+from potnet.display.panel import ExactSlider, Panel, Screen, powers, shifted
 
 from ..classifier.relaxation import MARGIN, POINTS, Elastic
 
@@ -87,7 +87,8 @@ def sliders(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarr
     views, screen = _side_by_side(ink, references)
 
     def draw(stiffness: float, gap: float) -> tuple[bytes, str]:
-        changed = Elastic(replace(elastic.field, d2=gap / 100), stiffness)
+        field = replace(elastic.field, d2=shifted(positive(gap, "d2", "number of cm"), -2))
+        changed = Elastic(field, positive(stiffness, "stiffness", "number"))
         sheet, *others = changed.membranes(np.array([ink, *references.values()]))
         scores = []
         for view, name, other in zip(views, references, others, strict=True):
@@ -98,8 +99,8 @@ def sliders(elastic: Elastic, ink: np.ndarray, references: Mapping[str, np.ndarr
 
     return Panel(
         draw,
-        stiffness=ui.FloatLogSlider(elastic.stiffness, min=-2, max=4, step=0.25, description="stiffness"),
-        gap=ui.FloatLogSlider(100 * elastic.field.d2, base=2, min=-4, max=3, step=0.5, description="d2 (cm)"),
+        stiffness=ExactSlider(elastic.stiffness, "stiffness", powers(10, -2, 4, step=0.25)),
+        gap=ExactSlider(shifted(elastic.field.d2, 2), "d2 (cm)", powers(2, -4, 3, step=0.5)),
     )
 
 

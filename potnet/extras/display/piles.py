@@ -1,6 +1,5 @@
 """Drawings of a pile of pictures: a small circuit, and a map of the potential that one picture raises."""
 
-import ipywidgets as ui
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.offsetbox import AnnotationBbox, OffsetImage
 from sklearn.manifold import TSNE
 
+from potnet.checks import positive
 from potnet.display import plots
-from potnet.display.panel import Panel, Screen
+from potnet.display.panel import ExactSlider, Panel, Screen, powers
 
 from ..classifier.resistors import NEIGHBOURS, Resistors, nearest
 
@@ -64,10 +64,10 @@ class Map:
         screen = Screen(figure, dots, *ax.lines, *ax.texts)
 
         def draw(leak: float) -> tuple[bytes, str]:
-            dots.set_array(self._percents(leak).clip(LEAST_SHOWN))
+            dots.set_array(self._percents(positive(leak, "leak", "number")).clip(LEAST_SHOWN))
             return screen.png(), self._caption(leak)
 
-        return Panel(draw, leak=ui.FloatLogSlider(0.1, min=-4, max=1, step=0.25, description="leak"))
+        return Panel(draw, leak=ExactSlider(0.1, "leak", powers(10, -4, 1, step=0.25)))
 
     def _percents(self, leak: float) -> np.ndarray:
         volts = self.network.potentials(np.eye(len(self.labels))[:, [self.source]], leak)[:, 0]
