@@ -26,7 +26,7 @@ KNOBS = {
     "d1": ("cm", -2, powers(2, -3, 5, step=0.25)),
     "d2": ("cm", -2, powers(2, -3, 5, step=0.25)),
 }
-FLAT = "with whole volts, every sensor reads the same. Raise q, shorten the distances, or untick “whole volts”"
+FLAT_FIELD = "with whole volts, every sensor reads the same. Raise q, shorten the distances, or untick “whole volts”"
 
 
 def _field_controls(field: Field) -> dict[str, ui.ValueWidget]:
@@ -46,7 +46,7 @@ def _rebuilt(plates: np.ndarray, labels: np.ndarray, like: Field, whole_volts: b
     try:
         return Network(plates, labels, replace(like, whole_volts=whole_volts, **moved))
     except FlatFieldError:
-        raise ValueError(FLAT) from None
+        raise ValueError(FLAT_FIELD) from None
 
 
 def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
