@@ -17,7 +17,8 @@ class Dataset:
     """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
 
     `skipped` maps the name of each picture that was left out to the reason. `notes` does the same for doubts
-    about pictures that were read.
+    about pictures that were read. `cleaned` says that they were rebuilt from their ink, and `scaled_from` gives the
+    file's own black and white, if those were not 0 and 255.
     """
 
     images: np.ndarray
@@ -25,6 +26,8 @@ class Dataset:
     names: list[str]
     skipped: dict[str, str] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
+    cleaned: bool = False
+    scaled_from: tuple[int, int] | None = None
 
     def __setstate__(self, state: dict) -> None:
         vars(self).update({"notes": {}} | state)  # a pickle may lack them

@@ -90,7 +90,8 @@ GIVEN_AWAY = {
     "pages.layout": ["pages.regions"],
     "pages.proofreading": ["pages.ready"],
     "progress": ["threads"],
-    "reading.files.arrays": ["output"],
+    "reading.files.arrays": ["output", "reading.files.names"],
+    "reading.loader": ["dataset"],
     "reading.pictures": ["reading.pictures.decoding", "reading.pictures.symbols"],
 }
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from potnet.checks import ignore_arguments
-from potnet.dataset import Dataset
+from potnet.dataset import MNIST_SIDE, Dataset
 from potnet.progress import progress
 
 from .datasets import refuse_if_huge
@@ -28,6 +28,12 @@ SPLIT_NAME = re.compile(
 )
 UNLISTED = "the table of labels does not list it"
 ROW_OF_SYMBOLS = "it seems to hold a row of symbols, and was read as one: use potnet.load_page to read each"
+NOT_WRITING = "If these pictures are not writing, pass clean=False to keep their pixels. In notebook 16, `clean false`."
+MOST_LISTED = 20  # files in one error
+
+
+class NoPicturesError(ValueError):
+    """A folder may still hold a data set in another form."""
 
 
 def is_picture(path: Path) -> bool:
@@ -57,17 +63,19 @@ def pictures_in(folder: Path, every_pdf: bool = False) -> list[str]:
         ]
         names += [path.relative_to(folder).as_posix() for path in paths]
     if not names:
-        raise ValueError(f"{folder}: no pictures here. For a data-set file, give the path of the file itself")
+        there = ", ".join(sorted(filter(_shown, os.listdir(folder)))[:MOST_LISTED]) or "nothing"
+        raise NoPicturesError(f"{folder}: no pictures here, but {there}. For a data-set file, give its own path")
     return sorted(names)
 
 
 def load_folder(
     folder: Path,
-    size: int,
+    size: int | None,
     skip_bad: bool,
     split: str | None,
     labels_file: Any,
     keep_unlisted: bool = False,
+    clean: bool = True,
     **table: Any,
 ) -> Dataset:
     """`table` holds the label_column and the encoding of a table of file names."""
@@ -105,31 +113,42 @@ def load_folder(
             _doubt(folder, f"{taken}. If those are the classes, choose their parent with split=")
     for name in [] if skip_bad else sorted(passed):
         _doubt(folder / name, f"passed over: {passed[name]}")
-    return load_pictures(folder, names, size, skip_bad, labels, problems | passed if skip_bad else problems)
+    return load_pictures(folder, names, size, skip_bad, labels, problems | passed if skip_bad else problems, clean)
 
 
 def load_pictures(
-    folder: Path, names: list[str], size: int, skip_bad: bool, labels: dict[str, Any], problems: dict[str, str]
+    folder: Path,
+    names: list[str],
+    size: int | None,
+    skip_bad: bool,
+    labels: dict[str, Any],
+    problems: dict[str, str],
+    clean: bool = True,
 ) -> Dataset:
+    from .pictures.plain import read_plain, stack_plain
     from .pictures.symbols import read_symbol  # SciPy is slow to import
+    from .pictures.writing import BLANK
 
-    refuse_if_huge(len(names), size)
-    images, skipped = np.empty((len(names), size, size), np.uint8), dict(problems)
-    kept, notes = list[str](), dict[str, str]()
+    side = size or MNIST_SIDE
+    refuse_if_huge(len(names), side)
+    pictures, skipped, notes = dict[str, np.ndarray](), dict(problems), dict[str, str]()
     for name in progress([name for name in names if name not in problems], "loading pictures"):
         try:
-            images[len(kept)], is_row = read_symbol(folder / name, size)
-            kept.append(name)
-            notes |= {name: ROW_OF_SYMBOLS} if is_row else {}
+            picture, is_row = read_symbol(folder / name, side) if clean else (read_plain(folder / name, size), False)
         except ValueError as error:
             skipped[name] = str(error)
+        else:
+            refuse_if_huge(len(names), min(picture.shape))
+            pictures[name] = picture
+            notes |= {name: ROW_OF_SYMBOLS} if is_row else {}
     skipped = dict(sorted(skipped.items()))
     if skipped and not skip_bad:
-        reasons = [f"{os.path.join(folder, name)}: {reason}" for name, reason in skipped.items()]
-        raise ValueError("\n".join([*reasons, "Pass skip_bad=True to go on without these."]))
-    return Dataset(
-        images[: len(kept)], np.array([labels[name] for name in kept]) if labels else None, kept, skipped, notes
-    )
+        lines = [f"{os.path.join(folder, name)}: {reason}" for name, reason in skipped.items()]
+        lines[MOST_LISTED:] = [f"... and {len(lines) - MOST_LISTED:,} more"] * (len(lines) > MOST_LISTED)
+        lines += [NOT_WRITING] * any(BLANK in reason for reason in skipped.values())
+        raise ValueError("\n".join([*lines, "Pass skip_bad=True to go on without these."]))
+    found = np.array([labels[name] for name in pictures]) if labels else None
+    return Dataset(stack_plain(list(pictures.values()), size), found, list(pictures), skipped, notes, cleaned=clean)
 
 
 def _shown(name: str) -> bool:

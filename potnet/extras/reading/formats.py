@@ -14,7 +14,7 @@ _ADVICE = {
     rb"\xff\x0a|....JXL |....jP  |8BPS": f"a JPEG XL, JPEG 2000 or Photoshop picture: {_PICTURE}",
     rb".*<svg": f"an SVG drawing: {_PICTURE}",
     rb"(\xef\xbb\xbf)?\s*<[!?a-zA-Z]": "an HTML page, not data: the download probably failed",
-    rb"MATLAB \d": f"a MATLAB file: open it with scipy.io.loadmat, {_ARRAYS}",
+    rb"MATLAB 7\.3": f"a MATLAB file of version 7.3: save it again with -v7, or open it with h5py, {_ARRAYS}",
     rb"\x89HDF": f"an HDF5 file: open it with h5py, {_ARRAYS}",
     rb"PAR1": f"a Parquet file: open it with pandas.read_parquet, {_ARRAYS}",
     rb"\x80[\x02-\x05]": f"a pickle, which can run code and is never loaded: unpickle it if you trust it, {_ARRAYS}",

@@ -2,7 +2,6 @@
 
 import gzip
 import math
-import re
 import struct
 import tokenize
 import zipfile
@@ -17,7 +16,6 @@ import numpy as np
 from .. import formats
 
 MAX_BYTES = 2**31  # of one file, decompressed
-LABEL_NAME = re.compile(r"(?<![a-z])y(?![a-z])|^y(train|test)|label|target|class", re.IGNORECASE)
 IDX_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4", 0x0D: ">f4", 0x0E: ">f8"}
 
 
@@ -47,13 +45,15 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def kind_of(path: Path) -> str:
-    """By its first bytes: "npz", "array" for IDX and .npy, or "text"."""
+    """By its first bytes: "npz", "mat", "array" for IDX and .npy, or "text"."""
     with opened(path) as stream:
-        start = stream.read(4)
+        start = stream.read(8)
+    if start == b"MATLAB 5" or (path.suffix.lower() == ".mat" and b"\0" in start[:4]):  # version 4 has no signature
+        return "mat"
     if start.startswith(b"PK\x03") or path.suffix.lower() == ".npz":
         return "npz"
     is_idx = start[:2] == b"\0\0" and start[2:3] < b"\xfe"
-    return "array" if is_idx or start == b"\x93NUM" or path.suffix.lower() == ".npy" else "text"
+    return "array" if is_idx or start.startswith(b"\x93NUM") or path.suffix.lower() == ".npy" else "text"
 
 
 def read_array(path: Path) -> np.ndarray:

@@ -12,25 +12,27 @@ import numpy as np
 import pandas as pd
 
 from . import labels
-from .arrays import LABEL_NAME, naming
-from .labels import INDEX_NAME
+from .arrays import naming
+from .names import INDEX_NAME, label_places
+from .stacks import Contents
 from .text_tables import TextTable, number
 
 FEWEST_COLUMNS = 5  # columns: labels and indices lie in the outer two at each end, and there must be pixels between
 BLANK_CORNER, CORNER_LEAD = 0.8, 0.2  # the least share of rows in which a corner is blank, and its lead over a label
 FEWEST_PIXELS, MOST_CLASSES = 64, 100  # the pixels in an image, and the classes of one image each, that are likely
 NAMES = 0.3  # a column with this share of words is text, and with fewer it has stray cells
+ROW_NUMBER = re.compile(r"(?<![a-z])(?:y|r|row)[ _=]?(\d+)", re.IGNORECASE)
+COLUMN_NUMBER = re.compile(r"(?<![a-z])(?:x|c|col|column)[ _=]?(\d+)", re.IGNORECASE)
 
 
-def read_csv(
-    path: Path, shape: tuple[int, int] | None, label_column: str | None, encoding: str | None
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """Pixels (n, h * w), or (h, w) for a grid; and labels (n,) or None."""
+def read_csv(path: Path, shape: tuple[int, int] | None, label_column: str | None, encoding: str | None) -> Contents:
+    """Its pixels are (n, h * w); or (h, w) for a grid; or (n, h, w) if the header names each pixel's x and y."""
     text = TextTable(path, encoding)
     with naming(path):
         header, edges, middle = _parsed(text)
         count, width = len(middle), text.width
-        pixels = math.prod(shape) if shape else math.isqrt(width) ** 2
+        grid = _named_grid(header)
+        pixels = math.prod(grid or shape or [math.isqrt(width)] * 2)
         extras = _named_extras(edges, header)
 
         def joined(*left_out: int | None) -> np.ndarray:
@@ -43,12 +45,12 @@ def read_csv(
         if label_column is None and not extras and (shape or (count, count)) == (count, width):
             either = f"it could be one image, or one on each row: pass shape=({count}, {count}) or their shape"
             if shape or width - pixels > 2:
-                return joined(), None
+                return Contents(joined())
             if pixels < FEWEST_PIXELS:
                 raise ValueError(either)
             warnings.warn(f"{path}: {either}. We take the second", stacklevel=4)
         if width - pixels > 2 and label_column in (None, "last") and labels.is_one_hot(joined()[:, pixels:]):
-            return joined()[:, :pixels], joined()[:, pixels:].argmax(axis=1)
+            return Contents(joined()[:, :pixels], joined()[:, pixels:].argmax(axis=1))
         if not 0 <= width - pixels <= 2:
             wanted = f"{shape[0]}x{shape[1]} image" if shape else "square image"
             advice = f"pass shape=(height, width), which is ({count}, {width}) if the whole file is one image"
@@ -63,13 +65,41 @@ def read_csv(
             label, index = _roles_by_content(edges, width - pixels, label_column, middle)
             extras = {column: "" for column in (label, index) if column is not None}
 
-        table = joined(*extras)
-        names = [[*map(int, re.findall(r"\d+", name))] for place, name in enumerate(header) if place not in extras]
-        if len({*map(tuple, names)}) == pixels and names != sorted(names):  # as when pixel10 or 10x1 was sorted early
-            table = table[:, sorted(range(pixels), key=names.__getitem__)]
-        if label is None or (label_column is None and labels.are_file_names(edges[label])):
-            return table, None
-        return table, labels.from_cells(edges[label])
+        names = [name for place, name in enumerate(header) if place not in extras]
+        table = _in_reading_order(joined(*extras), names, grid)
+        indices = [place for place, name in extras.items() if place != label and INDEX_NAME.fullmatch(name)]
+        ids = edges[indices[-1]].to_numpy() if indices else None
+        if label is None:
+            return Contents(table, None, ids)
+        if label_column is None and labels.are_file_names(edges[label]):
+            return Contents(table, None, edges[label].to_numpy())
+        return Contents(table, labels.from_cells(edges[label]), ids)
+
+
+def _coordinates(name: str) -> tuple[int, int] | None:
+    """The row and the column in a name such as `x3_y14`."""
+    row, column = ROW_NUMBER.search(name), COLUMN_NUMBER.search(name)
+    return (int(row[1]), int(column[1])) if row and column else None
+
+
+def _named_grid(header: list[str]) -> tuple[int, int] | None:
+    """(h, w), if the header names each pixel of a whole picture by its row and column."""
+    places = set(filter(None, map(_coordinates, header)))
+    height, width = len({row for row, _ in places}), len({column for _, column in places})
+    return (height, width) if height * width == len(places) > len(header) / 2 else None
+
+
+def _in_reading_order(table: np.ndarray, names: list[str], grid: tuple[int, int] | None) -> np.ndarray:
+    """Sort the columns by the numbers in their names, since a program may have put pixel10 before pixel2."""
+    numbers = [(grid and _coordinates(name)) or tuple(map(int, re.findall(r"\d+", name))) for name in names]
+    if len(set(numbers)) != table.shape[1]:
+        return table
+    if numbers != sorted(numbers):
+        table = table[:, sorted(range(len(numbers)), key=numbers.__getitem__)]
+        if not grid and numbers == sorted(numbers, key=lambda pair: pair[::-1]):
+            taken = f"in a name such as {names[1]!r}, we take the first number for the row"
+            warnings.warn(f"{taken}. If it is the column, pass transpose=True", stacklevel=6)
+    return table.reshape(-1, *grid) if grid else table
 
 
 def _parsed(text: TextTable) -> tuple[list[str], pd.DataFrame, np.ndarray]:
@@ -126,8 +156,8 @@ def _label_by_name(extras: dict[int, str], choice: str | None) -> int | None:
     if choice in ("first", "last"):
         places = (others or list(extras))[:: 1 if choice == "first" else -1][:1]
     elif choice is None:
-        places = [place for place in others if LABEL_NAME.search(extras[place])] or others
-    if len(places) > 1 or (choice is not None and not places):
+        places = label_places({place: extras[place] for place in others})
+    if len(places) > 1 or ((choice is not None or others) and not places):
         raise ValueError(f"which column is the label? Pass label_column= one of {[*extras.values(), 'none']}")
     return places[0] if places else None
 

@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 
 from . import arrays
-from .arrays import LABEL_NAME
+from .joining import fits_better, joined
+from .matlab import read_mat
+from .names import FILE_NAME, INDEX_NAME, LABEL_NAME, label_names, label_places
 from .text_tables import TextTable, number
 
-INDEX_NAME = re.compile(
-    r"|unnamed: 0|index|idx|row|#|(image|img|row)?[ _]?ids?|(image|img)?[ _]?(file[ _]?(name)?|path)s?", re.I
-)
-FILE_NAME = re.compile(r".+\.(png|jpe?g|bmp|gif|tiff?|webp|avif|pgm)", re.IGNORECASE)
 STRAYS = 0.02  # words in no more than this share of the rows are more likely slips than classes
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,]0*)?|[0-9]([.,][0-9]+)?[eE]\+0[0-9]")  # not 007, which is a name
 _MISSING = re.compile(r"nan|-?inf|n/a|na|null|#\S+", re.IGNORECASE)
@@ -58,27 +56,62 @@ def beside(path: Path) -> Path | None:
     return None if wanted == spelling(path.name) else next((names[name] for name in options if name in names), None)
 
 
-def from_file(path: Path, count: int, column: str | None, encoding: str | None) -> np.ndarray:
-    """The labels of `count` images, in their order."""
+def from_file(
+    path: Path, images: np.ndarray, ids: np.ndarray | None, column: str | None, encoding: str | None
+) -> np.ndarray:
+    """The labels of these images, in their order. `ids` are the images' own, if they have any."""
     kind = arrays.kind_of(path)
     if kind == "array":
         return arrays.read_array(path)
-    if kind == "npz":
-        found = arrays.read_npz(path)
-        names = [name for name in found if LABEL_NAME.search(name)] or list(found)
-        if len(names) > 1:
-            raise ValueError(f"{path}: the labels could be any of {', '.join(names)}: save it with only one of them")
-        return found[names[0]]
+    if kind != "text":
+        found = read_named(path)
+        names = label_names(name for name in found if not INDEX_NAME.fullmatch(name))
+        if len(names) != 1:
+            raise ValueError(f"{path}: the labels could be any of {', '.join(names or found)}: save it with only one")
+        others = {name: found[name].ravel() for name in found if INDEX_NAME.fullmatch(name)}
+        with arrays.naming(path):
+            return joined(found[names[0]], others, images, ids)
     table = _text(path, encoding)
     with arrays.naming(path):
-        if len(table) == 1 and table.shape[1] == count:
+        if len(table) == 1 and table.shape[1] == len(images):
             table = table.T
-        headed = len(table) == count + 1 or any(
-            LABEL_NAME.fullmatch(str(cell).removesuffix("s")) for cell in table.iloc[0]
-        )
-        if column is None and table.shape[1] > 2 and table.iloc[int(headed) :].isin(["0", "1"]).all(axis=None):
-            return table.iloc[int(headed) :].to_numpy(int)
-        return from_cells(_label_cells(table, headed, column))
+        headed = _has_header(table, images, column)
+        rows = table.iloc[int(headed) :]
+        if column is None and table.shape[1] > 2 and rows.isin(["0", "1"]).all(axis=None):
+            return rows.to_numpy(int)
+        if table.shape[1] == 1 and len(rows) < len(images) and len(gaps := rows.index[:-1][np.diff(rows.index) > 1]):
+            counts = f"there are {len(images):,} images but {len(rows):,} labels"
+            raise ValueError(f"line {gaps[0] + 1} has no label: {counts}")
+        cells = _label_cells(table, headed, column)
+        header = _header(table, headed).drop(cells.name)
+        others = {name if headed else str(place + 1): rows[place].fillna("").values for place, name in header.items()}
+        return joined(from_cells(cells), others, images, ids)
+
+
+def read_named(path: Path) -> dict[str, np.ndarray]:
+    """The arrays of an .npz or a MATLAB file."""
+    return read_mat(path) if arrays.kind_of(path) == "mat" else arrays.read_npz(path)
+
+
+def _has_header(table: pd.DataFrame, images: np.ndarray, choice: str | None) -> bool:
+    """By what the first row says. That the counts would then agree is not enough, since an image may be missing."""
+    first, rest = _header(table, True), table.iloc[1:]
+    words = [place for place, cell in first.items() if number(cell) is None and cell not in set(rest[place])]
+    for place in words:
+        is_known = LABEL_NAME.fullmatch(first[place].removesuffix("s")) or INDEX_NAME.fullmatch(first[place])
+        if is_known or (len(rest) > 1 and None not in map(number, rest[place].dropna())):
+            return True
+    is_numbered = first.tolist() == list(map(str, range(len(first))))  # as pandas heads columns that have no names
+    if len(rest) != len(images) or not (is_numbered or len(words) == len(first)):
+        return False
+    if choice in first.tolist():
+        return True
+    cells = table.iloc[:, -1].fillna("").to_numpy(str)
+    if fits_better(images, cells[:-1], cells[1:]):
+        return False
+    doubt = f"we take {', '.join(first)!r} for a header. If it is a label, an image is missing"
+    warnings.warn(f"{doubt}; if not, label_column={first.iloc[-1]!r} says so", stacklevel=6)
+    return True
 
 
 def of_pictures(
@@ -107,10 +140,12 @@ def of_pictures(
 
 
 def checked(labels: np.ndarray, count: int, source: str) -> np.ndarray:
-    if labels.ndim == 2 and labels.shape[1] == 1:
-        labels = labels[:, 0]
+    if labels.shape in ((count, 1), (1, count)) or labels.shape[1:] == (1,):
+        labels = labels.ravel()
     elif is_one_hot(labels):
         labels = labels.argmax(axis=1)
+    elif labels.shape[1:] == (count,) and is_one_hot(labels.T):
+        labels = labels.argmax(axis=0)
     if labels.shape != (count,):
         got = f"{len(labels):,} labels" if labels.ndim == 1 else f"labels of shape {labels.shape}"
         raise ValueError(f"{source}: there are {count:,} images but {got}")
@@ -132,13 +167,18 @@ def _text(path: Path, encoding: str | None) -> pd.DataFrame:
         return table.parse(table.first[0][0])
 
 
+def _header(table: pd.DataFrame, headed: bool) -> pd.Series:
+    return table.iloc[0].fillna("").str.strip() if headed else pd.Series("?", table.columns)
+
+
 def _label_cells(table: pd.DataFrame, headed: bool, choice: str | None) -> pd.Series:
-    header = table.iloc[0].fillna("").str.strip() if headed else pd.Series("?", table.columns)
+    header = _header(table, headed)
     others = [place for place, name in header.items() if not INDEX_NAME.fullmatch(name)]
     if not others and choice is None:
         raise ValueError("it has no column of labels")
-    places = [place for place in others if LABEL_NAME.search(header[place])] or others
-    if choice is not None:
+    if choice is None:
+        places = label_places(header[others].to_dict())
+    else:
         places = {"first": others[:1], "last": others[-1:]}.get(choice, list(header.index[header == choice]))
     if len(places) != 1:
         raise ValueError(

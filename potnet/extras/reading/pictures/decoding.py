@@ -30,7 +30,7 @@ def decode(source: Source, side: int = MAX_PIXELS, page: int = 0) -> Image.Image
     """The upright picture, in mode L, RGB, RGBA or F. A JPEG far larger than `side` comes as a smaller draft.
 
     Its `info` says by what factor it has "shrunk", how many "pages" its file has, and its "pixel_aspect", which
-    is a pixel's height over its width.
+    is a pixel's height over its width. A picture of over 8 bits is stretched to 0-255, and has its own "levels" there.
     """
     with _stream(source) as (stream, start), _opened(stream, start) as picture:
         pages = _page_numbers(picture)
@@ -179,8 +179,9 @@ def _upright(picture: Image.Image) -> Image.Image:
 def _in_plain_mode(picture: Image.Image) -> Image.Image:
     if picture.mode.startswith(("I", "F")):
         levels = np.nan_to_num(np.asarray(picture, float), posinf=0, neginf=0)
-        levels -= min(levels.min(), 0)
-        picture = Image.fromarray((levels * 255 / (levels.max() or 1)).astype(np.float32))
+        raised = levels - min(levels.min(), 0)
+        picture = Image.fromarray((raised * 255 / (raised.max() or 1)).astype(np.float32))
+        picture.info["levels"] = levels
     mode = "RGBA" if picture.has_transparency_data else {"1": "L", "L": "L", "F": "F"}.get(picture.mode, "RGB")
     return picture if picture.mode == mode else picture.convert(mode)
 
