@@ -8,6 +8,7 @@ import shlex
 import sys
 from pathlib import Path
 
+from . import __version__
 from .copying import copy_notebooks
 
 INTERRUPTED = 130  # the exit status that shells expect after Ctrl+C
@@ -32,6 +33,7 @@ Tables 6 and 7: Not reproduced. We make two observations (notebook 07).
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="potnet", description=__doc__)
+    parser.add_argument("--version", action="version", version=f"potnet {__version__}")
     parser.add_argument("--notebooks", type=Path, metavar="DIR", help="copy the workbook here; existing files are kept")
     about = "read handwriting from photos, scans and PDFs"
     read = parser.add_subparsers(dest="command", metavar="COMMAND").add_parser("read", help=about, description=READ)

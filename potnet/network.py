@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .checks import finite_array, is_whole, label_array, whole_number
 from .potentials import Field
 from .progress import chunks
-from .search import Search
+from .search import SCREEN_FROM, Search
 
 LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
 GREY_PEAK = 15  # the top of the coarsest usual grey scale, of four bits
@@ -121,6 +121,13 @@ class Network:
     def winners(self, x: ArrayLike) -> np.ndarray:
         """(n,): the index of the reference with the highest score. A tie goes to the earlier one."""
         return self._contest(x, ties=False)[0]
+
+    def winners_among(self, x: ArrayLike, teams: list[slice]) -> np.ndarray:
+        """(teams, n): for each slice of the references, the `winners` of a network of those alone."""
+        nets = [self.take(np.arange(len(self))[team]) for team in teams]
+        if max(map(len, nets)) >= SCREEN_FROM:  # screening then beats one shared product
+            return np.array([net.winners(x) for net in nets])
+        return self._search.winners_among(self._inputs(x)[0], teams, [net._tie for net in nets])
 
     def predict(self, x: ArrayLike) -> np.ndarray:
         """(n,): the label of the winning reference for charges (n, h, w). A tie goes to the earlier reference."""

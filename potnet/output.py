@@ -38,6 +38,20 @@ def replacing(target: Path) -> Iterator[IO[bytes]]:
         draft.unlink(missing_ok=True)
 
 
+def check_writable(folder: str) -> str:
+    """Make one file where the folder is, or would be made. `tempfile` would go on trying, on Windows."""
+    path = Path(folder).absolute()
+    nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
+    probe = nearest / f".{uuid.uuid4().hex}.tmp"
+    try:
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError as error:
+        cause = f"output_dir: cannot write to {folder}, because of {nearest}: {error.strerror}. Give another folder"
+        raise type(error)(cause) from None
+    return folder
+
+
 def write_csv(table: "pd.DataFrame", path: Path, decimals: int | None = DECIMALS) -> None:
     """UTF-8, with an apostrophe before text that a spreadsheet would take for a formula."""
     cells = table.copy() if decimals is None else table.round(decimals)

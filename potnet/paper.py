@@ -1,6 +1,8 @@
 """The paper's references and printed figures, and our runs of its experiments."""
 
 from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,17 @@ BATCH_SIZE = 20  # references that Table 6 adds, and Table 7 again: two of each 
 ADDED_AMONG = 260  # random additions come from so many first test images, since the paper's 30 all lie below 218
 DRAWS = 1000  # of random additions: enough to know their mean total to about five images
 ONE_TOURNAMENT, BY_BATCHES = "one tournament", "by batches"
-_PLACES = 128  # more than the 70 references, so that a score and a place fit in one whole number
+
+
+class Champions(NamedTuple):
+    """For each test image, the best score so far, and the digit of the reference that has it."""
+
+    score: np.ndarray
+    digit: np.ndarray
+
+    def against(self, later: "Champions") -> "Champions":
+        wins = later.score > self.score  # a tie goes to the earlier reference
+        return Champions(np.maximum(self.score, later.score), np.where(wins, later.digit, self.digit))
 
 
 def references() -> pd.DataFrame:
@@ -112,24 +124,22 @@ def counts_with(added: ArrayLike) -> dict[int, dict[str, pd.DataFrame]]:
     x, labels = mnist_charges()
     thirty = references().test_index.to_numpy()
     used = np.union1d(thirty, draws)
-    # Scores are whole or half volts. Less a reference's place, their maximum tells who won, and settles a tie.
-    ranks = np.ascontiguousarray(2 * _PLACES * Network(x[used], labels[used]).scores(x).T, np.int32)
+    scores = np.ascontiguousarray(Network(x[used], labels[used]).scores(x).T, np.float32)  # half volts, so still exact
+    alone = {index: Champions(row, labels[index].astype(np.int8)) for index, row in zip(used, scores, strict=True)}
 
-    def best_of(indices: np.ndarray, first_place: int) -> np.ndarray:
-        places = np.arange(first_place, first_place + len(indices), dtype=np.int32)
-        return (ranks[used.searchsorted(indices)] - places[:, None]).max(axis=0)
+    def tournament(indices: np.ndarray) -> Champions:
+        return reduce(Champions.against, map(alone.__getitem__, indices))
 
-    best_of_thirty = best_of(thirty, 0)
+    of_thirty = tournament(thirty)
     rows: dict[int, dict[str, list[np.ndarray]]] = {}
     for draw in draws:
-        digits = labels[[*thirty, *draw]]
-        best = best_of_thirty
-        any_right = digits[-best % _PLACES] == labels
-        for table, start in enumerate(range(0, len(draw), BATCH_SIZE), start=6):
-            champion = best_of(draw[start : start + BATCH_SIZE], len(thirty) + start)
-            best = np.maximum(best, champion)
-            any_right |= digits[-champion % _PLACES] == labels
-            for rule, right in {ONE_TOURNAMENT: digits[-best % _PLACES] == labels, BY_BATCHES: any_right}.items():
+        of_all = of_thirty
+        any_right = of_thirty.digit == labels
+        for table, batch in enumerate(draw.reshape(-1, BATCH_SIZE), start=6):
+            of_batch = tournament(batch)
+            of_all = of_all.against(of_batch)
+            any_right |= of_batch.digit == labels
+            for rule, right in {ONE_TOURNAMENT: of_all.digit == labels, BY_BATCHES: any_right}.items():
                 rows.setdefault(table, {}).setdefault(rule, []).append(np.bincount(labels, right).astype(int))
     return {table: {rule: _with_total(rows[table][rule]) for rule in rows[table]} for table in rows}
 

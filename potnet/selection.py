@@ -13,7 +13,8 @@ def random_picks(labels: np.ndarray, per_class: int, seed: int | np.random.Gener
     """Indices of `per_class` images of each class, a round of classes at a time, so any first part is balanced."""
     classes, counts = np.unique(labels, return_counts=True)
     if not 0 <= per_class <= counts.min():
-        raise ValueError(f"per_class must be from 0 to {counts.min()}, the smallest class, got {per_class}")
+        smallest = f"the size of the smallest class, {classes.tolist()[counts.argmin()]!r}"
+        raise ValueError(f"per_class must be from 0 to {counts.min()}, {smallest}, got {per_class}")
     rng = np.random.default_rng(seed)
     return np.array([rng.permutation(np.flatnonzero(labels == label))[:per_class] for label in classes]).T.ravel()
 

@@ -1,9 +1,10 @@
 """Spread chunks of work over the processor's cores."""
 
 import os
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
@@ -12,6 +13,7 @@ from .progress import WORKER, chunks, progress, slices
 
 _MOST_THREADS = 8
 _MOST_LARGE_JOBS = 3  # each may need 300 MB, and more would only wait for Python's lock
+_BLAS_IS_LENT = threading.Lock()  # so that only one caller at a time changes its limit, and restores it
 
 
 def on_all_cores(work: Callable[[slice], None], count: int, size: int, title: str) -> None:
@@ -41,6 +43,19 @@ def side_by_side() -> Iterator[ThreadPoolExecutor]:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side_map(work: Callable, jobs: Sequence) -> Generator:
+    """`work`'s result for each job, in order. While one job is outside BLAS, another can use the idle cores."""
+    if len(jobs) < 2 or not _BLAS_IS_LENT.acquire(blocking=False):
+        yield from map(work, jobs)
+        return
+    with ExitStack() as stack:
+        stack.callback(_BLAS_IS_LENT.release)
+        threads = _allowed()
+        pool = stack.enter_context(side_by_side())
+        stack.enter_context(_blas().limit(limits=max(1, threads // _MOST_LARGE_JOBS)))
+        yield from pool.map(work, jobs)
 
 
 def _allowed() -> int:

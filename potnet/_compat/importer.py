@@ -88,7 +88,8 @@ class _Finder:
             loader: Any = _OldPathLoader()
             return ModuleSpec(name, loader, origin=name, is_package=is_old_package(old))
         if package == PACKAGE and old in GIVEN_AWAY:
-            file = Path(__file__).parent.parent.joinpath(*old.split(".")).with_suffix(".py")
+            place = Path(__file__).parent.parent.joinpath(*old.split("."))
+            file = place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
             return spec_from_file_location(name, file, loader=_ForwardingFileLoader(name, str(file)))
         return None
 

@@ -79,6 +79,9 @@ HOMES = {
     # Last seen in 0.4
     "pages.output": ["output"],
     "reading.dataset": ["dataset", "extras.reading.datasets"],
+    # Last seen in 0.5
+    "display.exports": ["_compat.exports"],
+    "display.findings": ["_compat.findings"],
 }
 
 # Modules that still exist, moved or not, and where the names are that have left them.
@@ -86,7 +89,9 @@ GIVEN_AWAY = {
     "classifier.together": ["classifier.joint"],
     "classifier.unknown": ["classifier.editing"],
     "display.bent_plates": ["_compat.drawing"],
+    "display.parameters": ["_compat.parameters"],
     "display.results": ["_compat.drawing"],
+    "experiment": ["_compat.experiment", "experiment.sources"],
     "pages.layout": ["pages.regions"],
     "pages.proofreading": ["pages.ready"],
     "progress": ["threads"],

@@ -1,6 +1,9 @@
 """Tables for a paper. They need no LaTeX package, and compile whatever their text is."""
 
+import re
+import textwrap
 import unicodedata
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -18,15 +21,49 @@ ESCAPES = {
     "×": r"$\times$",
     "÷": r"$\div$",
     "−": "$-$",
-    "ß": r"\ss{}",
+    **{
+        letter: f"\\{name}{{}}"
+        for letter, name in zip("ßøØłŁæÆœŒı", ["ss", "o", "O", "l", "L", "ae", "AE", "oe", "OE", "i"], strict=True)
+    },
 }
-ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc", strict=True))
+ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327", "`'^~=u.\"rHvdc", strict=True)
+)
+GREEK = re.compile(
+    r"GREEK (?:SMALL LETTER (?!OMICRON)(\w+)|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA))"
+)
+ROWS_AT_ONCE = 30  # in one block, between which a page may break
+WIDEST_NAME = 16  # characters of a row's name
+# Type gets smaller until the table fits the column. A caption needs no float, so this may stand inside one.
+TABLE_BLOCK = r"""\par\medskip\noindent\begin{minipage}{\linewidth}\centering\setlength{\tabcolsep}{3pt}
+\expandafter\def\csname @captype\endcsname{table}%s
+\def\potnettable{%s}
+\sbox0{\small\potnettable}\ifdim\wd0>\linewidth\sbox0{\footnotesize\potnettable}\fi
+\ifdim\wd0>\linewidth\sbox0{\scriptsize\potnettable}\fi\ifdim\wd0>\linewidth\sbox0{\tiny\potnettable}\fi
+\smallskip\usebox0\end{minipage}\par\medskip"""
 
 
-def tabular(table: pd.DataFrame) -> str:
+def captioned(caption: str, table: pd.DataFrame) -> str:
+    """A table that fits a column, in as many blocks as its length needs."""
+    blocks = []
+    for start in range(0, len(table), ROWS_AT_ONCE):
+        head = r"{\small (continued)}\par" if start else rf"\caption{{{escaped(caption)}}}"
+        blocks.append(TABLE_BLOCK % (head, tabular(table.iloc[start : start + ROWS_AT_ONCE], _stacked)))
+    return "\n".join(blocks)
+
+
+def _stacked(text: str) -> str:
+    """A long name is broken into lines, and a unit goes under its name."""
+    parts = re.split(r" (?=\()|(?<=^per_)|(?<=^whole_)", text)
+    lines = [line for part in parts for line in textwrap.wrap(part, WIDEST_NAME)]
+    stack = r"\\".join(map(escaped, lines))
+    return escaped(text) if len(lines) < 2 else rf"\shortstack[r]{{\strut {stack}}}"
+
+
+def tabular(table: pd.DataFrame, write: Callable[[str], str] | None = None) -> str:
     r"""A `tabular`, with the index as its first column, to `\input` in a document."""
     header, *rows = (
-        " & ".join(escaped(str(cell)) for cell in row) + r" \\"
+        " & ".join((write or escaped)(str(cell)) for cell in row) + r" \\"
         for row in [(table.index.name or "", *table.columns), *table.itertuples(name=None)]
     )
     start = r"\begin{tabular}{l" + "r" * len(table.columns) + "}"
@@ -50,6 +87,9 @@ def _character(character: str) -> str:
         return character
     if letter.isascii() and letter.isalpha() and accent in ACCENTS:
         return f"\\{ACCENTS[accent]}{{{letter}}}"
+    if greek := GREEK.fullmatch(unicodedata.name(character, "")):
+        name = greek[1].lower() if greek[1] else greek[2].title()
+        return f"$\\{name}$".replace("amda", "ambda")  # Unicode's spelling
     # pdfLaTeX stops at a script that it has no font for, so it gets the code point. XeLaTeX and LuaLaTeX go on.
     code = f"{{[U+{ord(character):04X}]}}"
     return rf"\ifdefined\Umathchar {character}\else{code}\fi{{}}" if character.isprintable() else code

@@ -5,11 +5,10 @@ import difflib
 import linecache
 import os
 import re
-import tempfile
-from functools import cache
+from collections.abc import Callable
 from numbers import Number
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 import yaml
@@ -17,26 +16,13 @@ from IPython import get_ipython
 
 from ..checks import whole_number
 from ..dataset import Dataset, load_mnist
+from ..output import check_writable
 from ..progress import in_batch_kernel
-from .terminal import tell
+from .terminal import tell_aside
 
-NEEDED = {
-    float: "a number",
-    float | None: "a number, or None",
-    int: "a whole number",
-    int | None: "a whole number, or None",
-    float | list: "a number, or a list of numbers",
-    bool: "true or false",
-    str: "text",
-    Path: "a path",
-    list: "a list of numbers",
-    dict: "a mapping",
-}
-_PATHS = ("output_dir", "references", "inputs")  # paths, even where a notebook declares them as `str`
-_IMAGES = ("index", "first", "second", "references")  # test images, even where it declares them as `int` or `list`
 UNQUOTED_NAME = re.compile(r"(?<![\w'\"])[0-9]+_[0-9]+(?![\w'\"])")
-TEST_NAME = re.compile(r"\b[0-9]_(?:0|[1-9][0-9]*)\b")
 OCTAL_NAME = re.compile(r"0_[0-7]+")
+TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class TestImage:
@@ -47,83 +33,104 @@ class TestImages:
     """The same for any number of them. They become a list of indices."""
 
 
-def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
-    """Convert a notebook's parameters, in place, to the given kinds, and refuse misspelt ones. A `Path` becomes text.
+class Seed:
+    """A whole number of at least 0."""
 
-    `float | list` becomes a list, and `object` is left as it is.
+
+class OutputDir:
+    """A path, with `~` spelt out. It is tried at once, so that a run does not fail after all its work."""
+
+
+def items(value: Any) -> list:
+    """From a list, from text such as `1, 2`, or from a single value."""
+    if pd.api.types.is_list_like(value):
+        return list(value)
+    return [] if value is None else str(value).strip("[]() ").replace(",", " ").split()
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool):
+        raise ValueError
+    return float(value)
+
+
+def _whole(value: Any) -> int:
+    if not _number(value).is_integer():
+        raise ValueError
+    return int(float(value))
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+# For each kind of parameter, what an error calls it, and its conversion.
+NEEDED: dict[Any, tuple[str, Callable[[Any], Any]]] = {
+    float: ("a number", _number),
+    float | None: ("a number, or None", lambda value: None if value in (None, "") else _number(value)),
+    float | list: ("a number, or a list of numbers", lambda value: list(map(_number, items(value)))),
+    int: ("a whole number", _whole),
+    int | None: ("a whole number, or None", lambda value: None if value in (None, "") else _whole(value)),
+    int | list: ("a whole number, or a list of them", lambda value: list(map(_whole, items(value)))),
+    bool: ("true or false", lambda value: TRUTHS[str(value).lower()]),
+    bool | list: ("true or false, or both", lambda value: [TRUTHS[str(item).lower()] for item in items(value)]),
+    list: ("a list of numbers", lambda value: [int(x) if x.is_integer() else x for x in map(_number, items(value))]),
+    dict: ("a mapping", lambda value: dict((yaml.safe_load(value) if isinstance(value, str) else value) or {})),
+    str: ("text", _text),
+    str | list: ("text", lambda value: value),
+    object: ("anything", lambda value: value),
+    Path: ("a path", _text),
+    OutputDir: ("a path", lambda value: check_writable(os.path.expanduser(_text(value)))),
+    Seed: ("a whole number of at least 0", lambda value: whole_number(_whole(value), "seed", 0)),
+}
+
+
+def read_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
+    """Convert a notebook's parameters, in place, to the given kinds, and refuse misspelt ones.
+
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
     """
-    declaring, injected = _cells(namespace.get("In", []), set(kinds))
-    for name in _assigned(injected):
-        if name not in kinds and name not in _assigned(declaring):
-            nearest = difflib.get_close_matches(name.lower(), kinds, n=1, cutoff=0)[0]
-            raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
+    if unknown := strangers(namespace, set(kinds)):
+        name = unknown[0]
+        nearest = difflib.get_close_matches(name.lower(), kinds, n=1, cutoff=0)[0]
+        raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
     for name, kind in kinds.items():
         if kind in (TestImage, TestImages):
-            namespace[name] = _test_images(namespace, name, kind)
-            continue
-        value = _with_indices(namespace, name) if name in _IMAGES and kind in (int, list) else namespace[name]
-        is_path = kind is Path or (kind is str and name in _PATHS)
-        if (is_path or kind == str | list) and isinstance(value, Number):
-            raise ValueError(
-                f"parameter {name} must be {'a path' if is_path else 'text'}, got {value!r}. "
-                "papermill's -p reads 2024_02 as the number 202402: "
-                f"use -r {name} VALUE, which keeps the text as it is. In a notebook, put it in quotes"
-            )
-        try:
-            namespace[name] = _convert(value, kind)
-        except (ValueError, TypeError, KeyError, OverflowError, yaml.YAMLError):
-            raise ValueError(f"parameter {name} must be {NEEDED[kind]}, got {value!r}") from None
-        if name == "seed" and kind is int:
-            whole_number(namespace[name], "parameter seed", 0)
-        if name == "output_dir" and isinstance(namespace[name], str):
-            namespace[name] = _writable(namespace[name])
+            indices = find_images(namespace, name, load_mnist("test"))
+            if kind is TestImage and len(indices) != 1:
+                raise ValueError(f"{name} must be one test image, such as 0_157, got {namespace[name]!r}")
+            namespace[name] = indices[0] if kind is TestImage else indices
+        else:
+            namespace[name] = _converted(namespace[name], name, kind)
+
+
+def _converted(value: Any, name: str, kind: Any) -> Any:
+    needed, convert = NEEDED[kind]
+    complaint = f"parameter {name} must be {needed}, got {value!r}"
+    if kind in (Path, OutputDir, str | list) and isinstance(value, Number):
+        raise ValueError(
+            f"{complaint}. papermill's -p reads 2024_02 as the number 202402: "
+            f"use -r {name} VALUE, which keeps the text as it is. In a notebook, put it in quotes"
+        )
+    try:
+        return convert(value)
+    except (ValueError, TypeError, KeyError, OverflowError, yaml.YAMLError):
+        raise ValueError(complaint) from None
+
+
+def strangers(namespace: dict[str, Any], known: set[str]) -> list[str]:
+    """The names that papermill was given, though the notebook does not declare them."""
+    declaring, injected = _cells(namespace.get("In", []), known)
+    return [name for name in _assigned(injected) if name not in known and name not in _assigned(declaring)]
 
 
 def find_images(namespace: dict[str, Any], name: str, data: Dataset) -> list[int]:
     """The indices in `data` of the images that parameter `name` gives, by their names or their indices."""
-    _warn_if_mangled(namespace, name, data)
+    warn_if_mangled(namespace, name, data)
     return data.find_all(namespace[name], name)
 
 
-@cache
-def _test_set() -> Dataset:
-    return load_mnist("test")
-
-
-def _test_images(namespace: dict[str, Any], name: str, kind: type) -> int | list[int]:
-    indices = find_images(namespace, name, _test_set())
-    if kind is TestImage and len(indices) != 1:
-        raise ValueError(f"{name} must be one test image, such as 0_157, got {namespace[name]!r}")
-    return indices[0] if kind is TestImage else indices
-
-
-def _with_indices(namespace: dict[str, Any], name: str) -> Any:
-    """A parameter's value, with an index for each name of a test image. As a number, `1_46` would be 146."""
-    test = _test_set()
-    _warn_if_mangled(namespace, name, test)
-
-    def indexed(item: Any) -> Any:
-        return TEST_NAME.sub(lambda found: str(test.find(found[0], name)), item) if isinstance(item, str) else item
-
-    value = namespace[name]
-    return list(map(indexed, value)) if pd.api.types.is_list_like(value) else indexed(value)
-
-
-def _writable(folder: str) -> str:
-    """The folder, with `~` spelt out. It is tried now, so that a run does not fail after all its work."""
-    folder = os.path.expanduser(folder)
-    path = Path(folder).absolute()
-    nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
-    try:
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        cause = f"output_dir: cannot write to {folder}, because of {nearest}: {error.strerror}. Give another folder"
-        raise type(error)(cause) from None
-    return folder
-
-
-def _warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None:
+def warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None:
     """Python and YAML drop the underscore of a name without quotes, and YAML takes a leading 0 to mean octal."""
     value, cells = namespace[name], namespace.get("In", [])
     numbers = [item for item in (value if isinstance(value, list | tuple) else [value]) if isinstance(item, int)]
@@ -139,7 +146,7 @@ def _warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> Non
         readings = {int(meant), int(meant, 8) if OCTAL_NAME.fullmatch(meant) else index}
         for number in readings.intersection(numbers) - {index}:
             taken = f"the picture {data.name(number)}" if number < len(data) else "no picture"
-            tell(
+            tell_aside(
                 f"Warning: {name} has the number {number}, which is {taken}. Without quotes, the name {meant} "
                 f"becomes that number too. To be safe, give a name as text: -r {name} {meant}, "
                 f"or '{meant}' in quotes in YAML and in a notebook"
@@ -170,25 +177,3 @@ def _is_papermills(cell: str, number: int) -> bool:
     shell, whole = get_ipython(), cell + "\n"
     # The history drops that newline, but the name under which the cell was compiled is a hash of all its text.
     return shell is None or (in_batch_kernel() and shell.compile.get_code_name(whole, whole, number) in linecache.cache)
-
-
-def _convert(value: Any, kind: Any) -> Any:
-    if kind in (float | None, int | None):
-        return None if value in (None, "") else _convert(value, get_args(kind)[0])
-    if kind == float | list:
-        return [float(number) for number in _convert(value, list)]
-    if kind in (str | list, object):
-        return value
-    if kind in (str, Path):
-        return "" if value is None else str(value)
-    if kind is dict:
-        return dict((yaml.safe_load(value) if isinstance(value, str) else value) or {})
-    if kind is bool:
-        return {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}[str(value).lower()]
-    if kind is list:
-        items = value if pd.api.types.is_list_like(value) else str(value).strip("[]() ").replace(",", " ").split()
-        numbers = [] if value is None else [_convert(item, float) for item in items]
-        return [int(number) if number.is_integer() else number for number in numbers]
-    if isinstance(value, bool) or (kind is int and not float(value).is_integer()):
-        raise ValueError
-    return kind(float(value))

@@ -47,6 +47,7 @@ plt.style.use(
         "axes.prop_cycle": plt.cycler(color=[BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY]),
         "legend.frameon": False,
         "image.interpolation": "nearest",
+        "pdf.fonttype": 42,  # many journals refuse Type 3, the default
     }
 )
 
@@ -67,7 +68,7 @@ def save(path: str | os.PathLike, **options: Any) -> None:
 def plain(*texts: str) -> dict[str, Any]:
     """Text properties for users' names: a $ is a dollar sign, and any script gets an installed font that has it."""
     fonts = {_font_with(character) for character in "".join(texts) if not character.isascii()}
-    return {"parse_math": False, "fontfamily": ["DejaVu Sans", *sorted(fonts - {"DejaVu Sans"})]}
+    return {"parse_math": False, "fontfamily": [*plt.rcParams["font.family"], *sorted(fonts)]}
 
 
 @cache

@@ -1,11 +1,16 @@
-"""Tables that look the same under any pandas."""
+"""Tables that look the same under any pandas, on the screen and in a file."""
 
 import html
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
+
+from ..output import write_text
+from .terminal import tell
 
 
 def show(table: pd.DataFrame, digits: int = 1, small: bool = False, tight: bool = False) -> None:
@@ -34,4 +39,17 @@ def show(table: pd.DataFrame, digits: int = 1, small: bool = False, tight: bool 
         f'<table class="mathjax_ignore tex2jax_ignore"{" style=font-size:9px" if small else ""}>'
         f"<thead>{html_row(rows[0], lambda _: 'th')}</thead><tbody>{body}</tbody></table>"
     )
-    display({"text/plain": plain, "text/html": page}, raw=True)
+    if get_ipython():
+        display({"text/plain": plain, "text/html": page}, raw=True)
+    else:
+        print(plain)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As CSV. A file of that name with other columns is someone else's, so the table then goes beside it."""
+    text = table.to_csv(lineterminator="\n").strip()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    while path.exists() and path.read_bytes().splitlines()[:1] != text.encode().splitlines()[:1]:
+        tell(f"{path} is not from this notebook, so it is left alone, and the table goes to used-{path.name}")
+        path = path.with_name(f"used-{path.name}")
+    write_text(text, path)

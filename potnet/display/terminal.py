@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from tqdm import tqdm
@@ -14,20 +14,29 @@ from ..progress import BAR_DELAY, T, in_batch_kernel, progress
 
 def tell(text: str) -> None:
     """Under papermill, what a cell prints goes only into the output notebook, so this reaches the terminal too."""
-    print(text := printable(text))
+    print(printable(text))
     if in_batch_kernel():
-        os.write(_terminal(), f"\n{text}\n".encode())
+        tell_aside(text)
+
+
+def tell_aside(text: str) -> None:
+    """As `tell`, but not into papermill's notebook: nbval could not repeat a remark on how papermill was called."""
+    if in_batch_kernel():
+        os.write(_terminal(), f"\n{printable(text)}\n".encode())
+    else:
+        print(printable(text))
 
 
 @contextmanager
-def told() -> Iterator[None]:
-    """Tell each warning that is given inside."""
+def told(tell: Callable[[str], None] = tell) -> Iterator[None]:
+    """Tell each warning that is given inside, once."""
     with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         try:
             yield
         finally:
-            for warning in caught:
-                tell(f"Warning: {warning.message}")
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                tell(f"Warning: {message}")
 
 
 def tell_progress(items: Iterable[T], title: str) -> Iterator[T]:

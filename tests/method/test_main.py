@@ -1,5 +1,8 @@
 """The `potnet` command."""
 
+import importlib.metadata
+
+import potnet
 from tests.support.running import ROOT, python
 
 
@@ -16,3 +19,8 @@ def test_copying_the_workbook_keeps_existing_files(tmp_path):
     assert (tmp_path / "00_start.ipynb").read_text() == "mine"
     assert {p.name for p in tmp_path.glob("*.ipynb")} == {p.name for p in ROOT.glob("notebooks/*.ipynb")}
     assert "cannot copy" in python("-m", "potnet", "--notebooks", tmp_path / "00_start.ipynb").stderr
+
+
+def test_the_version_is_the_installed_one():
+    assert python("-m", "potnet", "--version").stdout.split() == ["potnet", potnet.__version__]
+    assert potnet.__version__ == importlib.metadata.version("potnet")

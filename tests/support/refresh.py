@@ -7,6 +7,7 @@ import base64
 import io
 import mimetypes
 import re
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -15,8 +16,8 @@ import nbformat
 from PIL import Image
 
 from tests.support.execute import CELL_TIMEOUT, execute
+from tests.support.running import ROOT, commands
 
-ROOT = Path(__file__).parents[2]
 KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
 
 
@@ -49,8 +50,20 @@ def refresh(path):
     nbformat.write(notebook, path)
 
 
+def refresh_study():
+    """The study in the manuals, as their command runs it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        (command,) = commands("Your experiment")
+        subprocess.run([sys.executable, "-m", "papermill", ROOT / command[1], *command[2:]], cwd=scratch, check=True)
+        cells = nbformat.read(Path(scratch, "out.ipynb"), 4).cells
+    (picture,) = [cell.outputs[-1] for cell in cells if "run.plot()" in cell.source]
+    (ROOT / "figures" / "study.png").write_bytes(shrink(picture.data["image/png"]))
+
+
 if __name__ == "__main__":
     for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
         if path.name.startswith(tuple(sys.argv[1:]) or ""):
             print(path.name, flush=True)
             refresh(path)
+            if path.name.startswith("16"):
+                refresh_study()

@@ -65,6 +65,8 @@ def passages():
         ("elastic plates", "which also bend"),
     ):
         yield f"{words} | {' | '.join(cell('00', row, column) for column in ('field', 'blur', 'neither'))} |"
+    yield measured("notebooks", r"laws, (.*? from twenty)")
+    yield measured("notebooks", r"(stays .*? points ahead)")
     yield "read " + measured("tests/benchmarks", r"one random picture of each digit \| (.*?) \|") + "% of MNIST"
     yield measured("tests/benchmarks", r"500 draws \| (\S+ ± \S+)\. ") + "% from the same start"
     yield "though {} of {} draws".format(*measured("tests/benchmarks", r"In (\d+ of the \d+),").split(" of the "))

@@ -64,6 +64,24 @@ def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
     )
 
 
+def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data(tmp_path, digits):
+    some = np.flatnonzero(digits.labels < 3)[:150]
+    images, labels = digits.images[some, 2:26:2, 4:24:2], np.array(["ring", "bar", "swan"])[digits.labels[some]]
+    images[-1] = 0
+    np.savez(tmp_path / "mine.npz", images=images, labels=labels)
+    notebook = nbformat.read(NOTEBOOKS[12], 4)
+    (cell,) = [cell for cell in notebook.cells if "load_mnist" in cell.source or "paper.references" in cell.source]
+    cell.source = 'data = pool = potnet.load_images("mine.npz")\nchosen, threshold = range(7), 90'
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    status, log = run(tmp_path, "-m", "papermill", "mine.ipynb", "out.ipynb", "-p", "draws", 1)
+    assert status == 0 and "Warning" not in log, log
+    x = images > 90
+    percent = f"{100 * np.mean(Network(x[:7], labels[:7]).predict(x) == labels):.1f}"
+    shown = " ".join((tmp_path / "out.ipynb").read_text(encoding="utf-8").split())
+    assert "7 references of 12 x 10 pixels, 42 neurons" in shown and "the paper's: 20 cm wide" in shown
+    assert f"pinned charges, as in the paper {percent}" in shown and "RuntimeWarning" not in shown
+
+
 def test_nbval_notices_an_altered_count(tmp_path):
     text = NOTEBOOKS[1].read_text(encoding="utf-8")
     assert "133 pixels" in text

@@ -23,6 +23,9 @@ from potnet.display import parameters
         (str, 2024, "2024"),
         (float | list, "1e-9, 2", [1e-9, 2.0]),
         (int | None, "3", 3),
+        (int | list, "1,2,5", [1, 2, 5]),
+        (bool | list, "true,false", [True, False]),
+        (parameters.Seed, "3", 3),
         (parameters.TestImage, "1_46", 46),
         (parameters.TestImage, 3.0, 3),
         (parameters.TestImages, "0_157,46 4_24", [157, 46, 24]),
@@ -32,14 +35,14 @@ from potnet.display import parameters
 )
 def test_parameters_become_what_was_meant(kind, given, meant):
     namespace = {"p": given}
-    parameters.check_parameters(namespace, p=kind)
+    parameters.read_parameters(namespace, p=kind)
     assert repr(namespace["p"]) == repr(meant)
 
 
 @pytest.mark.parametrize(("kind", "given"), [(float, "2cm"), (float, True), (int, 1.5), (bool, "flase"), (list, "a")])
 def test_bad_parameters_are_named(kind, given):
     with pytest.raises(ValueError, match="parameter p must be"):
-        parameters.check_parameters({"p": given}, p=kind)
+        parameters.read_parameters({"p": given}, p=kind)
 
 
 @pytest.mark.parametrize("kind", [Path, str])

@@ -8,6 +8,7 @@ from potnet.display import tables, widgets
 def test_text_in_a_table_stays_text(monkeypatch):
     shown = {}
     monkeypatch.setattr(tables, "display", lambda data, raw: shown.update(data))
+    monkeypatch.setattr(tables, "get_ipython", object)
     tables.show(pd.DataFrame({"<b>": ["<script>"]}, index=["<i>"]))
     assert all(f"&lt;{tag}&gt;" in shown["text/html"] for tag in ("b", "script", "i"))
 

@@ -29,7 +29,7 @@ SPLIT_NAME = re.compile(
 UNLISTED = "the table of labels does not list it"
 ROW_OF_SYMBOLS = "it seems to hold a row of symbols, and was read as one: use potnet.load_page to read each"
 NOT_WRITING = "If these pictures are not writing, pass clean=False to keep their pixels. In notebook 16, `clean false`."
-MOST_LISTED = 20  # files in one error
+MOST_NAMED_FILES = 20  # files in one error
 
 
 class NoPicturesError(ValueError):
@@ -63,7 +63,7 @@ def pictures_in(folder: Path, every_pdf: bool = False) -> list[str]:
         ]
         names += [path.relative_to(folder).as_posix() for path in paths]
     if not names:
-        there = ", ".join(sorted(filter(_shown, os.listdir(folder)))[:MOST_LISTED]) or "nothing"
+        there = ", ".join(sorted(filter(_shown, os.listdir(folder)))[:MOST_NAMED_FILES]) or "nothing"
         raise NoPicturesError(f"{folder}: no pictures here, but {there}. For a data-set file, give its own path")
     return sorted(names)
 
@@ -144,7 +144,7 @@ def load_pictures(
     skipped = dict(sorted(skipped.items()))
     if skipped and not skip_bad:
         lines = [f"{os.path.join(folder, name)}: {reason}" for name, reason in skipped.items()]
-        lines[MOST_LISTED:] = [f"... and {len(lines) - MOST_LISTED:,} more"] * (len(lines) > MOST_LISTED)
+        lines[MOST_NAMED_FILES:] = [f"... and {len(lines) - MOST_NAMED_FILES:,} more"] * (len(lines) > MOST_NAMED_FILES)
         lines += [NOT_WRITING] * any(BLANK in reason for reason in skipped.values())
         raise ValueError("\n".join([*lines, "Pass skip_bad=True to go on without these."]))
     found = np.array([labels[name] for name in pictures]) if labels else None

@@ -40,6 +40,8 @@ def pick_arrays(path: Path, split: str | None) -> Contents:
     chosen = [split] if split in stacks else [name for name in stacks if (split or "") in name]
     if not stacks:
         raise ValueError(f"{path}: none of its arrays holds images: {', '.join(arrays) or 'it has only cells or text'}")
+    if not chosen and len(stacks) == 1:
+        raise ValueError(f"{path}: it has no split {split!r}, but only the images in {stacks[0]!r}")
     if len(chosen) != 1:
         raise ValueError(
             f"{path}: it has the images {', '.join(stacks)}: choose with split=, such as split={stacks[0]!r}"

@@ -1,6 +1,5 @@
-"""Notebook 16, and the experiment that it runs."""
+"""Notebook 16 as release 0.5.0 had it, and the calls that its copies make."""
 
-import re
 import shutil
 import subprocess
 
@@ -12,8 +11,10 @@ from PIL import Image
 import potnet
 from potnet import Dataset, Field, Network, experiment, paper
 from potnet.display import exports, findings, latex, plots
-from tests.support.running import ROOT, papermill, run
+from tests.support.running import ROOT, run
 
+FROZEN = ROOT / "tests" / "data"
+SWEEP = "{per_class: 1, draws: 2, seed: 3, d2: [0.01, 0.04], threshold: [100, 150], q: [1e-9, 1e-15]}"
 PAPERS = experiment.grid([150], [1e-9], [0.02], [0.02], True)
 AWKWARD = ["all", "=1+1", "a_b & 50%", "[x]", "*", "\\end{tabular}", "$^~#", "七", "café", 'ð<"|>', "a\n\x01b"]
 
@@ -121,42 +122,28 @@ def test_a_plot_can_be_saved_after_it_was_shown(digits, tmp_path):
 
 
 @pytest.mark.notebook
-def test_names_given_to_papermill_are_used_or_warned_of(tmp_path, monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    monkeypatch.setenv("HOME", str(tmp_path))
-    status, log = papermill(tmp_path, "16", "-y", "references: [0_157, '1_46', 4_24]", "-p", "output_dir", "~/mine")
-    assert status == 0 and "-r references 0_157" in log and "-r references 4_24" in log, log
-    assert "1_46" not in log and "the picture 7_111" in log
-    assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["7_111", "1_46", "0_424"]
-    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 3
-    assert {path.name for path in (tmp_path / "mine").iterdir()} == {*exports.TABLES, *exports.FIGURES}
+@pytest.mark.parametrize(
+    "notebook", [FROZEN / "16_your_experiment-v5.ipynb", ROOT / "notebooks/16_your_experiment.ipynb"]
+)
+@pytest.mark.parametrize(
+    ("then", "arguments"), [("run-v5", ["-r", "references", "0_157,1_46,2_172"]), ("sweep-v5", ["-y", SWEEP])]
+)
+def test_a_papermill_run_writes_the_tables_that_it_wrote(tmp_path, notebook, then, arguments):
+    status, log = run(tmp_path, "-m", "papermill", notebook, "out.ipynb", *arguments)
+    assert status == 0, log
+    for path in (FROZEN / then).iterdir():
+        assert (now := tmp_path / "runs/experiment" / path.name).exists()
+        if path.suffix == ".csv":
+            old = pd.read_csv(path).drop(columns="problem", errors="ignore")  # its wording is free to change
+            pd.testing.assert_frame_equal(pd.read_csv(now)[old.columns], old)
 
 
 @pytest.mark.notebook
-def test_large_pictures_in_folders_are_swept(tmp_path, digits):
-    for index in np.flatnonzero(digits.labels < 3)[:24]:
-        (folder := tmp_path / "data" / f"class {digits.labels[index]}").mkdir(parents=True, exist_ok=True)
-        Image.fromarray(255 - digits.images[index]).resize((84, 84)).save(folder / f"{index}.png")
-    settings = (
-        "{data: data, data_options: {size: 48}, draws: 2, threshold: [100, 150], q: [1e-15, 1e-9], d2: [0.01, 0.02]}"
-    )
-    status, log = papermill(tmp_path, "16", "-y", settings)
-    assert status == 0 and "8 networks have no result" in log, log
-    results = pd.read_csv(tmp_path / "runs/experiment/results.csv")
-    assert results.columns.tolist() == experiment.RESULT_COLUMNS and len(results) == 8 + 8 * 4
-    assert results[results["class"] == "all"].percent.mean() > 60
-
-
-@pytest.mark.notebook
-def test_the_manuals_sweep_and_its_regression_test(tmp_path):
-    manual = (ROOT / "notebooks" / "README.md").read_text(encoding="utf-8")
-    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    for section in ("A sweep", "As regression tests"):
-        for command in re.search(rf"# {section}\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1].splitlines():
-            status, log = run(tmp_path, "-m", *command.split())
-            assert status == 0, log
-    totals = pd.read_csv(tmp_path / "sweep/results.csv").query("`class` == 'all' and threshold == 150")
-    assert totals.set_index("d2").correct[[0.02, 0.04]].tolist() == [5364, 5047]
+@pytest.mark.parametrize("name", ["16_your_experiment-v5.ipynb", "06_tables-v5.ipynb"])
+def test_a_copy_still_passes_nbval(tmp_path, name):
+    shutil.copy(FROZEN / name, tmp_path)
+    status, log = run(tmp_path, "-m", "pytest", "--nbval", name, "-p", "no:cacheprovider")
+    assert status == 0, log
 
 
 def test_the_names_of_notebook_06_replace_only_a_list_of_its_own(tmp_path, capsys):

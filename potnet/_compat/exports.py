@@ -1,16 +1,17 @@
-"""The files that notebooks 06 and 16 write."""
+"""The files that copies of release 0.5.0's notebooks 06 and 16 write."""
 
 import os
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from ..experiment import MOST_ROWS
+from ..display import latex
+from ..display.tables import write_table
+from ..display.terminal import tell
+from ..experiment.parameters import MOST_ROWS
+from ..experiment.sheets import thresholds, weights
 from ..network import Network
 from ..output import write_csv, write_text
-from . import latex
-from .terminal import tell
 
 TABLES = "results.csv", "references.csv", "weights.csv", "thresholds.csv", "results.tex"
 FIGURES = "references.pdf", "weights.pdf", "results.pdf"
@@ -36,8 +37,8 @@ def write(
     write_csv(references, folder / "references.csv")
     write_text("\n\n".join(map(latex.tabular, shown)), folder / "results.tex")
     for name, rows, table_of in (
-        ("weights.csv", net.potentials.size, _weights),
-        ("thresholds.csv", len(net) * (len(net) - 1), _thresholds),
+        ("weights.csv", net.potentials.size, weights),
+        ("thresholds.csv", len(net) * (len(net) - 1), thresholds),
     ):
         if rows <= MOST_ROWS:
             write_csv(table_of(net, names), folder / name, decimals=None)
@@ -48,21 +49,4 @@ def write(
 
 def write_names(folder: Path, names: list[str], indices: list[int]) -> None:
     """Notebook 06's `references.csv`. The name is a common one, so a file that has other columns is left alone."""
-    text = pd.DataFrame({"name": names, "index": indices}).rename_axis("k").to_csv(lineterminator="\n").strip()
-    header = text.splitlines()[0].encode()
-    path = folder / "references.csv"
-    while path.exists() and path.read_bytes().splitlines()[:1] != [header]:
-        tell(f"{path} is not from this notebook, so it is left alone, and the names go to used-{path.name}")
-        path = path.with_name(f"used-{path.name}")
-    write_text(text, path)
-
-
-def _weights(net: Network, names: np.ndarray) -> pd.DataFrame:
-    """The zero layer. A first-layer neuron's weights are one reference's less another's."""
-    k, row, column = np.indices(net.potentials.shape).reshape(3, -1)
-    return pd.DataFrame({"k": k, "name": names[k], "row": row, "column": column, "volts": net.potentials.ravel()})
-
-
-def _thresholds(net: Network, names: np.ndarray) -> pd.DataFrame:
-    k, k1 = np.nonzero(~np.eye(len(net), dtype=bool))
-    return pd.DataFrame({"k": k, "k1": k1, "name": names[k], "name1": names[k1], "wh1": net.biases[k] - net.biases[k1]})
+    write_table(pd.DataFrame({"name": names, "index": indices}).rename_axis("k"), folder / "references.csv")

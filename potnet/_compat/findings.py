@@ -1,4 +1,4 @@
-"""What notebook 16 shows of an experiment. `results` is the table that `Experiment.run` gives."""
+"""What copies of release 0.5.0's notebook 16 show. `results` is the table that `Experiment.run` gives."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,14 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..experiment import SWEPT
+from ..display import plots, study
+from ..display.study import LONGEST_LABEL, MOST_PICTURED, PICTURES_ACROSS, ROOM  # noqa: F401
 from ..scores import mean_and_spread
-from . import plots
+from .experiment import SWEPT
 
-MOST_PICTURED = 60  # references
-PICTURES_ACROSS = 10
-ROOM = 1.3  # for a picture and its name, in sizes of the picture
-LONGEST_LABEL = 14  # characters; of a longer one, the end is shown
 MOST_RANKED = 20  # settings
 MOST_TICKS = 12
 MOST_BAR_LABELS = 60  # classes under the bars
@@ -24,23 +21,10 @@ AXES = {"threshold": "threshold (grey level)", "q": "q (C)", "d1": "d1 (m)", "d2
 
 
 def plates(charges: np.ndarray, names: Sequence[str]) -> None:
-    """The first references under their names. They make one picture, which is far quicker to draw than a gallery."""
-    shown = charges[:MOST_PICTURED]
-    across, down = min(len(shown), PICTURES_ACROSS), -(-len(shown) // PICTURES_ACROSS)
-    height, width = charges.shape[1:]
-    step = round(ROOM * max(height, width))
-    mosaic = np.zeros((down * step, across * step))
-    ax = plt.figure(figsize=(0.9 * across, 0.9 * down), layout="none").add_axes((0, 0, 1, 1))
-    for place, (plate, name) in enumerate(zip(shown, names, strict=False)):
-        row, column = divmod(place, across)
-        top, left = (row + 1) * step - height, column * step + (step - width) // 2
-        mosaic[top : top + height, left : left + width] = plate
-        ax.text(left + width / 2, top - 1, name[-LONGEST_LABEL:], ha="center", fontsize=7, **plots.plain(name))
-    ax.imshow(mosaic, cmap="gray_r", vmin=0, vmax=1, interpolation="none")
-    ax.set_axis_off()
+    study.plates(charges, names)
     plt.show()
-    if len(shown) < len(charges):
-        print(f"These are the first {len(shown)} of {len(charges):,}.")
+    if len(charges) > study.MOST_PICTURED:
+        print(f"These are the first {study.MOST_PICTURED} of {len(charges):,}.")
 
 
 def by_class(results: pd.DataFrame) -> pd.DataFrame:
@@ -103,7 +87,10 @@ def _bars(rows: pd.DataFrame, ax: Axes) -> None:
     if len(names) <= MOST_BAR_LABELS:
         rotation = 90 if max(map(len, names)) > 2 else 0
         ax.set_xticks(
-            range(len(names)), [name[-LONGEST_LABEL:] for name in names], rotation=rotation, **plots.plain(*names)
+            range(len(names)),
+            [name[-study.LONGEST_LABEL :] for name in names],
+            rotation=rotation,
+            **plots.plain(*names),
         )
     ax.set(xlabel="class", ylabel=ACCURACY, ylim=(0, 100))
 

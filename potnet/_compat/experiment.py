@@ -1,7 +1,6 @@
-"""The paper's experiment on any labelled pictures, for one setting or a grid of them. Notebook 16 runs it."""
+"""The experiment as copies of release 0.5.0's notebook 16 run it."""
 
 import math
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from itertools import product
@@ -10,21 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import paper
-from .charges import binarize
-from .checks import whole_number
-from .dataset import MNIST_SIDE, Dataset
-from .network import Network
-from .potentials import BLUR_WIDTHS, MNIST_BLUR, Blur, Field, NoField
-from .scores import A_CLASS_CALLED_ALL, percent
-from .selection import random_picks
+from ..charges import binarize
+from ..dataset import MNIST_SIDE, Dataset
+from ..experiment.parameters import MOST_ROWS, MOST_SETTINGS
+from ..experiment.sources import is_mnist_test, labels_of
+from ..network import Network
+from ..potentials import BLUR_WIDTHS, MNIST_BLUR, Blur, Field, NoField
+from ..scores import A_CLASS_CALLED_ALL, percent
 
-PER_CLASS = 3  # random references, as many as the paper has
-DEFAULT_DRAWS = 10
-MOST_SETTINGS = 10_000
-MOST_ROWS = 1_000_000  # of any table, so that a spreadsheet can open it
 TUNING_IMAGES = (100, 2000)  # the fewest to choose a width on, and the most
-MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
+NO_FIELD = NoField()
 SWEPT = ["threshold", "q", "d1", "d2"]
 RESULT_COLUMNS = ["class", "correct", "images", "percent", *SWEPT, "whole_volts", "draw", "problem"]
 
@@ -55,23 +49,6 @@ def grid(threshold: Sequence, q: Sequence, d1: Sequence, d2: Sequence, whole_vol
     return [Setting(level, charge, spacing, gap, whole_volts) for level, charge, spacing, gap in product(*values)]
 
 
-def choose_references(
-    pool: Dataset, given: list[int], per_class: int | None = None, draws: int | None = None, seed: int = 0
-) -> np.ndarray:
-    """(draws, N) indices into `pool`: those `given`, or the paper's 30 on MNIST's test set, or else random ones."""
-    if given and per_class is not None:
-        raise ValueError("per_class draws references at random, so it does not apply when references are given")
-    if not given and (per_class is not None or not _is_mnist_test(pool)):
-        each = whole_number(PER_CLASS if per_class is None else per_class, "per_class", 1)
-        most = max(1, MOST_ROWS // each // len(np.unique(_labels(pool))))
-        count = whole_number(DEFAULT_DRAWS if draws is None else draws, "draws", 1, most)
-        rng = np.random.default_rng(seed)
-        return np.array([random_picks(_labels(pool), each, rng) for _ in range(count)])
-    if draws not in (None, 1) or seed:
-        raise ValueError("draws and seed apply only to random references: give per_class, and no references")
-    return np.array([given or paper.references().test_index])
-
-
 class Experiment:
     """Pictures to score, and the references to read them by: `picks` (draws, N) are indices into `pool`.
 
@@ -82,12 +59,12 @@ class Experiment:
         if scored.images.shape[1:] != pool.images.shape[1:]:
             raise ValueError(f"the references must be of the same size as the data, got {pool} for {scored}")
         self.scored, self.pool, self.picks, self.physics = scored, pool, picks, physics
-        self.classes, self.truth = np.unique(_labels(scored), return_inverse=True)
+        self.classes, self.truth = np.unique(labels_of(scored), return_inverse=True)
         numbers = {str(label): number for number, label in enumerate(self.classes.tolist())}
         # Each of the pool's labels as a place in `classes`, or -1.
-        self.answers = np.array([numbers.get(str(label), -1) for label in _labels(pool).tolist()])
+        self.answers = np.array([numbers.get(str(label), -1) for label in labels_of(pool).tolist()])
         if (self.answers[picks] < 0).all():
-            theirs = np.unique(_labels(pool)[picks])[:5].tolist()
+            theirs = np.unique(labels_of(pool)[picks])[:5].tolist()
             raise ValueError(f"no reference has a class of the data: they have {theirs}, and it {list(numbers)[:5]}")
         pictures = {image.tobytes() for image in scored.images}
         self.is_scored = np.array([image.tobytes() in pictures for image in pool.images])
@@ -109,7 +86,7 @@ class Experiment:
         draw, k = np.indices(self.picks.shape).reshape(2, -1)
         index = self.picks.ravel()
         names = [self.pool.name(one) for one in index]
-        table = {"draw": draw, "k": k, "name": names, "index": index, "class": _labels(self.pool)[index]}
+        table = {"draw": draw, "k": k, "name": names, "index": index, "class": labels_of(self.pool)[index]}
         return pd.DataFrame(table | {"scored": self.is_scored[index]})
 
     def network(self, setting: Setting, draw: int = 0) -> Network:
@@ -117,7 +94,7 @@ class Experiment:
         if not plates.any():
             raise ValueError(f"no pixel of the references is above the threshold {setting.threshold:g}")
         field = self.physics(q=setting.q, d1=setting.d1, d2=setting.d2, whole_volts=setting.whole_volts)
-        return Network(plates, _labels(self.pool)[self.picks[draw]], field)
+        return Network(plates, labels_of(self.pool)[self.picks[draw]], field)
 
     def first_that_works(self, settings: list[Setting]) -> Setting:
         problems = []
@@ -164,8 +141,8 @@ class Experiment:
         width, how = self._blur_width(threshold)
         everyone = self.scored.images, self.truth
         return {
-            "nearest neighbour, on the same charges": self._percents(NoField(), threshold, *everyone),
-            "nearest neighbour, on grey levels": self._percents(NoField(), None, *everyone),
+            "nearest neighbour, on the same charges": self._percents(NO_FIELD, threshold, *everyone),
+            "nearest neighbour, on grey levels": self._percents(NO_FIELD, None, *everyone),
             f"a blur of {width:.2g} pixels, {how}": self._percents(Blur(d1=1, d2=width), threshold, *everyone),
         }
 
@@ -174,7 +151,7 @@ class Experiment:
         spare = np.setdiff1d(np.flatnonzero(~self.is_scored & (self.answers >= 0)), self.picks)
         fewest, most = TUNING_IMAGES
         if len(spare) < fewest:
-            return scale * MNIST_BLUR, "tuned on MNIST's training set" if _is_mnist_test(self.scored) else "not tuned"
+            return scale * MNIST_BLUR, "tuned on MNIST's training set" if is_mnist_test(self.scored) else "not tuned"
         spare = np.random.default_rng(0).permutation(spare)[:most]
 
         def reads(width: float) -> float:
@@ -189,14 +166,3 @@ class Experiment:
         x = charges(images)
         nets = (Network(charges(self.pool.images[picks]), self.answers[picks], field) for picks in self.picks)
         return np.array([percent(net.predict(x), truth) for net in nets])
-
-
-def _labels(data: Dataset) -> np.ndarray:
-    if data.labels is None:
-        raise ValueError(f"the pictures need labels, got {data}: give a folder for each class, or a file of labels")
-    return data.labels
-
-
-def _is_mnist_test(data: Dataset) -> bool:
-    labels = "".join(map(str, _labels(data).tolist())).encode(errors="replace")
-    return zlib.crc32(labels, zlib.crc32(np.ascontiguousarray(data.images).data)) == MNIST_TEST_CHECKSUM

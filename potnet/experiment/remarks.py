@@ -1,0 +1,101 @@
+"""What a reader of the results should be told."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..dataset import Dataset
+from ..network import Network
+from .comparison import ON_GREY, ON_PLAIN, OURS, TUNED_BLUR, Entry, held_out, percents
+from .parameters import MOST_ROWS
+from .report import described, with_spread
+from .scoring import FREE, HALVES, HELD_OUT, SPARE, Task, field_of, score
+from .sheets import too_long
+from .sources import pool_path
+
+MOST_TRUNCATED = 3  # settings that are scored again with exact volts, beside the chosen ones
+TRUNCATION_POINTS = 1  # that exact volts must change a score by, for a warning
+CLEANING_POINTS = 3  # that the plain pictures must lead by
+
+
+def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> Iterator[str]:
+    if parameters["data"] and not pool_path(parameters):
+        split = parameters["reference_options"]["split"]
+        yield f"The references are MNIST's, from its {split} set, since reference_data has no path."
+    if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
+        how = "their ink is found, cropped, scaled and centred. `clean false` keeps their pixels"
+        yield f"The pictures of {' and '.join(cleaned)} are cleaned: {how}."
+    if skipped := scored.skipped | pool.skipped:
+        example = f"such as {min(skipped)}: {skipped[min(skipped)]}"
+        yield f"Warning: {len(skipped):,} pictures are left out, {example}" + ". Try `clean false`." * bool(cleaned)
+
+
+def on_the_task(task: Task, first: Network) -> Iterator[str]:
+    scored = task.images[..., HALVES, :].sum(axis=(2, 3))  # (sizes, draws, held out or free)
+    if free := scored[..., FREE].max():
+        count = (
+            "Up to " * bool(scored[..., FREE].min() < free) + f"{free:,} of the {scored[0, 0].sum():,} scored images"
+        )
+        yield f"{count} are references or their copies, and so are free answers."
+    if not scored[..., HELD_OUT].all():
+        yield "Warning: every scored image is a reference, so none is held out. Give reference_data, or draw fewer."
+    if len(task.classes) == 1:
+        yield f"Warning: the data has one class alone, {task.classes[0]}, so its score says little."
+    if lacking := np.delete(np.array(task.classes, str), np.setdiff1d(task.truth[task.picks], -1)).tolist():
+        yield f"Warning: these classes have no reference, so they are never read: {', '.join(lacking)}"
+    if len(set(task.picks[0])) < len(task.picks[0]):
+        yield "Warning: a picture is among the references twice."
+    for name in too_long(first):
+        yield f"Warning: {name} will not be written, since it would have over {MOST_ROWS:,} rows."
+
+
+def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
+    if len(problems := ours.problems[ours.problems != ""]):
+        yield f"Warning: {len(problems):,} networks have no result, but a `problem`. The first: {problems[0]}"
+    means = leads.groupby("classifier").percent.mean()
+    if means.get(ON_PLAIN, 0) > means[ON_GREY] + CLEANING_POINTS:
+        reads = f"{means[ON_PLAIN]:.1f}% of the plain pictures, and {means[ON_GREY]:.1f}% of the cleaned ones"
+        yield f"Warning: the nearest neighbour reads {reads}. If they are not writing, pass `clean false`."
+    has_free = ours.task.images[..., HALVES, FREE].any()
+    if has_free and ours.problems.size == 1:
+        correct, images = (counts[..., HALVES, :].sum() for counts in (ours.counts, ours.task.images))
+        yield f"{100 * correct / images:.2f}% correct, {correct} of {images}, if they count too, as in the paper."
+    for row in leads[leads.classifier == OURS].itertuples():
+        which = " of the held-out images" * bool(has_free)
+        each = "" if pd.isna(row.per_class) else f", from {row.per_class} a class"
+        chosen = f" Chosen on other pictures: {row.setting}." * bool(row.setting)
+        yield f"{with_spread(row.percent, row.spread)}% correct{which}{each}.{chosen}"
+
+
+def how_chosen(task: Task, leads: pd.DataFrame) -> str:
+    spare = f"on {np.sum(task.part == SPARE):,} spare pictures of the references' data, less any references"
+    where = spare if task.has_spare else "by each half of the images for the other half"
+    sentences = [f"Where a classifier has several settings, its best is chosen {where}."]
+    for name, rows in leads[leads.setting != ""].groupby("classifier", sort=False):
+        if name in (OURS, TUNED_BLUR) and rows.setting.nunique() == 1:
+            sentences.append(f"For {'' if name == OURS else 'the '}{name} that is {rows.setting.iloc[0]}.")
+    return " ".join(sentences) + " run.json lists the choices." * bool(leads.per_class.nunique() > 1)
+
+
+def on_truncation(ours: Entry, units: dict[str, str]) -> str:
+    """Score again with exact volts the chosen settings, and those that lose most of their volts by truncation."""
+    kept = {}
+    for number, setting in enumerate(ours.settings):
+        fields = (field_of(ours.law, setting | {"whole_volts": whole}) for whole in (True, False))
+        with suppress(ValueError):  # such a setting has no result
+            whole, exact = (np.abs(field.kernel(*ours.task.pictures.shape[1:])).sum() for field in fields)
+            if setting["whole_volts"] and not any(ours.problems[number].flat):
+                kept[number] = whole / exact
+    gains = {}
+    for number in sorted({*sorted(kept, key=kept.__getitem__)[:MOST_TRUNCATED], *ours.choose(-1)} & kept.keys()):
+        exact_counts, _ = score(ours.task, ours.law, ours.settings[number] | {"whole_volts": False})
+        more = held_out(exact_counts - ours.counts[number]).sum()
+        gains[number] = percents(more, held_out(ours.task.images).sum())
+    worst = max(gains, key=lambda number: abs(gains[number]), default=None)
+    if worst is None or not abs(gains[worst]) > TRUNCATION_POINTS:
+        return ""
+    where = f"at {described(ours.settings[worst], units)}, exact volts change the score by {gains[worst]:+.1f} points"
+    return f"Truncation to whole volts, and not the law alone, shapes these results: {where}."

@@ -1,0 +1,136 @@
+"""What a run found, as tables and a figure that are fit to print."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..display import study
+from ..scores import mean_and_spread
+from .comparison import ON_CHARGES, ON_GREY, ON_PLAIN, OURS
+
+MOST_LISTED_SETTINGS = 250
+ABBREVIATED = {ON_CHARGES: "1-NN, charges", ON_GREY: "1-NN, grey", ON_PLAIN: "1-NN, plain"}
+
+
+def text(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value).lower()
+
+
+def described(setting: dict[str, Any], units: dict[str, str]) -> str:
+    parts = []
+    for name, value in setting.items():
+        unit = units.get(name, "") if value is not None and name != "threshold" else ""
+        parts.append(f"{name} = {text(value)} {unit}".strip())
+    return ", ".join(parts)
+
+
+def with_spread(mean: float, spread: float) -> str:
+    if np.isnan(mean):
+        return "none"
+    return f"{mean:.2f}" if np.isnan(spread) else f"{mean:.2f} ± {spread:.2f}"
+
+
+def summary(percents: Any, digits: int = 2) -> str:
+    """Mean ± standard deviation of the draws that have a result."""
+    known = pd.Series(percents, dtype=float).dropna().to_numpy()
+    return mean_and_spread(known, digits) if len(known) else "none"
+
+
+def _count(counts: pd.Series) -> str:
+    return str(counts.iloc[0]) if counts.nunique() == 1 else summary(counts, digits=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    results: pd.DataFrame
+    rivals: pd.DataFrame
+    leads: pd.DataFrame  # each classifier's fair score, and our lead over it
+    references: pd.DataFrame
+    axes: dict[str, list]  # in the order of the results' rows
+    units: dict[str, str]
+    best: tuple[int, ...]  # the chosen setting's place along each axis
+    how_chosen: str
+    caution: str
+
+    def tables(self) -> list[tuple[str, pd.DataFrame]]:
+        """Each with its caption."""
+        draws = self.results.draw.nunique()
+        score = f"Percent correct on {self.results.images.max():,} images."
+        score += " Only held-out ones count: no reference of the network, nor a copy of one." * self._holds_out
+        score += f" ± is the standard deviation over {draws:,} draws of the references." * (draws > 1)
+        caption, table = self._by_setting() if self._swept else self._by_class()
+        interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
+        nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
+        nearest += " Plain pictures are not cleaned." * (ON_PLAIN in set(self.leads.classifier))
+        contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
+        return [(" ".join(filter(None, [score, caption, self.caution])), table), (contest, self._contest())]
+
+    @property
+    def _holds_out(self) -> bool:
+        return bool(self.references.scored.any())
+
+    @property
+    def _swept(self) -> list[str]:
+        return [name for name, values in self.axes.items() if len(values) > 1]
+
+    def _label(self, name: str) -> str:
+        return f"{name} ({self.units[name]})" if self.units.get(name) else name
+
+    def _fixed(self) -> str:
+        fixed = {name: values[0] for name, values in self.axes.items() if len(values) == 1 and values[0] is not None}
+        return f"With {described(fixed, self.units)}." * bool(fixed)
+
+    def _grid(self, table: pd.DataFrame, *shape: int) -> np.ndarray:
+        """The totals, with an axis for each parameter, and then one for the draws."""
+        return table.held_out_percent[table["class"] == "all"].to_numpy().reshape(*shape, -1)
+
+    def _by_class(self) -> tuple[str, pd.DataFrame]:
+        groups = self.results[self.results.problem == ""].groupby("class", sort=False)
+        table = pd.DataFrame({name: groups[f"held_out_{name}"].apply(_count) for name in ("correct", "images")})
+        table["percent"] = groups.held_out_percent.apply(summary)
+        if self._holds_out and self.axes["per_class"] == [None]:
+            table["correct (all)"] = groups.correct.apply(_count)
+            table["percent (all)"] = groups.percent.apply(summary)
+            return f"{self._fixed()} The last two columns count the references too, as the paper does.", table
+        return self._fixed(), table
+
+    def _by_setting(self) -> tuple[str, pd.DataFrame]:
+        grid = self._grid(self.results, *map(len, self.axes.values()))
+        places = list(np.ndindex(grid.shape[:-1]))
+        caption = self._fixed() + " A setting that says none cannot be computed." * any(self.results.problem)
+        if len(places) > MOST_LISTED_SETTINGS:
+            places = [place for place in places if np.not_equal(place, self.best).sum() <= 1][:MOST_LISTED_SETTINGS]
+            caption += f" Only {len(places)} of the {grid[..., 0].size:,} settings are shown, and results.csv has all."
+            caption += " These differ from the chosen one in one parameter at most."
+        table = {}
+        for axis, (name, values) in enumerate(self.axes.items()):
+            if name in self._swept:
+                table[self._label(name)] = [text(values[place[axis]]) for place in places]
+        table["correct (%)"] = [summary(grid[place]) for place in places]
+        return caption, pd.DataFrame(table).set_index(next(iter(table)))
+
+    def _contest(self) -> pd.DataFrame:
+        rows = []
+        for row in self.leads.itertuples():
+            score = with_spread(row.percent, row.spread)
+            lead = [f"{row.lead:+z.2f}", f"[{row.low:z.2f}, {row.high:z.2f}]"]
+            lead = ["" if pd.isna(row.lead) else part.replace("-", "−") for part in lead]
+            rows.append([ABBREVIATED.get(row.classifier, row.classifier), row.per_class, score, *lead])
+        table = pd.DataFrame(rows, columns=["classifier", "per_class", "correct (%)", "our lead", "95% interval"])
+        return table.drop(columns=[] if "per_class" in self._swept else "per_class").set_index("classifier")
+
+    def figure(self) -> Any:
+        score = "held-out correct (%)" if self._holds_out else "correct (%)"
+        shape = [len(values) for values in self.axes.values()]
+        ours = self._grid(self.results, *shape)
+        rivals = {}
+        for name, rows in self.rivals.groupby("rival", sort=False):
+            grid = self._grid(rows, shape[0], *[1] * (len(shape) - 2), shape[-1])  # by threshold and per_class alone
+            rivals[ABBREVIATED.get(name, name)] = np.broadcast_to(grid, ours.shape)
+        if not self._swept:
+            classes = self.results[self.results["class"] != "all"].groupby("class", sort=False).held_out_percent
+            return study.bars(classes.agg(["mean", "std"]), {OURS: ours} | rivals, score)
+        axes = {self._label(name).replace("per_", "references per "): values for name, values in self.axes.items()}
+        return study.sweep(study.Sweep(axes, ours, rivals, self.best, score, text))

@@ -1,0 +1,92 @@
+"""The pictures to score, the pool that the references come from, and the references."""
+
+import hashlib
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import paper
+from ..checks import whole_number
+from ..dataset import Dataset, load_mnist
+from ..selection import random_picks
+from .parameters import MOST_ROWS, OPTIONS
+
+PER_CLASS = 3  # random references, as many as the paper has
+DEFAULT_DRAWS = 10
+MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
+
+
+def pool_path(parameters: Mapping[str, Any]) -> str:
+    """Empty means MNIST. So does a split for the references alone, since data that has splits needs one too."""
+    only_theirs = list(parameters["reference_options"]) == ["split"] and "split" not in parameters["data_options"]
+    return parameters["reference_data"] or ("" if only_theirs else parameters["data"])
+
+
+def load(parameters: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarray]]:
+    """The scored pictures and the pool; and if either was cleaned, the images of both as they were before."""
+    sides = {"data_options": parameters["data"]}
+    if parameters["reference_data"] or parameters["reference_options"]:
+        sides["reference_options"] = pool_path(parameters)
+    for name, path in sides.items():
+        known = OPTIONS if path else ["split"]
+        if unknown := ", ".join(sorted(parameters[name].keys() - known)):
+            whose = "load_images takes" if path else "the MNIST that comes with potnet takes"
+            raise ValueError(f"{name}: {unknown} does not apply, since {whose} only {', '.join(known)}")
+    if any(sides.values()) or not parameters["clean"]:
+        from ..extras.reading.sides import load_sides  # only a user's own files need the extras
+
+        loaded, plain = load_sides(sides, parameters)
+    else:
+        loaded, plain = [load_mnist(**parameters[name]) for name in sides], []
+    for data in loaded:
+        labels_of(data).flags.writeable = data.images.flags.writeable = False
+    return loaded[0], loaded[-1], plain
+
+
+def references_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> tuple[np.ndarray, dict]:
+    """The picks of the largest network; and for each `per_class`, how many first picks it takes. None is not random."""
+    per_class = [whole_number(each, "per_class", 1) for each in parameters["per_class"]]
+    picks = choose_references(pool, given, max(per_class, default=None), parameters["draws"], parameters["seed"])
+    if given or (not per_class and is_mnist_test(pool)):
+        return picks, {None: picks.shape[1]}
+    classes = len(np.unique(labels_of(pool)))
+    return picks, {each: each * classes for each in per_class or [PER_CLASS]}
+
+
+def choose_references(
+    pool: Dataset, given: list[int], per_class: int | None = None, draws: int | None = None, seed: int = 0
+) -> np.ndarray:
+    """(draws, N) indices into `pool`: those `given`, or the paper's 30 on MNIST's test set, or else random ones.
+
+    Random ones come a round of classes at a time, and a smaller `per_class` gives the first of the same rounds.
+    """
+    if given and per_class is not None:
+        raise ValueError("per_class draws references at random, so it does not apply when references are given")
+    if not given and (per_class is not None or not is_mnist_test(pool)):
+        each = whole_number(PER_CLASS if per_class is None else per_class, "per_class", 1)
+        most = max(1, MOST_ROWS // each // len(np.unique(labels_of(pool))))
+        count = whole_number(DEFAULT_DRAWS if draws is None else draws, "draws", 1, most)
+        rng = np.random.default_rng(seed)
+        return np.array([random_picks(labels_of(pool), each, rng) for _ in range(count)])
+    if draws not in (None, 1) or seed:
+        raise ValueError("draws and seed apply only to random references: give per_class, and no references")
+    return np.array([given or paper.references().test_index])
+
+
+def labels_of(data: Dataset) -> np.ndarray:
+    if data.labels is None:
+        raise ValueError(f"the pictures need labels, got {data}: give a folder for each class, or a file of labels")
+    return data.labels
+
+
+def is_mnist_test(data: Dataset) -> bool:
+    labels = "".join(map(str, labels_of(data).tolist())).encode(errors="replace")
+    return zlib.crc32(labels, zlib.crc32(np.ascontiguousarray(data.images).data)) == MNIST_TEST_CHECKSUM
+
+
+def checksum(data: Dataset) -> str:
+    """Of the pixels and the labels as they were scored, whatever file they came from."""
+    about = repr((data.images.shape, list(map(str, labels_of(data).tolist()))))
+    return hashlib.sha256(about.encode() + data.images.tobytes()).hexdigest()

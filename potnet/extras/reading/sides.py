@@ -1,0 +1,142 @@
+"""The two sides of notebook 16's experiment, the scored pictures and the references' pool: load them, and compare them.
+
+Nothing here changes a pixel to mend what it finds. It warns, and names the likely cause.
+"""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from potnet.dataset import Dataset, load_mnist
+from potnet.network import Network
+from potnet.potentials import NoField
+
+from .folders import NOT_WRITING
+from .loader import holds_pictures, load_images
+
+AN_ARGUMENT = re.compile(r"\b(split|shape|size|labels_file|label_column|encoding|skip_bad|transpose)=")
+EXAMPLES = {"split": "train", "shape": "[28, 28]", "size": 28, "labels_file": "labels.csv", "label_column": "last"}
+EXAMPLES |= {"encoding": "cp1252", "skip_bad": "true", "transpose": "true"}
+CHANGE_PIXELS = {"transpose": False, "size": None, "clean": True}  # options, with their defaults
+TRIED_REFERENCES = 300
+TRIED_INPUTS = 1000
+CLEAR_GAIN = 0.1  # the share of the inputs that a repair must add to the right answers,
+CLEAR_ERRORS = 3  # and that in standard errors
+UNLIKE = 2  # the ratio of two sides' brightest pixels, or of their ink, that calls for a warning
+REPAIRS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "one side has dark ink on white, and the other bright ink on black": lambda images: 1 - images,
+    "one side is transposed: see the option transpose": lambda images: images.swapaxes(1, 2),
+    "one side is mirrored from left to right": lambda images: images[:, :, ::-1],
+    "one side is mirrored from top to bottom": lambda images: images[:, ::-1],
+    "one side is turned by a half turn": lambda images: images[:, ::-1, ::-1],
+    "the data is turned a quarter turn to the right": lambda images: np.rot90(images, 1, (1, 2)),
+    "the data is turned a quarter turn to the left": lambda images: np.rot90(images, -1, (1, 2)),
+    "one side is both inverted and transposed": lambda images: 1 - images.swapaxes(1, 2),
+}
+
+
+def load_sides(paths: Mapping[str, str], parameters: Mapping[str, Any]) -> tuple[list[Dataset], list[np.ndarray]]:
+    """`paths` has each side's path, by the name of its options, and an empty one means MNIST.
+
+    Gives each side's Dataset. If any was cleaned, it also gives each one's images as they were before.
+    """
+    options = {name: dict(parameters[name]) for name in paths}
+    if not parameters["clean"]:
+        pictured = [name for name, path in paths.items() if path and holds_pictures(path, options[name].get("split"))]
+        if not pictured:
+            raise ValueError("clean applies only to picture files. MNIST and data-set files always keep their pixels")
+        for name in pictured:
+            options[name].setdefault("clean", False)
+    sides = [_load(paths[name], options[name], name) for name in paths]
+    doubts = [doubt for data in sides for doubt in _on_the_scale(data, parameters["threshold"])]
+    if len(sides) == 2:
+        doubts += _on_the_options(*(parameters[name] for name in paths))
+        doubts += _on_the_likeness(sides[0], sides[1], parameters["threshold"][0])
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    if not any(data.cleaned for data in sides):
+        return sides, []
+    return sides, [_plain(paths[name], options[name], data) for name, data in zip(paths, sides, strict=True)]
+
+
+def _load(path: str, options: dict[str, Any], name: str) -> Dataset:
+    try:
+        data = load_images(path, **options) if path else load_mnist(**options)
+    except ValueError as error:
+        if not (asked := AN_ARGUMENT.search(str(error))):
+            raise
+        example = f'-y "{name}: {{{asked[1]}: {EXAMPLES[asked[1]]}}}"'
+        raise ValueError(f"{error}\nIn notebook 16, {asked[1]} goes in {name}, as in {example}") from None
+    if not len(data):
+        raise ValueError(f"{path}: every picture is left out. {NOT_WRITING}")
+    if data.labels is None:
+        raise ValueError(f"{path}: the pictures need labels: give a folder for each class, or labels_file in {name}")
+    if len(missing := np.flatnonzero(pd.isna(data.labels) | (data.labels.astype(str) == ""))):
+        raise ValueError(f"{path}: row {missing[0]}, counted from 0, has no label. Rows without one: {len(missing):,}")
+    return data
+
+
+def _plain(path: str, options: dict[str, Any], data: Dataset) -> np.ndarray:
+    if not data.cleaned:
+        return data.images
+    with warnings.catch_warnings(action="ignore"):  # the same as before
+        uncleaned: dict[str, Any] = options | {"clean": False, "size": data.images.shape[1]}
+        plain = load_images(path, **uncleaned)
+    return plain.images[pd.Index(plain.names).get_indexer(data.names)]
+
+
+def _on_the_scale(data: Dataset, thresholds: list[float]) -> Iterator[str]:
+    if data.scaled_from is None:
+        return
+    black, white = data.scaled_from
+    for threshold in thresholds:
+        meant = 255 * (threshold - black) / (white - black)
+        if black < threshold < white and ((data.images > threshold) != (data.images > meant)).any():
+            scaled = f"the pixels ran from {black} to {white} and are scaled to 0-255, but the threshold is not"
+            yield f"{scaled}. For {threshold:g} on the file's own scale, give the threshold {meant:g}"
+
+
+def _on_the_options(own: Mapping[str, Any], theirs: Mapping[str, Any]) -> Iterator[str]:
+    for option, default in CHANGE_PIXELS.items():
+        if (own.get(option, default) == default) != (theirs.get(option, default) == default):
+            yield f"{option} changes the pixels, and is given for one side only: see data_options and reference_options"
+
+
+def _on_the_likeness(scored: Dataset, pool: Dataset, threshold: float) -> list[str]:
+    if scored.images.shape[1:] != pool.images.shape[1:]:
+        sizes = f"the references must be of the same size as the data, got {pool} for {scored}"
+        raise ValueError(f"{sizes}. The option size scales picture files, and transpose turns a data-set file")
+    causes = list(_what_a_repair_shows(scored, pool))
+    peaks = [int(data.images.max()) for data in (scored, pool)]
+    if max(peaks) >= UNLIKE * min(peaks):
+        causes.append("the data's grey levels reach {}, and the references' {}: rescale one side".format(*peaks))
+    shares = [float(np.mean(data.images > threshold)) for data in (scored, pool)]
+    if not causes and max(shares) > UNLIKE * min(shares):
+        ink = "{:.0%} of the data's pixels are charged, and {:.0%} of the references'".format(*shares)
+        causes.append(f"{ink}: one side may be inverted, or have another contrast")
+    return [f"the two sides are not alike. It seems that {cause}" for cause in causes]
+
+
+def _what_a_repair_shows(scored: Dataset, pool: Dataset) -> Iterator[str]:
+    """Try each repair on a sample, under the plain nearest neighbour, and name the one that clearly helps most."""
+    inputs, truth = _sample(scored, TRIED_INPUTS)
+    references, labels = _sample(pool, TRIED_REFERENCES)
+    nearest = Network(references, labels, NoField())
+    repaired = {cause: repair(inputs) for cause, repair in REPAIRS.items()}
+    reads = {cause: np.mean(nearest.predict(x) == truth) for cause, x in repaired.items() if x.shape == inputs.shape}
+    before = np.mean(nearest.predict(inputs) == truth)
+    cause = max(reads, key=reads.__getitem__)
+    after = reads[cause]
+    error = np.sqrt((before * (1 - before) + after * (1 - after)) / len(truth))
+    if after - before > max(CLEAR_GAIN, CLEAR_ERRORS * error):
+        yield f"{cause}. With that undone, a nearest neighbour reads {after:.0%} of a sample, and not {before:.0%}"
+
+
+def _sample(data: Dataset, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Images from 0 to 1, and their labels as text."""
+    some = np.random.default_rng(0).permutation(len(data))[:count]
+    return data.images[some] / max(1, data.images.max()), np.asarray(data.labels)[some].astype(str)
