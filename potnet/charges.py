@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 
 from .checks import finite_array
 
+# All the constants here, and the numbers in `straighten` and `direction_plates`, belong to the format of saved models:
+# a saved model's new inputs must be prepared as its references were.
 # Chosen on the MNIST training set and on drawn symbols. Slant and proportion are evened out only in part,
 # because they are all that tells / from | and O from 0.
 SIDE = 24  # pixels across a straightened image
 SPREAD = 0.25  # the ink's standard deviation along its longer axis, as a share of SIDE
-UNSLANT, STEEPEST = 0.75, 0.6  # the share of the slant that is removed, and the most slant that counts as handwriting
+UNSLANT = 0.75  # the share of the slant that is removed
+STEEPEST = 0.6  # the most slant that counts as handwriting
 RESHAPE = 0.75  # 0 keeps the symbol's proportions, and 1 makes them square
 CELLS = 8  # cells across a direction plate
 POSES = (-10, 10)  # degrees

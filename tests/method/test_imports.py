@@ -84,8 +84,9 @@ def test_each_stage_of_reading_a_page_has_one_driver():
     for path in FILES:
         for call in (node.func for node in nodes(path) if isinstance(node, ast.Call)):
             callers[getattr(call, "id", None) or getattr(call, "attr", None)].add(path.stem)
-    for stage in ("find_layout", "segment", "recognize", "compose_text"):
+    for stage in ["find_layout", "find_turns", "segment", "cut_out_symbols", "recognize", "compose_text"]:
         assert callers[stage] == {"pipeline"}, stage
+    assert callers["find_rows"] == {"pipeline", "rows"}  # it calls itself
 
 
 OVER_THE_LIMIT = pytest.mark.xfail(strict=True, reason="the core is over its limit, by about half of experiment/")

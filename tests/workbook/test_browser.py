@@ -142,3 +142,29 @@ def test_reading_changes_no_file_and_hides_nothing(tmp_path):
         page.evaluate("jupyterapp.commands.execute('docmanager:open', {path: '16_your_experiment.ipynb'})")
         page.get_by_role("link", name="manual").first.click()
         expect(page.locator(".jp-MarkdownViewer h2", has_text="Your experiment")).to_be_in_viewport()
+
+
+def test_notebook_16_refuses_to_save_a_run_from_before_an_edit(tmp_path):
+    with lab.running("16_your_experiment.ipynb", tmp_path) as page:
+
+        def cell(text):
+            return page.locator(".jp-CodeCell", has=page.locator(".cm-content", has_text=text))
+
+        def run_cell(text, typed=""):
+            cell(text).locator(".cm-line").last.click()
+            page.keyboard.press("End")
+            page.keyboard.insert_text(typed)
+            page.keyboard.press("Control+Enter")
+
+        expect(cell("run.save")).to_contain_text("The run is in")
+        results = tmp_path / "runs/experiment/results.csv"
+        before = results.read_bytes()
+        run_cell("reference_options = ", "\nd2 = 0.04")
+        run_cell("run.save")
+        expect(cell("run.save")).to_contain_text("this run was made before d2 changed")
+        assert results.read_bytes() == before
+        for text in ("run = experiment.run(", "run.table()", "run.save"):
+            run_cell(text)
+        expect(cell("run.save")).to_contain_text("The run is in")
+        expect(cell("run.table()")).to_contain_text("5047")
+        assert b'"all",5047,' in results.read_bytes()

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..pages.columns import Columns, strings
 from ..pages.layout.photo import Frame
+from ..pages.pipeline import symbols_of
 from ..pages.results.transcript import PageInfo
 from ..pages.segmentation.regrouping import Editor
 from ..pages.segmentation.segmentation import Segmentation
-from ..pages.segmentation.symbols import Symbols, cut_out_symbols
+from ..pages.segmentation.symbols import Symbols
 from ..reading.pictures import pdf
 from ..reading.pictures.decoding import is_pdf
 from .journal import NumberedSteps, Step
@@ -65,7 +66,7 @@ class Corrector:
         said = _follow([(number, self._in_our_pixels(step, path, page)) for number, step in steps], editor)
         rows = editor.result()
         if not np.array_equal(rows.regions.shapes.parts, self._rows.regions.shapes.parts):
-            self._symbols = cut_out_symbols(replace(self._segmentation, rows=rows), "", self._side)
+            self._symbols = symbols_of(replace(self._segmentation, rows=rows), self._side)
             self._rows = rows
 
         self._lost = editor.misses

@@ -5,6 +5,8 @@ const MOST_ZOOM = 12;
 const CUT_STEP = 0.05; // of the box, for each press of an arrow
 const SILENT_MS = 4000; // Python says at once that it has a message, unless it is busy or gone
 const SILENT = "Python has not answered. If the kernel was restarted, choose Run > Run All Cells. If other cells are running, wait.";
+const MOVING_ON = ["Tab", "Shift", "Control", "Alt", "Meta"];
+const PRESSING = ["Enter", " "];
 const NO_FILE = "That is a link or some text, and no file. Save the picture first, and drop its file.";
 const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows: move, after Enter from the symbol just named ·
   Page Up, Page Down: change page · Shift+↓: split ·
@@ -38,11 +40,9 @@ function render({ model, el }) {
   const inLine = []; // keys and clicks that came while Python was working, as { label, action }
   const urls = new Map();
 
-  const button = (text, onclick) => make("button", { onclick }, text);
-  const tool = (text, action) => button(text, () => {
-    inTurn(text.textContent ?? text, action);
-    name.focus({ preventScroll: true });
-  });
+  // A double click is one click, since the second would undo or remove something else. Only a few tools `repeat`.
+  const button = (text, action, repeat) => make("button", { onclick: ({ detail }) => (repeat || detail < 2) && action() }, text);
+  const tool = (text, action, repeat) => button(text, () => inTurn(text.textContent ?? text, action), repeat);
   const pages = make("div", { className: "pages" });
   const text = make("div", { className: "text" });
   const members = make("div", { className: "members" });
@@ -63,16 +63,13 @@ function render({ model, el }) {
     onAnswer = save;
     send({ do: "download", what });
   }));
-  const downloadCells = download("table's cells", "cells");
+  const downloadCells = make("span", { className: "downloads" }, download("table's cells", "cells"), download("table's doubts", "doubts"));
   const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
     make("label", {}, "Start from ", start), tool("Undo", undo),
-    tool("Zoom in", () => magnify(1)), tool("Zoom out", () => magnify(-1)),
+    tool("Zoom in", () => magnify(1), true), tool("Zoom out", () => magnify(-1), true),
     make("span", { className: "downloads" }, "Download the ", download("text", "text"), downloadCells,
       download("list of symbols", "table"), download("model", "model")));
-  const nameButton = button("Name", () => {
-    pressed("Enter");
-    name.focus({ preventScroll: true });
-  });
+  const nameButton = button("Name", () => pressed("Enter"));
   const edits = make("div", { className: "bar" }, name, nameButton, tool("Pass", pass), tool("Split", aim),
     tool("Join next", () => join(1)), tool("Space", space), tool("Dirt", dirt));
   const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, typedAhead, counts, classes));
@@ -82,7 +79,7 @@ function render({ model, el }) {
   root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
   const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
-    tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (turnsOf.get(page.name) + 1) % 4 })),
+    tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (turnsOf.get(page.name) + 1) % 4 }), true),
     tool("Remove", () => send({ do: "remove", sheet: page.name })),
   ]);
 
@@ -136,7 +133,7 @@ function render({ model, el }) {
   function add(files) {
     if (!files.length) return problems.replaceChildren(make("p", {}, NO_FILE));
     wait(files.length);
-    onAnswer = () => name.focus({ preventScroll: true });
+    onAnswer = takeKeys;
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
@@ -178,7 +175,6 @@ function render({ model, el }) {
     const share = cut?.across ? across : down;
     const where = { across: 0, down: 0, [cut?.across ? "across" : "down"]: share };
     if (cut && !waiting && share > 0 && share < 1) inTurn("split", () => onChosen("split", where));
-    name.focus({ preventScroll: true });
   };
 
   function magnify(way) {
@@ -194,7 +190,6 @@ function render({ model, el }) {
 
   function clicked(mark, { shiftKey }) {
     inTurn("click", () => (shiftKey && chosen ? join(0, again(mark)) : choose(again(mark))));
-    name.focus({ preventScroll: true });
   }
 
   function step(move) {
@@ -257,11 +252,25 @@ function render({ model, el }) {
     });
   }
 
+  // Whatever was last clicked or tabbed to, typing goes to the name's box. An empty desk hides that.
+  function takeKeys() {
+    (root.classList.contains("empty") ? root : name).focus({ preventScroll: true });
+  }
+
+  function isForItsControl({ target, key }) {
+    const forTheMenu = target === start && key.startsWith("Arrow");
+    return forTheMenu || MOVING_ON.includes(key) || (target.matches("button, select, summary") && PRESSING.includes(key));
+  }
+
+  root.onclick = ({ target }) => target === start || !getSelection().isCollapsed || takeKeys();
+  start.addEventListener("change", takeKeys);
   root.onkeydown = (event) => {
+    if (!isForItsControl(event) && !(event.key === "c" && (event.ctrlKey || event.metaKey))) takeKeys();
+    const inName = document.activeElement === name;
     const held = { Ctrl: event.ctrlKey || event.metaKey, Alt: event.altKey, Shift: event.shiftKey };
     const key = [...Object.keys(held).filter((one) => held[one]), event.key].join("+");
-    const typing = event.target === name && name.value !== "";
-    const inBox = event.target === name && (key === "Enter" || key in always || (key in untyped && !typing));
+    const typing = inName && name.value !== "";
+    const inBox = inName && (key === "Enter" || key in always || (key in untyped && !typing));
     if (!(inBox || (key === "Ctrl+z" && !typing)) || event.isComposing) return;
     event.preventDefault();
     event.stopPropagation();
@@ -333,11 +342,13 @@ function render({ model, el }) {
     showPreview(null);
     wait(-1);
     status.textContent = "";
+    const hadKeys = root.contains(document.activeElement);
     if (message.pages) show(message, buffers);
     else if (message.problem !== undefined) {
       const dropped = inLine.splice(0).map(({ label }) => label); // they were meant to follow a step that failed
       problems.append(make("p", {}, message.problem + (dropped.length ? ` Not done: ${dropped.join(", ")}.` : "")));
     }
+    if (hadKeys && !root.contains(document.activeElement)) takeKeys(); // its control has been drawn anew
     if (waiting) return;
     onAnswer?.(message, buffers);
     onAnswer = null;

@@ -58,4 +58,24 @@ function uploadButton(model) {
   return [input, button];
 }
 
-export default { render: ({ model, el }) => el.append(drawingCanvas(model), ...uploadButton(model)) };
+// The pad's other controls are Jupyter's, which know nothing of double clicks, and send Enter before the name.
+function mindControls(el, signal) {
+  const own = (kind) => el.closest(".potnet-pad")?.querySelector(kind);
+  document.addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target === own(".potnet-undo")) event.stopPropagation();
+  }, { capture: true, signal });
+  document.addEventListener("keydown", ({ target, key, isComposing }) => {
+    if (key !== "Enter" || isComposing || target !== own("input[type=text]")) return;
+    target.dispatchEvent(new Event("change", { bubbles: true }));
+    own(".potnet-teach").click();
+  }, { capture: true, signal });
+}
+
+function render({ model, el }) {
+  const listening = new AbortController();
+  el.append(drawingCanvas(model), ...uploadButton(model));
+  mindControls(el, listening.signal);
+  return () => listening.abort();
+}
+
+export default { render };

@@ -63,8 +63,8 @@ class Pad(ui.HBox):
         self.wipe = ui.Button(description="Clear", layout=FULL_WIDTH)
         # Sent whole, on leaving the box: Jupyter holds back later keys while the kernel is busy, but never a click.
         self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=FULL_WIDTH)
-        self.teach = ui.Button(description="Teach", button_style="primary", layout=HALF_WIDTH)
-        self.undo = ui.Button(description="Undo", layout=HALF_WIDTH)
+        self.teach = ui.Button(description="Teach", button_style="primary", layout=HALF_WIDTH).add_class("potnet-teach")
+        self.undo = ui.Button(description="Undo", layout=HALF_WIDTH).add_class("potnet-undo")
         self.upload = ui.FileUpload()  # for programs that set it: the canvas has a button that takes large files
         self.picture = ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
         self.message = ui.HTML().add_class("mathjax_ignore")
@@ -72,6 +72,7 @@ class Pad(ui.HBox):
         controls = ui.VBox([self.canvas, self.wipe, self.name, ui.HBox([self.teach, self.undo])])
         answer = ui.VBox([self.picture, self.message, self.known], layout={"flex": "1 1 400px"})
         super().__init__([controls, answer], layout={"flex_flow": "row wrap"})
+        self.add_class("potnet-pad")
 
         self.canvas.observe(lambda change: self.look_at(base64.b64decode(change.new), None), "drawing")
         self.upload.observe(self._uploaded, "value")

@@ -63,13 +63,17 @@ class Replay:
         arranged = [number + 1 for number, step in enumerate(steps) if step["do"] in ("start", "add", "turn")]
         before_last = max([before_last, *arranged])  # those correct nothing
         arrangement = [
-            {key: step[key] for key in step if key != "lessons"} for step in steps if step["do"] in ARRANGING
+            {key: step[key] for key in step if key not in ("lessons", "stays")}
+            for step in steps
+            if step["do"] in ARRANGING
         ]
         untouched, before, after = (
             self._recalled(some).unrevised for some in (arrangement, steps[:before_last], steps[:after_last])
         )
-        held = steps[after_last - 1].get("held", []) if after_last else []
-        return self._recalled(steps).revised_by(Earlier(untouched, before, after, held))
+        last = steps[after_last - 1] if after_last else {}
+        return self._recalled(steps).revised_by(
+            Earlier(untouched, before, after, last.get("held", []), last.get("stays", []))
+        )
 
     def _recalled(self, steps: list[Step]) -> State:
         """A step needs four states, of which the step before has made three."""
@@ -162,6 +166,7 @@ class Replay:
             if self.on_reading:
                 self.on_reading(caption, wanted.path, wanted.address["page"])
             segmented = self.cache.segmented(wanted.path, wanted.address["page"], recognizer, turns)
+            recognizer.keep_scores(*segmented)
             self._correctors[which] = Corrector(*segmented)
         return self._correctors[which]
 

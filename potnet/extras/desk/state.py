@@ -79,7 +79,7 @@ class State:
 
     @cached_property
     def document(self) -> Document:
-        return with_readings(self.unrevised, self._revised.readings, self.corrections.space)
+        return with_readings(self.unrevised, self._revised.readings, self.corrections.space, self._runs)
 
     @property
     def readings(self) -> Readings:
@@ -138,7 +138,7 @@ class State:
 
     @property
     def held(self) -> list[Held]:
-        """What stays in the text, in doubt, though the recognizer has dropped it."""
+        """What the text says of each symbol that the recognizer has dropped, or whose answer stays against it."""
         return self._revised.held
 
     def revised_by(self, earlier: Earlier) -> "State":
@@ -162,6 +162,18 @@ class State:
         now = self.marks[~self.marks.named].reset_index()
         both = now.merge(before.marks[~before.marks.named], on=where, suffixes=("", "_before"))
         return both["index"][both.says != both.says_before].unique()
+
+    def moved_on_other_pages(self, before: "State", step: Step) -> list[Held]:
+        """What `before` said of each symbol that says something else now, on a page that the `step` is not about."""
+        own = [name for name, page in self.pages.items() if page.address.items() <= step.items()]
+        moved = before.marks.merge(self.marks, on=["sheet", *BOX], suffixes=("", "_now")).query("says != says_now")
+        return moved.loc[~moved.sheet.isin(own), ["sheet", *BOX, "says"]].to_numpy(object).tolist()
+
+    @property
+    def _runs(self) -> set[str]:
+        """The names that spell several digits or signs of the model that we started from."""
+        known = set(map(str, getattr(self.recognizer.model, "classes_", [])))
+        return {name for _, name in self.lessons if name not in known and set(name) <= known and not name.isalpha()}
 
     def _askable(self) -> np.ndarray:
         """A speck is asked about only if it could be punctuation, and until the user has called something dirt."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from PIL import Image
+from rapidfuzz.distance import Levenshtein
 from threadpoolctl import threadpool_limits
 
 from potnet.display.panel import LIVE
@@ -36,7 +37,6 @@ DONE = {
     "join": "Joined the boxes.",
     "space": "Changed the space before it.",
     "dirt": "Marked as dirt.",
-    "start": "Read the pages anew.",
     "turn": "Turned the page.",
     "remove": "Removed the page. What its names taught is kept.",
 }
@@ -90,17 +90,22 @@ class Desk(Receiver):
             self.send({"problem": printable(str(error))})
 
     def drop(self, name: str, content: bytes) -> None:
+        before = self.work.state
         try:
             is_new = self.work.drop(name, content)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-        self._done(f"Added {name}." if is_new else f"{name} is on the desk already.", self._next())
+        said = f"Added {name}." if is_new else f"{name} is on the desk already."
+        self._done(said, self._next(), None if self.work.state.recognizer is before.recognizer else before)
 
     def show(self, said: str, focus: Focus | None = None, before: State | None = None) -> None:
         """Send all that the desk shows, and move to `focus`. What has changed since `before` is pointed out."""
         state = self.work.state
         changed = state.changes(before) if before else np.arange(0)
-        if before:
+        if before and before.recognizer is not state.recognizer:
+            texts = (list(one.document.text.says) for one in (before, state))
+            said += f" Symbols that changed with the model: {Levenshtein.distance(*texts)}."
+        elif before:
             said += f" Look-alikes that changed with it: {len(changed)}."
         if said and state.pages:
             said += _advice(state)
@@ -141,6 +146,8 @@ class Desk(Receiver):
         step = {"do": message["do"]} | message
         sheet = step.pop("sheet", None)
         here = {"sheet": sheet, "box": step.get("box")}
+        if sheet is not None and sheet not in self.work.state.pages:
+            raise ValueError(f"{sheet} is no longer on the desk, so nothing was done.")
         match step["do"]:
             case "open":
                 self._sent_pictures.clear()
@@ -163,6 +170,10 @@ class Desk(Receiver):
             case "split":
                 self.work.do(step, sheet)
                 self._done("Split the box.", here | {"box": _first_part(step)})
+            case "start":
+                before = self.work.state
+                self.work.do(step)
+                self._done("Read the pages anew.", self._next(), before)
             case action:
                 self.work.do(step, sheet)
                 self._done(DONE[action], here if action in ("join", "space") else self._next())

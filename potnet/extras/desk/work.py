@@ -13,7 +13,16 @@ import numpy as np
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier, saved_models
-from ..pages.results.export import CELLS_FILE, TABLE_FILE, TEXT_FILE, Writer, cell_files, result_files, write_files
+from ..pages.results.export import (
+    CELLS_FILE,
+    DOUBTS_FILE,
+    TABLE_FILE,
+    TEXT_FILE,
+    Writer,
+    cell_files,
+    result_files,
+    write_files,
+)
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
 from .replay import Replay
@@ -21,7 +30,8 @@ from .state import State
 
 RESULTS = {"text": TEXT_FILE, "table": TABLE_FILE}
 MODEL_FILE = "model.npz"
-DOWNLOADS = RESULTS | {"cells": CELLS_FILE, "model": MODEL_FILE}  # how their files' names end
+DOWNLOADS = RESULTS | {"cells": CELLS_FILE, "doubts": DOUBTS_FILE, "model": MODEL_FILE}  # how their files' names end
+TEACHING = "name", "draw", "start"  # the steps that may change the text of any page
 
 
 class ChangedElsewhere(ValueError):
@@ -71,7 +81,7 @@ class Work:
                 self.journal.keep(page.info.path.read_bytes())
         if shown.held:
             step = step | {"held": shown.held}
-        self._take(self.replay.state([*self._steps(), step]))
+        self._take(self._after(self._steps(), step))
 
     def drop(self, name: str, content: bytes) -> bool:
         """A photo to read, or a saved model to start from. Returns False if the desk has it already."""
@@ -141,12 +151,14 @@ class Work:
     def content(self, what: str) -> tuple[str, bytes]:
         """The name and the bytes of a download, even if its file cannot be replaced.
 
-        `what` is the "text", the "table" of symbols, the "cells" of the ruled tables, or the "model".
+        `what` is the "text", the "table" of symbols, the "cells" or "doubts" of the ruled tables, or the "model".
         """
         results = self._results() | ({MODEL_FILE: self._write_model} if self.state.model else {})
         wanted = [name for name in results if name.endswith(DOWNLOADS[what])]
         if not wanted:
-            raise ValueError("No page has a ruled table." if what == "cells" else f"There is no {what} yet.")
+            raise ValueError(
+                "No page has a ruled table." if what in ("cells", "doubts") else f"There is no {what} yet."
+            )
         with TemporaryDirectory() as scratch:
             folder = Path(scratch, what)
             folder.mkdir()
@@ -217,10 +229,19 @@ class Work:
     def _with_file(self, steps: list[Step], name: str, file: str) -> State:
         if saved_models.is_model(self.journal.file(file)):
             return self.replay.state([*steps, {"do": "start", "from": name, "model": file}])
-        state = self.replay.state([*steps, {"do": "add", "file": file, "name": name}])
+        state = self._after(steps, {"do": "add", "file": file, "name": name})
         if all(page.address["file"] != file for page in state.pages.values()):
             raise ValueError([*state.skipped.values()][-1])
         return state
+
+    def _after(self, steps: list[Step], step: Step) -> State:
+        """All pages are read together, so a step that teaches nothing notes what it would change on the others."""
+        state = self.replay.state([*steps, step])
+        if step["do"] in TEACHING:
+            return state
+        before = self.state if self.state.steps == steps else self.replay.state(steps)
+        stays = state.moved_on_other_pages(before, step)
+        return self.replay.state([*steps, step | {"stays": stays}]) if stays else state
 
     def _take(self, state: State) -> None:
         _ = state.marks  # a step that cannot be followed is not saved

@@ -1,17 +1,11 @@
-"""From photos of pages to their text. Only this file calls the stages:
+"""From photos of pages to their text. Only this file calls the stages.
 
-    layout = find_layout(photo)                     in `rows_of`
-    rows = find_rows(layout)
-    symbols = segment(rows, model)                  in `symbols_of`
-    readings = recognizer.recognize(symbols)        in `document_of`
-    text = compose_text(symbols, readings)
-
-They are three functions, since `load_page` stops after the rows, and all pages are recognized together.
+`segment_file` takes one page to its symbols, and `document_of` takes the symbols of all pages to their text.
 """
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,6 +30,7 @@ from .segmentation.symbols import Symbols, cut_out_symbols
 from .sheets import pages_at
 
 Pages = dict[str, tuple[Path, int]]  # by name: the file, and the page's number there
+Segmented = tuple[Segmentation, Symbols]
 
 
 def transcribe(
@@ -51,19 +46,18 @@ def transcribe(
     return document.transcript()
 
 
-def rows_of(photo: Photo, model: PotentialClassifier | None = None, turns: int | None = None) -> Rows:
-    """Unless `turns` is given, the model says which way is up. A page that it turns is laid out afresh."""
-    layout = find_layout(photo.turned(turns or 0))
+def segment_file(file: Path, number: int, recognizer: Recognizer, turns: int | None = None) -> Segmented:
+    """One page, turned by `turns` quarters. Unless that is given, the model says which way is up."""
+    model = recognizer.model if recognizer.fitted else None
+    photo = open_photo(file, number).turned(turns or 0)
+    layout = find_layout(photo)
     rows = find_rows(layout.for_numbers() if model and ready.knows_digits(model) else layout)
-    if model and turns is None and (turns := find_turns(rows, model)):
-        return rows_of(photo, model, turns)
-    return rows
-
-
-def symbols_of(rows: Rows, recognizer: Recognizer) -> tuple[Segmentation, Symbols]:
-    """The symbols have no `sheet` yet."""
-    page = segment(rows, recognizer.model if recognizer.fitted else None)
-    return page, cut_out_symbols(page, "", min(recognizer.shape))
+    if model and turns is None and (found := find_turns(rows, model)):
+        page, symbols = segment_file(file, number, recognizer, found)
+        note = f"it was turned {90 * found} degrees anticlockwise to be read"
+        return replace(page, notes=(note, *page.notes)), symbols
+    page = segment(rows, model)
+    return replace(page, notes=photo.notes + page.notes), symbols_of(page, min(recognizer.shape))
 
 
 def document_of(
@@ -79,9 +73,27 @@ def document_of(
     return Document(pages, skipped, symbols, readings, text)
 
 
-def with_readings(document: Document, readings: Readings, spaces: np.ndarray) -> Document:
-    """Revised at the desk. See `compose_text` for the `spaces`."""
-    return replace(document, readings=readings, text=compose_text(document.symbols, readings, spaces))
+def rows_of(photo: Photo) -> Rows:
+    """For `load_page`, which has no model, and so stops here."""
+    return find_rows(find_layout(photo))
+
+
+def symbols_of(page: Segmentation, side: int) -> Symbols:
+    """They have no `sheet` yet."""
+    return cut_out_symbols(page, "", side)
+
+
+def read_rows(rows: Rows, recognizer: Recognizer) -> tuple[Segmentation, Document]:
+    """For proofreading, which starts from here."""
+    page = segment(rows, recognizer.model)
+    symbols = symbols_of(page, min(recognizer.shape))
+    recognizer.keep_scores(page, symbols)
+    return page, document_of(symbols, recognizer, {}, {})
+
+
+def with_readings(document: Document, readings: Readings, spaces: np.ndarray, runs: Collection[str]) -> Document:
+    """Revised at the desk. See `compose_text` for the `spaces` and the `runs`."""
+    return replace(document, readings=readings, text=compose_text(document.symbols, readings, spaces, runs))
 
 
 def read_pages(
@@ -99,9 +111,10 @@ def read_pages(
     def read(name: str) -> tuple[PageInfo, Symbols] | str:
         """All that later stages need of one page, without its pixels; or why it cannot be read."""
         try:
-            page, symbols = (cache or PageCache()).segmented(*pages[name], recognizer)
+            page, symbols = (cache.segmented if cache else segment_file)(*pages[name], recognizer)
         except ValueError as error:
             return str(error)
+        recognizer.keep_scores(page, symbols)  # segmentation has worked them out
         return PageInfo.of(page, *pages[name]), symbols.on(name)
 
     infos = {}
@@ -135,24 +148,12 @@ class PageCache:
     """Segments each page once for each model, so that the desk and its notebook can share that work."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple, tuple[Segmentation, Symbols, object]] = {}
+        self._known: dict[tuple, tuple[Segmented, object]] = {}
 
-    def segmented(
-        self, file: Path, number: int, recognizer: Recognizer, turns: int | None = None
-    ) -> tuple[Segmentation, Symbols]:
-        """The recognizer also gets the scores of its symbols, since segmentation has worked them out."""
-        model = recognizer.model if recognizer.fitted else None
-        references = getattr(model, "images_", None)  # copies of a model share them
+    def segmented(self, file: Path, number: int, recognizer: Recognizer, turns: int | None = None) -> Segmented:
+        """As `segment_file`."""
+        references = getattr(recognizer.model, "images_", None)  # copies of a model share them
         key = file, file.is_file() and file.stat().st_mtime_ns, number, turns, id(references)
-        if key not in self._known:
-            photo = open_photo(file, number)
-            page, symbols = symbols_of(rows_of(photo, model, turns), recognizer)
-            page = replace(page, notes=photo.notes + page.notes)
-            if turns is None and (found := page.rows.layout.frame.turns):
-                page = replace(
-                    page, notes=(f"it was turned {90 * found} degrees anticlockwise to be read", *page.notes)
-                )
-            self._known[key] = page, symbols, references  # kept, so that nothing else can get their id
-        page, symbols, _ = self._known[key]
-        recognizer.keep_scores(page, symbols)
-        return page, symbols
+        if key not in self._known:  # the references are kept, so that nothing else can get their id
+            self._known[key] = segment_file(file, number, recognizer, turns), references
+        return self._known[key][0]

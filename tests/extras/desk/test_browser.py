@@ -241,3 +241,62 @@ def test_a_table_is_corrected_and_taken_away_and_no_work_is_lost(tmp_path):
         sitter.wait()
         steps = json.loads((tmp_path / "runs/desk/steps.json").read_text())["steps"]
         assert [step["turns"] for step in steps if step["do"] == "turn"] == [1, 2]
+
+
+def test_typing_reaches_the_name_after_every_control(tmp_path):
+    table(CELLS).save(tmp_path / "a.png")
+    sheet("36", INK).save(tmp_path / "b.png")
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+        sitter = Sitter(page)
+        cells = page.locator(".jp-CodeCell").count()
+        sitter.drop({name: tmp_path / name for name in ("a.png", "b.png")})
+        menu = sitter.desk.get_by_label("Start from")
+
+        def typing_arrives(after):
+            sitter.wait()
+            model = menu.input_value()
+            page.keyboard.type("tri")
+            assert (sitter.name.input_value(), menu.input_value()) == ("tri", model), after
+            sitter.name.fill("")
+
+        for what in ("text", "table's cells", "table's doubts", "list of symbols", "model"):
+            content = sitter.download(what).read_bytes()
+            assert content.startswith((b"False,", b"True,")) == (what == "table's doubts")
+            typing_arrives(what)
+        with page.expect_file_chooser():
+            sitter.click("Add photos")
+        typing_arrives("Add photos")
+        for button in ("Zoom in", "Zoom out", "Pass", "Name", "Space", "Dirt", "Undo", "Join next", "Undo", "Split"):
+            sitter.click(button)
+            typing_arrives(button)
+        for part in (".classes button", ".tile", ".text bdi.read", ".box", ".close-up", "summary", ".counts"):
+            sitter.desk.locator(part).first.click()
+            typing_arrives(part)
+        for key, times in (("Tab", 1), ("Tab", 8), ("Shift+Tab", 1), ("Shift+Tab", 4)):
+            sitter.press(*[key] * times)
+            typing_arrives(key)
+        sitter.desk.locator(".classes button").first.focus()
+        sitter.press("Enter")
+        typing_arrives("Enter on a class")
+        menu.click()
+        sitter.press("Escape")
+        typing_arrives("the menu, with no choice")
+        menu.click()
+        sitter.press("ArrowDown", "Enter")
+        expect(sitter.status).to_contain_text("Symbols that changed with the model")
+        typing_arrives("the menu")
+
+        sitter.desk.get_by_role("button", name="Remove").first.dblclick()
+        typing_arrives("Remove")
+        assert sitter.lines() == ["36"] and sitter.desk.locator(".problems").text_content() == ""
+        assert page.locator(".jp-CodeCell").count() == cells
+
+        pad = page.locator(".potnet-pad")
+        for lesson in ("one", "two"):
+            pad.locator("canvas").click(position={"x": 60 + 40 * len(lesson) * (lesson == "two"), "y": 90})
+            pad.get_by_placeholder("the symbol's name").select_text()
+            page.keyboard.type(f"{lesson}\n")
+            expect(pad).to_contain_text(f"Learned {lesson}")
+        pad.get_by_role("button", name="Undo").dblclick()
+        expect(pad).to_contain_text("Forgot the last lesson, two")
+        lab.execute(page, "assert [name for _, name in pad.lessons.own] == ['one']")

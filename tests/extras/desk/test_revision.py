@@ -99,3 +99,39 @@ def test_a_name_from_release_4_finds_its_symbol_on_a_pdf_that_is_now_drawn_finer
     step["box"] = [round(side / 4) for side in step["box"]]  # that release drew this page at 400 by 137
     work.journal.path.write_text(json.dumps(journal))
     assert Work(None, tmp_path, None, None).state.transcript.text == "2o+36"
+
+
+def texts(work):
+    return dict(work.state.transcript.pages)
+
+
+def test_only_a_name_or_a_model_changes_the_text_of_another_page(tmp_path, digits):
+    work = work_on(tmp_path, NOTHING, first=sheet("2034679203\n9764302976", INK))
+    for index, label in enumerate("203467"):
+        name(work, index, label)
+    before = texts(work)
+    work.drop("many.png", png(sheet("\n".join(["2034679203", "9764302976"] * 3), digits)))
+    assert work.state.steps[-1]["stays"], "read together with this page, the first would come out differently"
+    marks = work.state.marks.query("sheet == 'many.png'")
+    boxes = marks[BOX].to_numpy().tolist()
+    for step in (
+        None,
+        {"do": "dirt", "box": boxes[0]},
+        {"do": "join", "box": boxes[1], "other": boxes[2]},
+        {"do": "turn", "turns": 2},
+        {"do": "remove"},
+    ):
+        if step:
+            work.do(step, "many.png")
+        assert before.items() <= texts(work).items(), step
+        assert texts(Work(None, tmp_path, None, None)) == texts(work)
+
+
+def test_a_name_for_digits_that_touch_is_part_of_its_number(tmp_path):
+    work = work_on(tmp_path, NUMBERS, page=table(CELLS), line=sheet("20.4 36", INK))
+    name(work, 1, "17")
+    name(work, work.state.marks.query("sheet == 'line.png' and kept").index[3], "17")
+    assert work.state.transcript.cells["page.png"].iloc[0, 0] == "3175"
+    assert texts(work)["line.png"].split()[0].endswith(".17")
+    name(work, 1, "tick")
+    assert work.state.transcript.cells["page.png"].iloc[0, 0] == "3 tick 5"

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageOps
+from scipy import ndimage
 
 import potnet
 from potnet.extras.pages.layout.layout import find_layout
@@ -211,3 +212,39 @@ def test_a_long_word_still_names_a_symbol(tmp_path):
 def test_other_spellings_of_the_signs_are_no_errors():
     assert compare([list("3x4-2")], "3×4−2", potnet.numbers().classes_).errors == 0
     assert compare([list("x")], "×", ["x", "×"]).errors == 1
+
+
+def cropped(picture, as_a_photo=False):
+    """Right to its ink."""
+    levels = np.asarray(picture.convert("L"), float)
+    rows, columns = np.nonzero(levels < (levels.min() + levels.max()) / 2)
+    if as_a_photo:
+        light = np.linspace(0.65, 0.95, levels.shape[1])
+        levels = ndimage.gaussian_filter(levels, 0.8) * light + np.random.default_rng(0).normal(0, 3, levels.shape)
+    return Image.fromarray(
+        levels[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1].clip(0, 255).astype("u1")
+    )
+
+
+@pytest.mark.parametrize("as_a_photo", [False, True])
+@pytest.mark.parametrize("text", ["46+273=309", "(20-3)x2\n-6.05+0.9", "3.05+0.9"])
+def test_a_tight_crop_reads_as_the_whole_page_does(read, text, as_a_photo):
+    page = sheet(text, INK)
+    assert read(cropped(page, as_a_photo)).text == read(page).text == text
+
+
+@pytest.mark.parametrize("as_a_photo", [False, True])
+def test_an_upright_1_along_the_frame_is_no_table(read, as_a_photo):
+    row = cropped(sheet("2034679", INK))
+    page = ImageOps.expand(row, 60, row.getextrema()[1])
+    for left in (35, page.width - 42):
+        page.paste(row.getextrema()[0], (left, 60, left + 7, page.height - 60))
+    assert read(cropped(page, as_a_photo)).text == "120346791"
+
+
+def test_what_is_left_of_the_line_above_is_passed_over(read):
+    row = cropped(sheet("2034679", INK))
+    page = ImageOps.expand(row, 40, row.getextrema()[1])
+    page.paste(row.getextrema()[0], (150, 0, 157, 22))
+    result = read(page)
+    assert result.text == "2034679" and result.passed_over.top.tolist() == [0]

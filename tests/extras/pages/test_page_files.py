@@ -35,8 +35,9 @@ def test_a_coarse_background_or_a_mask_does_not_make_a_page_coarse(tmp_path):
         % PAGE.size,
         zlib.compress(PAGE.point(lambda level: 255 * (level > 128)).tobytes()),
     )
-    black = image_object(Image.new("L", (40, 14), 0), b"/SMask 6 0 R")
-    assert text_of(tmp_path / "a.pdf", one_page(DRAW, [black, mask])) == "20+36"
+    for size in ((40, 14), (2, 2), (1, 1), (40, 2)):
+        black = image_object(Image.new("L", size, 0), b"/SMask 6 0 R")
+        assert text_of(tmp_path / "a.pdf", one_page(DRAW, [black, mask])) == "20+36"
     pen = b"4 w 100 40 m 100 100 l S 150 70 m 190 70 l S 170 50 m 170 90 l S 240 40 m 240 100 l S"
     assert text_of(tmp_path / "b.pdf", one_page(DRAW + pen, [WHITE])) == "1+1"
 

@@ -10,7 +10,7 @@ from potnet.extras.reading.pictures.marks import CORE, Bounds, Marks
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import BRIDGE
 from potnet.extras.reading.pictures.table import Ground
-from potnet.extras.reading.pictures.writing import BLANK, ROUND, Writing, writing_on_page
+from potnet.extras.reading.pictures.writing import BLANK, CUT_OFF, ROUND, SAME_PEN, SCRAP, Writing, writing_on_page
 
 from . import boxes, grid, rules
 from .colours import in_one_ink
@@ -29,6 +29,8 @@ BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and
 BLOCK_FILL = 0.4  # if it fills this share of its box
 DISC = 0.72  # a smaller mark that fills this share of a square is a punched hole or a bullet,
 HOLE = 3.5  # if it is this many times as thick as the pen
+OUT_OF_LINE = 0.7  # a short mark at the frame is a scrap if it lies this far above or below
+NEAREST_SYMBOLS = 3  # so many of its neighbours
 SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
 
 
@@ -70,6 +72,7 @@ def find_layout(photo: Photo) -> Layout:
     size = marks.size_on_page(form.body)
     is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > BLOCK_FILL * marks.sides.prod(axis=1))
     body = np.setdiff1d(form.body[~is_block[form.body]], _holes(writing, size))
+    body = np.setdiff1d(body, _cut_off(writing, body, size))
 
     table = grid.find_table(page_rules, marks, body, size)
     is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
@@ -101,6 +104,21 @@ def _holes(writing: Writing, size: float) -> list[int]:
     return [disc for disc in large[is_disc] if marks.near(disc, LARGE)[large].sum() == 1]
 
 
+def _cut_off(writing: Writing, body: np.ndarray, size: float) -> list[int]:
+    """What the frame has left of a line above or below, or of a rule. A tight crop's point is in line with its row."""
+    marks = writing.marks
+    large = marks.bounds.middles[body[marks.sides[body, 0] > SCRAP * size]]
+
+    def is_out_of_line(mark: int) -> bool:
+        offsets = large - marks.bounds.middles[mark]
+        nearest = offsets[np.hypot(*offsets.T).argsort()[:NEAREST_SYMBOLS]]
+        return len(nearest) > 0 and abs(np.median(nearest[:, 0])) > OUT_OF_LINE * size
+
+    slivers = body[marks.at_frame(CUT_OFF, SAME_PEN * writing.width)[body]]
+    at_top_or_bottom = body[marks.at_frame((CUT_OFF, -1), SCRAP * size)[body]]
+    return [*slivers, *filter(is_out_of_line, at_top_or_bottom)]
+
+
 def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:
     """Also gives a mask of the insides of printed boxes."""
     slope = rules.find_slope(dark.inner)
@@ -122,9 +140,9 @@ def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, 
 
 def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
     ground = Ground(levels)
-    dark = darkness(in_one_ink(levels, ground.colour), PAGE_BLUR)
+    dark = darkness(in_one_ink(levels, ground.colour), PAGE_BLUR, tight=True)
     if dark.light_ink:
-        dark = darkness(levels, PAGE_BLUR)
+        dark = darkness(levels, PAGE_BLUR, tight=True)
         ground = Ground(255 - levels)
     if not dark.inner.any():
         raise ValueError(BLANK)
@@ -133,8 +151,8 @@ def _ink_and_ground(levels: np.ndarray) -> tuple[Darkness, Ground]:
 
 def _erased(dark: Darkness, writing: Writing, size: float) -> Bounds:
     """Marks that are as tall and as bold as a symbol, and yet went with a rule, a box or the ground."""
-    marks = Marks(dark.inner > CORE * writing.pen, dark.inner)
-    is_a_symbol = rules.could_be_symbols(marks) & (marks.extents < SYMBOL_HEIGHTS[1] * size) & ~marks.at_frame(BRIDGE)
+    marks = Marks(dark.whole > CORE * writing.pen, dark.whole)
+    is_a_symbol = rules.could_be_symbols(marks) & (marks.extents < SYMBOL_HEIGHTS[1] * size)
     return marks.bounds.of(is_a_symbol & ~marks.mostly_on(writing.marks.mask(writing.chosen), 0))
 
 

@@ -1,5 +1,6 @@
 """Set the answers in lines, with spaces between the numbers or words."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,8 +40,13 @@ class Text(Columns):
         return {sheet: "".join(page).removeprefix("\n") for sheet, page in pieces.items()}
 
 
-def compose_text(symbols: Symbols, readings: Readings, spaces: np.ndarray | None = None) -> Text:
-    """`spaces` overrules our own choice for each symbol: True or False, or None to leave it."""
+def compose_text(
+    symbols: Symbols, readings: Readings, spaces: np.ndarray | None = None, runs: Collection[str] = ()
+) -> Text:
+    """`spaces` overrules our own choice for each symbol: True or False, or None to leave it.
+
+    `runs` are names such as 17 that stand for several symbols which touch, and so are no words.
+    """
     kept = np.flatnonzero(readings.is_kept & (symbols.sheet != ""))
     symbols = symbols[kept]
     readings = readings[kept]
@@ -49,8 +55,10 @@ def compose_text(symbols: Symbols, readings: Readings, spaces: np.ndarray | None
     place = starts_row.groupby(starts_row.cumsum()).cumcount().to_numpy()
 
     spaced = _has_wide_gap(symbols, readings.says) | symbols.starts_cell
-    is_word = np.array([len(regex.findall(r"\X", name)) > 1 for name in readings.says], bool)
-    spaced |= _either_side(is_word) | (is_word.sum() > MOSTLY_WORDS * len(is_word))
+    is_word = np.array([len(regex.findall(r"\X", name)) > 1 and name not in runs for name in readings.says], bool)
+    spaced |= _either_side(is_word) | (
+        pd.Series(is_word).groupby(symbols.sheet).transform("mean").to_numpy() > MOSTLY_WORDS
+    )
     if spaces is not None:
         spaced = np.where(pd.isna(spaces[kept]), spaced, spaces[kept].astype(bool))
     return Text(kept, symbols.sheet, row, place, readings.says, spaced & ~symbols.starts_row)

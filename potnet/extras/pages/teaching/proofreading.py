@@ -16,7 +16,7 @@ from potnet.extras.classifier.unknown import ELASTIC_CUT
 
 from ..layout.rows import Rows
 from ..models import drawn, ready
-from ..pipeline import document_of, symbols_of
+from ..pipeline import read_rows
 from ..recognition.recognition import Recognizer
 from ..sheets import letters_of, visible
 from .alignment import LESS_LIKELY, Aligner, Row, align, is_written_out
@@ -114,10 +114,8 @@ def _read(row: Row) -> tuple[Row, np.ndarray]:
     members = row.page.members[row.index]
     layout = row.page.layout.for_numbers()
     alone = replace(layout, body=members, writing=layout.writing._replace(chosen=members))
-    recognizer = Recognizer(model, ELASTIC_CUT)
-    page, symbols = symbols_of(Rows(alone, alone, [members]), recognizer)
-    recognizer.keep_scores(page, symbols)
-    readings = document_of(symbols, recognizer, {}, {}).readings
+    page, document = read_rows(Rows(alone, alone, [members]), Recognizer(model, ELASTIC_CUT))
+    symbols, readings = document.symbols, document.readings
     kept = readings.is_kept
     read = Row(page.rows, 0, list(symbols.region[kept, None]), list(readings.best_guess[kept]))
     return read, readings.doubt[kept]

@@ -29,8 +29,11 @@ class Darkness(NamedTuple):
     bare: bool  # plain, and with no sign of anything to clean
 
 
-def darkness(levels: np.ndarray, blur: float) -> Darkness:
-    """From (h, w, channels) in 0-255. A photo is smoothed over `blur` pixels; its paper is what a closing leaves."""
+def darkness(levels: np.ndarray, blur: float, tight: bool = False) -> Darkness:
+    """From (h, w, channels) in 0-255. A photo is smoothed over `blur` pixels; its paper is what a closing leaves.
+
+    `tight` says that a stroke may lie along the frame, so that `whole` must have all of it.
+    """
     tone, light_ink = toned(levels)
     if paper := even_paper(tone):
         dark = (paper.tone - tone) / (paper.tone + 1)
@@ -50,9 +53,11 @@ def darkness(levels: np.ndarray, blur: float) -> Darkness:
     grain = opening(ndimage.uniform_filter(inner, GRAIN_SIZE), (wide_window, wide_window), "symmetric")
     inner = np.maximum(inner - GRAIN * grain, 0)
 
-    at_frame = np.maximum(_against_paper(tone, wide_window, "symmetric") - wider, 0)
+    mirrored = _against_paper(tone, wide_window, "symmetric")
+    at_frame = np.maximum(mirrored - wider, 0)
     at_frame[window:-window, window:-window] = 0
-    return Darkness(inner, inner + at_frame, float(np.median(grain[::4, ::4])), light_ink, plain=False, bare=False)
+    whole = np.where(tight & (at_frame > EVEN), mirrored, inner + at_frame)
+    return Darkness(inner, whole, float(np.median(grain[::4, ::4])), light_ink, plain=False, bare=False)
 
 
 def _windows_that_keep_the_strokes(tone: np.ndarray) -> tuple[list[int], list[np.ndarray]]:

@@ -95,7 +95,8 @@ def _is_only_a_scan(page: Any, pixels: float) -> bool:
     if not pixels or len(drawn) > 1 or FPDFPage_GetAnnotCount(page):
         return False
     masked = drawn[0].get_bitmap(render=True).to_pil().convert("RGBA")
-    return bool((np.asarray(masked)[1:-1, 1:-1, -1] == 255).all())  # its rim may fall between pixels
+    opacity = np.asarray(masked)[1:-1, 1:-1, -1]  # its rim may fall between pixels
+    return opacity.size > 0 and bool((opacity == 255).all())
 
 
 def _is_cut_short(image: Any) -> bool:

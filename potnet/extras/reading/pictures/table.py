@@ -32,7 +32,8 @@ class Ground:
         height, width = coarse.shape[:2]
         patch = max(int(PATCH * max(height, width)), LEAST_PATCH) | 1
         smoothing = SMOOTHING // step | 1
-        colour = closing(ndimage.uniform_filter(coarse, (smoothing, smoothing, 1)), (patch, patch, 1)) + 1
+        # Mirrored at the frame, or a stroke along it would pass for the table.
+        colour = closing(ndimage.uniform_filter(coarse, (smoothing, smoothing, 1)), (patch, patch, 1), "symmetric") + 1
         brightness = colour.sum(axis=2)
         middle = colour[height // 4 : height - height // 4 : 4, width // 4 : width - width // 4 : 4]
         paper = np.median(middle, axis=(0, 1))

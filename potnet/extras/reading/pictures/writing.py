@@ -152,10 +152,9 @@ class _Search:
         width = pen_width(marks.mask(inner))
         if not self.ground and self._is_grain_in_a_box(pen, size, width):
             return None
-        if not cropped:
+        if not cropped and not self.ground:
             shape = np.array(dark.shape)
-            near = CUT_OFF if self.ground else np.minimum(TINY * shape, BRIDGE)
-            is_ink &= ~marks.at_frame(near, np.minimum(SCRAP * size, RIM * shape))
+            is_ink &= ~marks.at_frame(np.minimum(TINY * shape, BRIDGE), np.minimum(SCRAP * size, RIM * shape))
         chosen = np.flatnonzero(is_ink & (marks.areas >= DOT * width**2))
         return Writing(dark / pen, marks, chosen, pen, width) if len(chosen) else None
 
