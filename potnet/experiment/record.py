@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import platform
+import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -26,6 +27,7 @@ from . import folder, report, sheets
 from .parameters import inputs_of
 from .sources import checksum
 
+CAPTION_WIDTH = 100  # characters: JupyterLab breaks a longer line in the middle of a word
 LIBRARIES = "numpy", "scipy", "pandas", "pillow", "matplotlib"
 REPEAT = "# Give this to papermill with -f. The law and the binarization are code: run.json has their source.\n"
 
@@ -66,7 +68,7 @@ class Run:
 
     def table(self) -> None:
         for caption, table in self._findings.tables():
-            print(caption)
+            print(textwrap.fill(caption, CAPTION_WIDTH))
             show(table)
 
     def plot(self, figure: str = "results") -> None:

@@ -248,3 +248,22 @@ def test_what_is_left_of_the_line_above_is_passed_over(read):
     page.paste(row.getextrema()[0], (150, 0, 157, 22))
     result = read(page)
     assert result.text == "2034679" and result.passed_over.top.tolist() == [0]
+
+
+def test_scraps_of_the_line_above_do_not_shrink_the_size_of_a_symbol(tmp_path):
+    row = cropped(sheet("(2034+679)x85", INK))
+    page = ImageOps.expand(row, 60, row.getextrema()[1])
+    page.save(tmp_path / "clean.png")
+    for left in range(10, page.width - 20, 14):
+        page.paste(row.getextrema()[0], (left, 0, left + 7, 20))
+    page.save(tmp_path / "scraps.png")
+    clean, scraps = (find_layout(open_photo(tmp_path / f"{name}.png")).size for name in ("clean", "scraps"))
+    assert scraps == clean
+
+
+def test_a_ragged_edge_along_the_frame_is_no_symbol(read):
+    row = cropped(sheet("2034679", INK))
+    page = ImageOps.expand(row, (60, 200), row.getextrema()[1])
+    edge = [(2 + step % 2 * 8, 170 + 12 * step) for step in range(14)]
+    ImageDraw.Draw(page).line(edge, row.getextrema()[0], 4)
+    assert read(page).text == "2034679"

@@ -10,7 +10,18 @@ from potnet.extras.reading.pictures.marks import CORE, Bounds, Marks
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import BRIDGE
 from potnet.extras.reading.pictures.table import Ground
-from potnet.extras.reading.pictures.writing import BLANK, CUT_OFF, ROUND, SAME_PEN, SCRAP, Writing, writing_on_page
+from potnet.extras.reading.pictures.writing import (
+    BLANK,
+    CUT_OFF,
+    LONGEST_STROKE,
+    ROUND,
+    SAME_PEN,
+    SCRAP,
+    Writing,
+    may_be_scraps,
+    size_of_symbols,
+    writing_on_page,
+)
 
 from . import boxes, grid, rules
 from .colours import in_one_ink
@@ -69,7 +80,7 @@ def find_layout(photo: Photo) -> Layout:
     writing, page_rules, interiors = _writing_and_rules(dark, ground)
     marks = writing.marks
     form = boxes.read_form(marks, writing.chosen, interiors)
-    size = marks.size_on_page(form.body)
+    size = size_of_symbols(marks, form.body)
     is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > BLOCK_FILL * marks.sides.prod(axis=1))
     body = np.setdiff1d(form.body[~is_block[form.body]], _holes(writing, size))
     body = np.setdiff1d(body, _cut_off(writing, body, size))
@@ -105,7 +116,7 @@ def _holes(writing: Writing, size: float) -> list[int]:
 
 
 def _cut_off(writing: Writing, body: np.ndarray, size: float) -> list[int]:
-    """What the frame has left of a line above or below, or of a rule. A tight crop's point is in line with its row."""
+    """What the frame has left of a line above or below, or of an edge. A tight crop's point is in line with its row."""
     marks = writing.marks
     large = marks.bounds.middles[body[marks.sides[body, 0] > SCRAP * size]]
 
@@ -114,9 +125,10 @@ def _cut_off(writing: Writing, body: np.ndarray, size: float) -> list[int]:
         nearest = offsets[np.hypot(*offsets.T).argsort()[:NEAREST_SYMBOLS]]
         return len(nearest) > 0 and abs(np.median(nearest[:, 0])) > OUT_OF_LINE * size
 
-    slivers = body[marks.at_frame(CUT_OFF, SAME_PEN * writing.width)[body]]
-    at_top_or_bottom = body[marks.at_frame((CUT_OFF, -1), SCRAP * size)[body]]
-    return [*slivers, *filter(is_out_of_line, at_top_or_bottom)]
+    is_too_fine = marks.at_frame(CUT_OFF, SAME_PEN * writing.width)
+    is_too_long = marks.at_frame(CUT_OFF, SPECK * size) & (marks.extents > LONGEST_STROKE * size)
+    edges = body[(is_too_fine | is_too_long)[body]]
+    return [*edges, *filter(is_out_of_line, body[may_be_scraps(marks, size)[body]])]
 
 
 def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:

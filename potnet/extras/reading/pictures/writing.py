@@ -75,9 +75,20 @@ def writing_on_page(dark: Darkness, ground: Ground, slope: float) -> tuple[Writi
     return writing, [layer * is_gone for layer in ruling.layers]
 
 
+def size_of_symbols(marks: Marks, chosen: np.ndarray) -> float:
+    """On a page. What may be a scrap of the line above or below has no say."""
+    whole = chosen[~may_be_scraps(marks, marks.size_on_page(chosen))[chosen]]
+    return marks.size_on_page(whole if len(whole) else chosen)
+
+
+def may_be_scraps(marks: Marks, size: float) -> np.ndarray:
+    """Which marks are short, and touch the top or the bottom of the frame."""
+    return marks.at_frame((CUT_OFF, -1), SCRAP * size)
+
+
 def _longest_stroke(writing: Writing) -> float:
     """A script with long tails may have strokes that are far longer than its typical symbol."""
-    size = writing.marks.size_on_page(writing.chosen)
+    size = size_of_symbols(writing.marks, writing.chosen)
     heights = writing.marks.sides[writing.chosen, 0]
     tall = np.percentile(heights[heights >= min(SCRAP * size, heights.max())], TALLEST, method="lower")
     return max(LONGEST_STROKE * size, TALLER * tall)
