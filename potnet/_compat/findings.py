@@ -13,6 +13,7 @@ from ..scores import mean_and_spread
 from .experiment import SWEPT
 
 MOST_RANKED = 20  # settings
+PLATE_INCHES = 0.9  # nbval compares a figure's size
 MOST_TICKS = 12
 MOST_BAR_LABELS = 60  # classes under the bars
 LOG_FROM = 20  # the ratio of an axis's ends from which it is logarithmic
@@ -21,7 +22,7 @@ AXES = {"threshold": "threshold (grey level)", "q": "q (C)", "d1": "d1 (m)", "d2
 
 
 def plates(charges: np.ndarray, names: Sequence[str]) -> None:
-    study.plates(charges, names)
+    study.plates(charges, names, PLATE_INCHES)
     plt.show()
     if len(charges) > study.MOST_PICTURED:
         print(f"These are the first {study.MOST_PICTURED} of {len(charges):,}.")

@@ -148,7 +148,9 @@ def test_the_manuals_study_gives_its_figures(tmp_path):
     ours, blur = (fair[fair.classifier == name].set_index("per_class") for name in ("this network", "tuned blur"))
     one, twenty = (f"{ours.percent[each]:.1f} ± {ours.spread[each]:.1f}%" for each in (1, 20))
     manual = (ROOT / "notebooks/README.md").read_text(encoding="utf-8")
-    assert f"{one} from one of each digit, and {twenty} from twenty" in manual
-    assert f"stays {-blur.lead.max():.1f} to {-blur.lead.min():.1f} points ahead" in manual
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for text in (manual, readme):
+        assert f"{one} from one of each digit, and {twenty} from twenty" in text
+        assert f"stays {-blur.lead.max():.1f} to {-blur.lead.min():.1f} points ahead" in text
     laws = totals(pd.read_csv(tmp_path / "runs/experiment/results.csv")).fillna({"length": 0})
     assert laws.groupby(["power", "length"]).percent.mean().idxmin() == (1, 0)
