@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+import tomllib
 
 import nbformat
 import pytest
@@ -153,6 +154,14 @@ def test_every_link_of_a_copied_workbook_leads_to_the_same_page_inside_the_copy(
             target = (page.parent / (copied or page.name)).resolve()
             assert target.is_relative_to(tmp_path.resolve())
             assert without_links(target) == without_links(original.parent / (meant or original.name))
+
+
+def test_the_wheel_carries_all_that_a_copied_workbook_links_to(tmp_path):
+    copy_notebooks(tmp_path)
+    linked = [path.relative_to(tmp_path / "manuals") for path in (tmp_path / "manuals").rglob("*.*")]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    carried = project["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
+    assert linked and [path for path in linked if not any(map(path.is_relative_to, carried))] == []
 
 
 def without_links(path):
