@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..dataset import load_mnist
-from ..display.parameters import OutputDir, Seed, read_parameters, warn_if_mangled
+from ..display.parameters import OutputDir, Seed, cached_test_set, read_parameters, warn_if_mangled
 
 TEST_NAME = re.compile(r"\b[0-9]_(?:0|[1-9][0-9]*)\b")
 MEANT = {
@@ -29,7 +28,7 @@ def check_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
 
 def _with_indices(namespace: dict[str, Any], name: str) -> Any:
     """A parameter's value, with an index for each name of a test image. As a number, `1_46` would be 146."""
-    test = load_mnist("test")
+    test = cached_test_set()
     warn_if_mangled(namespace, name, test)
 
     def indexed(item: Any) -> Any:

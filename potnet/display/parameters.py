@@ -6,6 +6,7 @@ import linecache
 import os
 import re
 from collections.abc import Callable
+from functools import cache
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -96,12 +97,17 @@ def read_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
         raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
     for name, kind in kinds.items():
         if kind in (TestImage, TestImages):
-            indices = find_images(namespace, name, load_mnist("test"))
+            indices = find_images(namespace, name, cached_test_set())
             if kind is TestImage and len(indices) != 1:
                 raise ValueError(f"{name} must be one test image, such as 0_157, got {namespace[name]!r}")
             namespace[name] = indices[0] if kind is TestImage else indices
         else:
             namespace[name] = _converted(namespace[name], name, kind)
+
+
+@cache
+def cached_test_set() -> Dataset:
+    return load_mnist("test")
 
 
 def _converted(value: Any, name: str, kind: Any) -> Any:

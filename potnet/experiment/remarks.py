@@ -84,11 +84,12 @@ def on_truncation(ours: Entry, units: dict[str, str]) -> str:
     """Score again with exact volts the chosen settings, and those that lose most of their volts by truncation."""
     kept = {}
     for number, setting in enumerate(ours.settings):
+        if not setting["whole_volts"] or any(ours.problems[number].flat):
+            continue
         fields = (field_of(ours.law, setting | {"whole_volts": whole}) for whole in (True, False))
-        with suppress(ValueError):  # such a setting has no result
+        with suppress(ValueError):  # the law may refuse exact volts
             whole, exact = (np.abs(field.kernel(*ours.task.pictures.shape[1:])).sum() for field in fields)
-            if setting["whole_volts"] and not any(ours.problems[number].flat):
-                kept[number] = whole / exact
+            kept[number] = whole / exact
     gains = {}
     for number in sorted({*sorted(kept, key=kept.__getitem__)[:MOST_TRUNCATED], *ours.choose(-1)} & kept.keys()):
         exact_counts, _ = score(ours.task, ours.law, ours.settings[number] | {"whole_volts": False})
