@@ -11,8 +11,9 @@ import pandas as pd
 
 from ..charges import binarize
 from ..dataset import MNIST_SIDE, Dataset
+from ..experiment import sheets
 from ..experiment.parameters import MOST_ROWS, MOST_SETTINGS
-from ..experiment.sources import is_mnist_test, labels_of
+from ..experiment.sources import classes_of, is_mnist_test, labels_of
 from ..network import Network
 from ..potentials import BLUR_WIDTHS, MNIST_BLUR, Blur, Field, NoField
 from ..scores import A_CLASS_CALLED_ALL, percent
@@ -20,7 +21,7 @@ from ..scores import A_CLASS_CALLED_ALL, percent
 TUNING_IMAGES = (100, 2000)  # the fewest to choose a width on, and the most
 NO_FIELD = NoField()
 SWEPT = ["threshold", "q", "d1", "d2"]
-RESULT_COLUMNS = ["class", "correct", "images", "percent", *SWEPT, "whole_volts", "draw", "problem"]
+RESULT_COLUMNS = sheets.RELEASED_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,7 @@ class Experiment:
         if scored.images.shape[1:] != pool.images.shape[1:]:
             raise ValueError(f"the references must be of the same size as the data, got {pool} for {scored}")
         self.scored, self.pool, self.picks, self.physics = scored, pool, picks, physics
-        self.classes, self.truth = np.unique(labels_of(scored), return_inverse=True)
-        numbers = {str(label): number for number, label in enumerate(self.classes.tolist())}
-        # Each of the pool's labels as a place in `classes`, or -1.
-        self.answers = np.array([numbers.get(str(label), -1) for label in labels_of(pool).tolist()])
-        if (self.answers[picks] < 0).all():
-            theirs = np.unique(labels_of(pool)[picks])[:5].tolist()
-            raise ValueError(f"no reference has a class of the data: they have {theirs}, and it {list(numbers)[:5]}")
+        self.classes, self.truth, self.answers = classes_of(scored, pool, picks)
         pictures = {image.tobytes() for image in scored.images}
         self.is_scored = np.array([image.tobytes() in pictures for image in pool.images])
 
@@ -83,11 +78,7 @@ class Experiment:
 
     def references(self) -> pd.DataFrame:
         """A row for each draw and reference."""
-        draw, k = np.indices(self.picks.shape).reshape(2, -1)
-        index = self.picks.ravel()
-        names = [self.pool.name(one) for one in index]
-        table = {"draw": draw, "k": k, "name": names, "index": index, "class": labels_of(self.pool)[index]}
-        return pd.DataFrame(table | {"scored": self.is_scored[index]})
+        return sheets.references(self.pool, self.picks, self.is_scored[self.picks])
 
     def network(self, setting: Setting, draw: int = 0) -> Network:
         plates = binarize(self.pool.images[self.picks[draw]], setting.threshold)

@@ -24,8 +24,8 @@ AXES = {"threshold": "threshold (grey level)", "q": "q (C)", "d1": "d1 (m)", "d2
 def plates(charges: np.ndarray, names: Sequence[str]) -> None:
     study.plates(charges, names, PLATE_INCHES)
     plt.show()
-    if len(charges) > study.MOST_PICTURED:
-        print(f"These are the first {study.MOST_PICTURED} of {len(charges):,}.")
+    if len(charges) > MOST_PICTURED:
+        print(f"These are the first {MOST_PICTURED} of {len(charges):,}.")
 
 
 def by_class(results: pd.DataFrame) -> pd.DataFrame:
@@ -88,10 +88,7 @@ def _bars(rows: pd.DataFrame, ax: Axes) -> None:
     if len(names) <= MOST_BAR_LABELS:
         rotation = 90 if max(map(len, names)) > 2 else 0
         ax.set_xticks(
-            range(len(names)),
-            [name[-study.LONGEST_LABEL :] for name in names],
-            rotation=rotation,
-            **plots.plain(*names),
+            range(len(names)), [name[-LONGEST_LABEL:] for name in names], rotation=rotation, **plots.plain(*names)
         )
     ax.set(xlabel="class", ylabel=ACCURACY, ylim=(0, 100))
 

@@ -90,9 +90,8 @@ def with_absolute_paths(parameters: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("data", "reference_data"):
         absolute[name] = absolute[name] and os.path.abspath(os.path.expanduser(absolute[name]))
     for options in (absolute["data_options"], absolute["reference_options"]):
-        if (
-            labels := Path(options.get("labels_file") or "").expanduser()
-        ).is_file():  # or else it is in the data's folder
+        labels = Path(options.get("labels_file") or "").expanduser()
+        if labels.is_file():  # or else it is in the data's folder
             options["labels_file"] = os.path.abspath(labels)
     return absolute
 

@@ -139,7 +139,7 @@ def _findings(
         results=sheets.results(ours, per_class),
         rivals=sheets.rivals(rivals, axes["threshold"], per_class),
         leads=leads,
-        references=sheets.references(pool, picks, ours.task),
+        references=sheets.references(pool, picks, ours.task.is_scored(ours.task.picks)),
         axes=axes,
         units=units,
         best=tuple(map(int, np.unravel_index(place, [len(values) for values in axes.values()]))),

@@ -18,7 +18,7 @@ from ..network import Network
 from ..potentials import Field
 from ..progress import slices
 from ..threads import side_by_side_map
-from .sources import labels_of
+from .sources import classes_of
 
 HALVES = slice(0, 2)  # the parts: two halves of the scored images,
 SPARE = 2  # and pictures of the pool that are not scored
@@ -76,6 +76,10 @@ class Task:
         is_reference[self.identity[self.picks[draw, : self.sizes[size]]]] = True
         return is_reference[self.identity[: len(self.part)]]
 
+    def is_scored(self, pictures: np.ndarray) -> np.ndarray:
+        """Whether each of these pictures is a scored one, or a copy of one."""
+        return np.isin(self.identity[pictures], self.identity[np.flatnonzero(self.part != SPARE)])
+
     def count(self, size: int, draw: int, chosen: np.ndarray | None = None) -> np.ndarray:
         """(classes, 3, 2): how many pictures there are of each kind, or how many of the chosen ones."""
         shape = len(self.classes), SPARE + 1, 2
@@ -127,13 +131,8 @@ def scores(task: Task, law: type[Field], settings: list[dict]) -> Generator:
 
 
 def task_of(scored: Dataset, pool: Dataset, picks: np.ndarray, sizes: list[int], binarization: Callable) -> Task:
-    """`picks` are indices into `pool`. Labels are compared as text, so 7 is "7"."""
-    classes, truth = np.unique(labels_of(scored), return_inverse=True)
-    places = {str(label): place for place, label in enumerate(classes.tolist())}
-    answers = np.array([places.get(str(label), -1) for label in labels_of(pool).tolist()])
-    if (answers[picks] < 0).all():
-        some = np.unique(labels_of(pool)[picks])[:5].tolist()
-        raise ValueError(f"no reference has a class of the data: they have {some}, and it {list(places)[:5]}")
+    """`picks` are indices into `pool`."""
+    classes, truth, answers = classes_of(scored, pool, picks)
     numbers: dict[bytes, int] = {}
 
     def identities(data: Dataset) -> np.ndarray:

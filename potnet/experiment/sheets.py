@@ -11,7 +11,7 @@ from ..network import Network
 from ..scores import A_CLASS_CALLED_ALL
 from .comparison import TUNED_BLUR, Entry, percents
 from .parameters import COUNT_COLUMNS, HELD_OUT_COLUMNS, MOST_ROWS
-from .scoring import FREE, HALVES, HELD_OUT, SPARE, Task
+from .scoring import FREE, HALVES, HELD_OUT, Task
 from .sources import labels_of
 
 RELEASED_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
@@ -61,12 +61,11 @@ def _rows(about: pd.DataFrame, counts: np.ndarray, task: Task) -> pd.DataFrame:
     return table.astype({"correct": "Int64", "held_out_correct": "Int64", "per_class": "Int64"})
 
 
-def references(pool: Dataset, picks: np.ndarray, task: Task) -> pd.DataFrame:
+def references(pool: Dataset, picks: np.ndarray, is_scored: np.ndarray) -> pd.DataFrame:
     draw, k = np.indices(picks.shape).reshape(2, -1)
     index = picks.ravel()
     table = {"draw": draw, "k": k, "name": list(map(pool.name, index)), "index": index, "class": labels_of(pool)[index]}
-    scored = task.identity[np.flatnonzero(task.part != SPARE)]
-    return pd.DataFrame(table | {"scored": np.isin(task.identity[task.picks.ravel()], scored)})
+    return pd.DataFrame(table | {"scored": is_scored.ravel()})
 
 
 def weights(net: Network, names: np.ndarray) -> pd.DataFrame:

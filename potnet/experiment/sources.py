@@ -75,6 +75,17 @@ def choose_references(
     return np.array([given or paper.references().test_index])
 
 
+def classes_of(scored: Dataset, pool: Dataset, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The scored classes, and each side's labels as places among them, or -1. They are compared as text: 7 is "7"."""
+    classes, truth = np.unique(labels_of(scored), return_inverse=True)
+    places = {str(label): place for place, label in enumerate(classes.tolist())}
+    answers = np.array([places.get(str(label), -1) for label in labels_of(pool).tolist()])
+    if (answers[picks] < 0).all():
+        some = np.unique(labels_of(pool)[picks])[:5].tolist()
+        raise ValueError(f"no reference has a class of the data: they have {some}, and it {list(places)[:5]}")
+    return classes, truth, answers
+
+
 def labels_of(data: Dataset) -> np.ndarray:
     if data.labels is None:
         raise ValueError(f"the pictures need labels, got {data}: give a folder for each class, or a file of labels")
