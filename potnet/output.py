@@ -7,6 +7,7 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -56,13 +57,13 @@ def write_csv(table: "pd.DataFrame", path: Path, decimals: int | None = DECIMALS
     """UTF-8, with an apostrophe before text that a spreadsheet would take for a formula."""
     cells = table.copy() if decimals is None else table.round(decimals)
     for column in cells.select_dtypes(exclude=["number", "bool"]):
-        cells[column] = cells[column].map(lambda value: _as_text(printable(value)))
+        cells[column] = cells[column].map(lambda value: _as_text(value) if isinstance(value, str) else value)
     _write_for_excel(cells.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC), path)
 
 
 def write_cells(cells: "pd.DataFrame", path: Path) -> None:
     """As `write_csv`, but without a header, and a negative number stays a number."""
-    guarded = cells.map(lambda text: text if NEGATIVE.fullmatch(text) else _as_text(printable(text)))
+    guarded = cells.map(lambda text: text if NEGATIVE.fullmatch(text) else _as_text(text))
     _write_for_excel(guarded.to_csv(index=False, header=False), path)
 
 
@@ -80,8 +81,7 @@ def _write(content: bytes, path: Path) -> None:
         stream.write(content)
 
 
-def _as_text(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    is_formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_formula else value
+@lru_cache  # a long table repeats a few names
+def _as_text(text: str) -> str:
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return printable(f"'{text}" if is_formula else text)

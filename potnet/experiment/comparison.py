@@ -1,7 +1,7 @@
 """A fair contest: each classifier's setting is chosen on other pictures than are scored, and a lead has an interval."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Entry:
     settings: list[dict[str, Any]]
     counts: np.ndarray
     problems: np.ndarray
+    _rights: dict = field(default_factory=dict, init=False)  # kept, since each rival meets the same answers
 
     def choose(self, size: int, among: np.ndarray | None = None) -> np.ndarray:
         """The setting for each half: the one that reads most of the spare pictures, or else of the other half."""
@@ -52,10 +53,14 @@ class Entry:
 
     def right(self, size: int, draw: int) -> np.ndarray:
         """Whether each picture is read rightly, at the setting that is chosen for its half."""
-        chosen = self.choose(size)
-        task = replace(self.task, sizes=[self.task.sizes[size]], picks=self.task.picks[[draw]])
-        rights = {setting: next(task.right(self.law, self.settings[setting]))[2] for setting in set(chosen)}
-        return np.where(task.part == 0, rights[chosen[0]], rights[chosen[1]])
+        first, second = (self._right_at(setting, size, draw) for setting in self.choose(size))
+        return np.where(self.task.part == 0, first, second)
+
+    def _right_at(self, setting: int, size: int, draw: int) -> np.ndarray:
+        if (setting, size, draw) not in self._rights:
+            task = replace(self.task, sizes=[self.task.sizes[size]], picks=self.task.picks[[draw]])
+            _, _, self._rights[setting, size, draw] = next(task.right(self.law, self.settings[setting]))
+        return self._rights[setting, size, draw]
 
 
 def entry(task: Task, law: type[Field], settings: list[dict], scored: Iterable | None = None) -> Entry:

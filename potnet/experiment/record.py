@@ -67,7 +67,7 @@ class Run:
         return hashlib.sha256(counts.fillna(-1).to_numpy("<i8").tobytes()).hexdigest()[:16]
 
     def table(self) -> None:
-        for caption, table in self._findings.tables():
+        for caption, table in self._findings.tables:
             print(textwrap.fill(caption, CAPTION_WIDTH))
             show(table)
 
@@ -119,7 +119,7 @@ class Run:
         for name, table_of in (("weights.csv", sheets.weights), ("thresholds.csv", sheets.thresholds)):
             if name not in sheets.too_long(self.network):
                 write_csv(table_of(self.network, self.names), draft / name, decimals=None)
-        write_text("\n\n".join(latex.captioned(*one) for one in self._findings.tables()), draft / "results.tex")
+        write_text("\n\n".join(latex.captioned(*one) for one in self._findings.tables), draft / "results.tex")
         write_text(REPEAT + yaml.safe_dump(parameters, sort_keys=False), draft / "parameters.yaml")
         for name in ("results", "references", "weights"):
             study.write(self._figure(name), draft / f"{name}.pdf", metadata={"CreationDate": None})

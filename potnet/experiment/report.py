@@ -1,6 +1,7 @@
 """What a run found, as tables and a figure that are fit to print."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,7 @@ class Findings:
     how_chosen: str
     caution: str
 
+    @cached_property
     def tables(self) -> list[tuple[str, pd.DataFrame]]:
         """Each with its caption."""
         draws = self.results.draw.nunique()
