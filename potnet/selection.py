@@ -8,6 +8,8 @@ from .network import Network
 from .potentials import Field
 from .progress import progress
 
+ROUNDING = 1e-12  # squared distances this close, as a share of the largest squared length, count as equal
+
 
 def random_picks(labels: np.ndarray, per_class: int, seed: int | np.random.Generator) -> np.ndarray:
     """Indices of `per_class` images of each class, a round of classes at a time, so any first part is balanced."""
@@ -56,7 +58,8 @@ def greedy_picks(
 def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> tuple[np.ndarray, np.ndarray]:
     """Cluster one class's charges by k-means in the field's metric, into at most `count` groups.
 
-    Returns each group's mean charge, and the index of its most typical member.
+    Returns each group's mean charge, and the index of its most typical member. Among equals, such as the two of a
+    pair, that is the first, so that no processor's rounding decides.
     """
     from sklearn.cluster import KMeans  # slow to import
 
@@ -65,10 +68,11 @@ def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> t
     root = field.root(*charges.shape[-2:])
     points = (charges.reshape(-1, len(root)) @ root).reshape(len(charges), -1)
     distances = KMeans(count, n_init=1, random_state=seed).fit_transform(points)
-    nearest = distances.argmin(axis=1)
-    groups = {group: np.flatnonzero(nearest == group) for group in np.unique(nearest)}
-    typical = [members[distances[members, group].argmin()] for group, members in groups.items()]
-    return np.array([charges[members].mean(axis=0) for members in groups.values()]), np.array(typical)
+    nearest, squared = distances.argmin(axis=1), distances.min(axis=1) ** 2
+    groups = [np.flatnonzero(nearest == group) for group in np.unique(nearest)]
+    tolerance = ROUNDING * (points**2).sum(axis=1).max()
+    typical = [members[squared[members] <= squared[members].min() + tolerance][0] for members in groups]
+    return np.array([charges[members].mean(axis=0) for members in groups]), np.array(typical)
 
 
 def importance(net: Network, x: np.ndarray, labels: np.ndarray) -> np.ndarray:

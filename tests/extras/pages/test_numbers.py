@@ -1,6 +1,7 @@
 """Signs, rows, rules and doubts, on made-up pages."""
 
 import pickle
+from functools import cache
 
 import numpy as np
 import pytest
@@ -64,13 +65,30 @@ def test_the_ready_numbers():
     assert potnet.digits().classes_.tolist() == list(range(10))
 
 
+def mean_plates(indices, styles):
+    return (
+        potnet.PotentialClassifier(superpose=styles)
+        .fit(TRAIN.images[indices], TRAIN.labels[indices])
+        .network_.references
+    )
+
+
+@cache
+def digit_styles():
+    return mean_plates(slice(ready.POOL), ready.STYLES)
+
+
 @pytest.mark.parametrize("model", ready.CHOSEN)
 def test_the_shipped_references_are_those_that_are_chosen(model):
     shipped = np.load(ready.CHOSEN[model])
-    chosen = ready.choose_references(model)
-    assert np.array_equal(shipped["indices"], chosen)
-    assert np.array_equal(shipped["images"], TRAIN.images[chosen])
-    assert np.array_equal(shipped["labels"], TRAIN.labels[chosen])
+    indices, chosen = shipped["indices"], ready.choose_references(model)
+    assert np.array_equal(shipped["images"], TRAIN.images[indices])
+    assert np.array_equal(shipped["labels"], TRAIN.labels[indices])
+    assert len(indices) == len(chosen)
+    for place in np.flatnonzero(indices != chosen):  # only a style of just these two images has two right answers
+        assert model == "digits"
+        pair = mean_plates([chosen[place], indices[place]], styles=1)
+        np.testing.assert_allclose(pair[0], digit_styles()[place])
 
 
 def test_the_shipped_photo_reads_right():
