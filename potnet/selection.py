@@ -8,7 +8,7 @@ from .network import Network
 from .potentials import Field
 from .progress import progress
 
-ROUNDING = 1e-12  # squared distances this close, as a share of the largest squared length, count as equal
+EQUALLY_TYPICAL = 1e-12  # the gap in squared distance that is rounding, as a share of the largest squared length
 
 
 def random_picks(labels: np.ndarray, per_class: int, seed: int | np.random.Generator) -> np.ndarray:
@@ -70,7 +70,7 @@ def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> t
     distances = KMeans(count, n_init=1, random_state=seed).fit_transform(points)
     nearest, squared = distances.argmin(axis=1), distances.min(axis=1) ** 2
     groups = [np.flatnonzero(nearest == group) for group in np.unique(nearest)]
-    tolerance = ROUNDING * (points**2).sum(axis=1).max()
+    tolerance = EQUALLY_TYPICAL * (points**2).sum(axis=1).max()
     typical = [members[squared[members] <= squared[members].min() + tolerance][0] for members in groups]
     return np.array([charges[members].mean(axis=0) for members in groups]), np.array(typical)
 
