@@ -15,20 +15,16 @@ INTERRUPTED = 130  # the exit status that shells expect after Ctrl+C
 READ = """Print the text of each page, with ? for an unknown symbol. Without --teach or --model, it reads digits and the
 signs of sums. The number of symbols in doubt, warnings and progress go to standard error."""
 NOTES = """\
-Table 4: 30 references, d2 = 4 cm. Table 5: the same at 2 cm. Ten of the 30 were recovered
-by a search that fits Table 4 alone, so Table 5 is a prediction (notebook 07).
-Tables 6 and 7: 50 and 70 references. The text does not name the 40 added ones, so ours are
-not the author's: they are chosen greedily on the training set (notebook 06)."""
-AT_RANDOM = "With the added references picked at random, as the paper describes: mean ± s.d. over {:,} draws"
-RULES = """\
-One tournament: the best of all references answers. This is the paper's network.
-By batches: an image counts if the best of the 30, or of either added 20, has its digit.
+same 30: the 20 references that the text lists, and ten that we found by fitting Table 4 alone.
+Table 4 is at d2 = 4 cm and Table 5 at 2 cm. Table 4 is reproduced, and Table 5 is a prediction."""
+ADDITIONS = """\
+random picks: the added references are drawn at random; mean ± s.d. over {draws:,} draws.
+greedy picks: they are chosen with 20,000 labelled training images, which the paper did not do.
 
-Tables 6 and 7: Not reproduced. We make two observations (notebook 07).
-1. Of their 20 counts, {} are exactly the printed percentage of the digit's images, less the
-   fraction. We infer that they come from the percentages. We do not know why.
-2. Counting by batches is one thing that fits those percentages. We found that rule after
-   seeing the tables, and do not know what the author's program did."""
+Tables 6 and 7 are not reproduced. Their added references, picked "intuitively and randomly",
+are only in figures that we lack, and random picks fall short. Of their 20 counts, {whole} equal a
+whole percentage of the digit's images, so they seem to be good only to a percent.
+Notebook 07 has the evidence on both sides."""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -65,14 +61,23 @@ def main() -> None:
 
 def _print_tables() -> None:
     from . import paper
+    from .scores import mean_and_spread
+
+    tables = paper.tables()
+    thirty = tables[["Table 4", "Table 5"]].rename(columns={"ours": "same 30"})
+    added = tables[["Table 6", "Table 7"]].rename(columns={"ours": "greedy picks"})
+    whole = 0
+    for table, by_rule in paper.counts_with(paper.random_additions()).items():
+        random = by_rule[paper.ONE_TOURNAMENT].apply(mean_and_spread, digits=0)
+        before_greedy = list(added).index((f"Table {table}", "greedy picks"))
+        added.insert(before_greedy, (f"Table {table}", "random picks"), random)
+        printed = paper.printed_table(table).drop("all")
+        whole += (printed.percent * printed.images // 100 == printed.correct).sum()
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal has ±
-    print("Correct answers on the 10,000 MNIST test images", paper.tables().to_string(), NOTES, sep="\n\n")
-    print("\n" + AT_RANDOM.format(paper.DRAWS), paper.random_totals().to_string(), sep="\n\n")
-    printed = [paper.printed_table(table).drop("all") for table in (6, 7)]
-    from_percentages = sum((rows.percent * rows.images // 100 == rows.correct).sum() for rows in printed)
-    print("\n" + RULES.format(from_percentages))
+    print("Correct answers on the 10,000 MNIST test images", thirty.to_string(), NOTES, sep="\n\n", end="\n\n")
+    print(added.to_string(), ADDITIONS.format(draws=paper.DRAWS, whole=whole), sep="\n\n")
 
 
 def _read(given: argparse.Namespace) -> None:

@@ -102,7 +102,7 @@ def greedy_additions() -> np.ndarray:
 
 
 def random_additions(draws: int = DRAWS, seed: int = 0) -> np.ndarray:
-    """(draws, 40) test indices, picked as the paper describes: 20 to add for Table 6, then 20 for Table 7."""
+    """(draws, 40) test indices, picked at random: 20 to add for Table 6, then 20 for Table 7."""
     _, labels = mnist_charges()
     free = np.setdiff1d(range(ADDED_AMONG), references().test_index)
     rng = np.random.default_rng(seed)
@@ -172,7 +172,7 @@ def random_totals() -> pd.DataFrame:
 
 
 def tables() -> pd.DataFrame:
-    """Tables 4-7, the paper's counts beside ours. Our Tables 6 and 7 use the greedy additions."""
+    """Tables 4-7, the paper's counts beside "ours", which in Tables 6 and 7 come from `greedy_additions`."""
     x, labels = mnist_charges()
     train_x, train_labels = mnist_charges("train")
     additions = greedy_additions()

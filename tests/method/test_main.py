@@ -8,9 +8,10 @@ from tests.support.running import ROOT, python
 
 def test_the_command_prints_the_tables():
     printed = " ".join(python("-m", "potnet").stdout.split())
-    assert "all 5047 5047 5364 5364 6969" in printed
-    assert "Table 6 6969 5912 ± 158 6964 ± 165 Table 7 7721 6321 ± 165 7884 ± 168" in printed
-    assert "Not reproduced" in printed and "20 counts, 17 are exactly" in printed and "explanation" not in printed
+    assert "all 5047 5047 5364 5364" in printed
+    assert "paper random picks greedy picks paper random picks greedy picks" in printed
+    assert "all 6969 5912 ± 158 7274 7721 6321 ± 165 7836" in printed
+    assert "not reproduced" in printed and "20 counts, 17 equal" in printed and "batch" not in printed
 
 
 def test_copying_the_workbook_keeps_existing_files(tmp_path):

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import nbformat
 import pytest
@@ -37,6 +38,12 @@ OPEN = """async path => {
 }"""
 SOURCE = "async path => JSON.stringify((await jupyterapp.serviceManager.contents.get(path)).content)"
 PICTURES_LOADED = "shown => [...shown.querySelectorAll('img')].every(image => image.complete && image.naturalWidth)"
+HEADING_AT_THE_TOP = """name => {
+    const page = jupyterapp.shell.currentWidget.node;
+    const named = heading => heading.textContent.replace("¶", "").toLowerCase().replaceAll(" ", "-") === name;
+    const below = [...page.querySelectorAll("h2, h3")].find(named)?.getBoundingClientRect().top;
+    return below >= page.getBoundingClientRect().top && below < innerHeight / 2;
+}"""
 CONFIG = {
     "ServerApp": {"ip": "127.0.0.1", "port": 0, "allow_root": hasattr(os, "geteuid") and os.geteuid() == 0},
     "LabApp": {"open_browser": False, "expose_app_in_browser": True, "extension_manager": "readonly"},
@@ -127,7 +134,7 @@ def run_afresh(page):
 
 
 def follow_links(page, paths):
-    """Open each page, see that its pictures load, and click a link to each other page that it names. Counts those."""
+    """Open each page, see that its pictures load, and follow its links to pages and manuals' headings. Counts those."""
     followed = 0
     for path in paths:
         shown = page.locator(f"[id='{page.evaluate(OPEN, path)}']")
@@ -136,14 +143,23 @@ def follow_links(page, paths):
         page.wait_for_function(PICTURES_LOADED, arg=shown.element_handle())
         links = {}
         for link in shown.locator(".jp-RenderedMarkdown a[href*='/files/']").all():
-            links[link.get_attribute("href").partition("/files/")[2].split("?")[0].split("#")[0]] = link
-        for target, link in links.items():
+            address = urlsplit(link.get_attribute("href"))
+            target = address.path.partition("/files/")[2]
+            links[target, address.fragment if target.endswith(".md") else ""] = link
+        for (target, heading), link in links.items():
             page.evaluate(OPEN, path)
             link.dispatch_event("click")
             page.wait_for_function("path => jupyterapp.shell.currentWidget?.context?.path === path", arg=target)
+            if heading:
+                page.wait_for_function(HEADING_AT_THE_TOP, arg=heading)
             followed += 1
+        for link in shown.locator(".jp-MarkdownViewer a[href^='#']:not(.jp-InternalAnchorLink)").all():
+            page.evaluate(OPEN, path)
+            link.dispatch_event("click")
+            page.wait_for_function(HEADING_AT_THE_TOP, arg=link.get_attribute("href")[1:])
         written = re.findall(r"\]\((?!https?:|attachment:)([\w./-]+\.(?:md|ipynb))", page.evaluate(SOURCE, path))
-        assert set(links) == {posixpath.normpath(posixpath.join(posixpath.dirname(path), name)) for name in written}
+        meant = {posixpath.normpath(posixpath.join(posixpath.dirname(path), name)) for name in written}
+        assert {target for target, _ in links} == meant
     return followed
 
 

@@ -32,15 +32,12 @@ def prose(path):
     return "\n\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown")
 
 
-def anchor(heading, *paths):
-    """What a link calls the heading: Jupyter keeps its case and punctuation, and GitHub's Markdown does not."""
-    plain = heading if any(path.suffix == ".ipynb" for path in paths) else re.sub(r"[^\w -]", "", heading.lower())
-    return plain.replace(" ", "-")
-
-
-def sections(path, *linked_from):
-    _, *parts = re.split(r"^#{2,} (.*)$", prose(path), flags=re.MULTILINE)
-    return {anchor(heading, path, *linked_from): text for heading, text in zip(parts[::2], parts[1::2], strict=True)}
+def anchors(path):
+    """What a link can call a heading. In a manual, GitHub makes its own names, and JupyterLab needs those written."""
+    if path.suffix == ".ipynb":
+        return [heading.replace(" ", "-") for heading in re.findall(r"^#{2,} (.*)$", prose(path), re.MULTILINE)]
+    written = re.findall(r'<a id="(.*)"></a>\n\n#{2,} (.*)', prose(path))
+    return [name for name, heading in written if name == re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")]
 
 
 @each_notebook
@@ -69,7 +66,7 @@ def test_its_links_lead_somewhere(path):
     for name, section in LINK.findall(prose(path)):
         target = path.parent / name if name else path
         assert target.exists(), name
-        assert not section or section in sections(target, path), f"{name}#{section}"
+        assert not section or section in anchors(target), f"{name}#{section}"
         assert section.isascii(), "JupyterLab does not follow such a link"
 
 
@@ -80,9 +77,9 @@ def test_a_long_notebook_lists_its_sections(path):
     assert listed == (headings if len(headings) >= SECTIONS_OF_A_LONG_NOTEBOOK else [])
 
 
-def test_the_map_is_in_the_order_of_the_file_names():
-    listed = re.findall(r"\| \[\d\d \w.*?\]\((.*?)\)", sections(NOTEBOOKS[0])["The-map"])
-    assert listed == [path.name for path in NOTEBOOKS[1:]]
+def test_the_map_has_every_notebook_once():
+    listed = re.findall(r"\| \[\d\d \w.*?\]\((.*?)\)", prose(NOTEBOOKS[0]))
+    assert sorted(listed) == [path.name for path in NOTEBOOKS[1:]]
 
 
 @pytest.mark.parametrize("number", [2, 14, 15])

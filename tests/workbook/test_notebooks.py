@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import potnet
 from potnet import Field, Network, paper
 from potnet.extras.pages import example
 from tests.support.running import ROOT, papermill, run
@@ -19,6 +20,9 @@ PAPERS_NOTEBOOKS = [*NOTEBOOKS[1:8], NOTEBOOKS[16]]
 LOADS_ONLY_THE_METHOD = """import sys
 _beyond = "potnet.extras", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
+SCREENED = """class Law(potnet.Field):
+    def volts_at(self, distance):
+        return 9e9 * self.q / distance * np.exp(-distance / 0.05)"""
 pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -64,19 +68,23 @@ def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
     )
 
 
-def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data(tmp_path, digits):
+def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data_and_the_law(tmp_path, digits):
     some = np.flatnonzero(digits.labels < 3)[:150]
     images, labels = digits.images[some, 2:26:2, 4:24:2], np.array(["ring", "bar", "swan"])[digits.labels[some]]
     images[-1] = 0
     np.savez(tmp_path / "mine.npz", images=images, labels=labels)
     notebook = nbformat.read(NOTEBOOKS[12], 4)
     (cell,) = [cell for cell in notebook.cells if "load_mnist" in cell.source or "paper.references" in cell.source]
-    cell.source = 'data = pool = potnet.load_images("mine.npz")\nchosen, threshold = range(7), 90'
+    cell.source = 'data = pool = potnet.load_images("mine.npz")\nchosen, threshold = range(7), 90\n' + SCREENED
     nbformat.write(notebook, tmp_path / "mine.ipynb")
     status, log = run(tmp_path, "-m", "papermill", "mine.ipynb", "out.ipynb", "-p", "draws", 1)
     assert status == 0 and "Warning" not in log, log
     x = images > 90
-    percent = f"{100 * np.mean(Network(x[:7], labels[:7]).predict(x) == labels):.1f}"
+    exec(SCREENED, mine := {"potnet": potnet, "np": np})
+    percent, coulombs = (
+        f"{100 * np.mean(Network(x[:7], labels[:7], law()).predict(x) == labels):.1f}" for law in (mine["Law"], Field)
+    )
+    assert percent != coulombs
     shown = " ".join((tmp_path / "out.ipynb").read_text(encoding="utf-8").split())
     assert "7 references of 12 x 10 pixels, 42 neurons" in shown and "the paper's: 20 cm wide" in shown
     assert f"pinned charges, as in the paper {percent}" in shown and "RuntimeWarning" not in shown

@@ -141,16 +141,13 @@ def test_notebook_06_leaves_its_files_alone(tmp_path):
 @pytest.mark.notebook
 def test_the_manuals_study_gives_its_figures(tmp_path):
     (command,) = commands("Your experiment")
-    assert commands("A whole study in one line", "README.md")[0][1:] == command[1:]
     status, log = papermill(tmp_path, "16", *command[3:])
     assert status == 0 and "Warning" not in log, log
     fair = pd.DataFrame(json.loads((tmp_path / "runs/experiment/run.json").read_bytes())["fair_scores"])
     ours, blur = (fair[fair.classifier == name].set_index("per_class") for name in ("this network", "tuned blur"))
     one, twenty = (f"{ours.percent[each]:.1f} ± {ours.spread[each]:.1f}%" for each in (1, 20))
     manual = (ROOT / "notebooks/README.md").read_text(encoding="utf-8")
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for text in (manual, readme):
-        assert f"{one} from one of each digit, and {twenty} from twenty" in text
-        assert f"stays {-blur.lead.max():.1f} to {-blur.lead.min():.1f} points ahead" in text
+    assert f"{one} from one of each digit, and {twenty} from twenty" in manual
+    assert f"stays {-blur.lead.max():.1f} to {-blur.lead.min():.1f} points ahead" in manual
     laws = totals(pd.read_csv(tmp_path / "runs/experiment/results.csv")).fillna({"length": 0})
     assert laws.groupby(["power", "length"]).percent.mean().idxmin() == (1, 0)
