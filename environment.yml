@@ -12,6 +12,7 @@ dependencies:
   - numba>=0.60
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - filelock>=3.15
   - matplotlib>=3.9
   - ipywidgets>=8.1
   - anywidget>=0.9

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .extras.pages.teaching.teaching import teach
     from .extras.reading.loader import load_images
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 __all__ = [
     "Dataset",
     "Field",

@@ -27,5 +27,11 @@ def percent(predicted: np.ndarray, truth: np.ndarray) -> float:
 
 def mean_and_spread(values: np.ndarray, digits: int = 1) -> str:
     """The mean and the sample standard deviation, as text."""
-    spread = f" ± {np.std(values, ddof=1):.{digits}f}" if len(values) > 1 else ""
-    return f"{np.mean(values):z.{digits}f}{spread}"
+    return plus_minus(np.mean(values), np.std(values, ddof=1) if len(values) > 1 else np.nan, digits)
+
+
+def plus_minus(mean: float, spread: float, digits: int = 1) -> str:
+    """As text. A spread that is NaN is left out, and a mean that is NaN gives "none"."""
+    if np.isnan(mean):
+        return "none"
+    return f"{mean:z.{digits}f}" if np.isnan(spread) else f"{mean:z.{digits}f} ± {spread:.{digits}f}"

@@ -6,6 +6,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "desk.pad": {"MANY": "MANY_ON_THE_PAD"},
     "desk.widget": {"SHOWN_SIDE": "BROWSER_SIDE"},
     "display.piles": {"FAINTEST": "LEAST_SHOWN"},
+    "display.terminal": {"told": "telling_warnings"},
     "pages.batch": {"MANY": "READ_AS_ONE"},
     "pages.layout.boxes": {
         "SMALLEST": "SMALLEST_BOX",

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..charges import binarize
 from ..dataset import MNIST_SIDE, Dataset
-from ..experiment import sheets
-from ..experiment.parameters import MOST_ROWS, MOST_SETTINGS
+from ..experiment import long_tables
+from ..experiment.parameters import MOST_ROWS, MOST_SETTINGS, RELEASED_COLUMNS
 from ..experiment.sources import classes_of, is_mnist_test, labels_of
 from ..network import Network
 from ..potentials import BLUR_WIDTHS, MNIST_BLUR, Blur, Field, NoField
@@ -21,7 +21,7 @@ from ..scores import A_CLASS_CALLED_ALL, percent
 TUNING_IMAGES = (100, 2000)  # the fewest to choose a width on, and the most
 NO_FIELD = NoField()
 SWEPT = ["threshold", "q", "d1", "d2"]
-RESULT_COLUMNS = sheets.RELEASED_COLUMNS
+RESULT_COLUMNS = RELEASED_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Experiment:
 
     def references(self) -> pd.DataFrame:
         """A row for each draw and reference."""
-        return sheets.references(self.pool, self.picks, self.is_scored[self.picks])
+        return long_tables.references(self.pool, self.picks, self.is_scored[self.picks])
 
     def network(self, setting: Setting, draw: int = 0) -> Network:
         plates = binarize(self.pool.images[self.picks[draw]], setting.threshold)

@@ -8,8 +8,8 @@ import pandas as pd
 from ..display import latex
 from ..display.tables import write_table
 from ..display.terminal import tell
+from ..experiment.long_tables import thresholds, weights
 from ..experiment.parameters import MOST_ROWS
-from ..experiment.sheets import thresholds, weights
 from ..network import Network
 from ..output import write_csv, write_text
 

@@ -32,6 +32,7 @@ ACCENTS = dict(
 GREEK = re.compile(
     r"GREEK (?:SMALL LETTER (?!OMICRON)(\w+)|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA))"
 )
+POWER_OF_TEN = re.compile(r"(?<![\w.])([\d.]+)e([+-]\d+)\b")
 ROWS_AT_ONCE = 30  # in one block, between which a page may break
 WIDEST_NAME = 16  # characters of a row's name
 # Type gets smaller until the table fits the column. A caption needs no float, so this may stand inside one.
@@ -44,20 +45,26 @@ TABLE_BLOCK = r"""\par\medskip\noindent\begin{minipage}{\linewidth}\centering\se
 
 
 def captioned(caption: str, table: pd.DataFrame) -> str:
-    """A table that fits a column, in as many blocks as its length needs."""
+    """A table that fits a column, in as many blocks as its length needs. Names of classes stay as they are."""
+    write_name = escaped if table.index.name == "class" else typeset
+    cells = table.map(lambda cell: _stacked(str(cell), typeset))
+    cells.index = [_stacked(str(name), write_name) for name in table.index]
+    cells.index.name, *headers = (_stacked(name.replace("_", " "), typeset) for name in (table.index.name, *table))
+    cells.columns = headers
+    title = typeset(caption.replace("_", " "))
     blocks = []
     for start in range(0, len(table), ROWS_AT_ONCE):
-        head = r"{\small (continued)}\par" if start else rf"\caption{{{escaped(caption)}}}"
-        blocks.append(TABLE_BLOCK % (head, tabular(table.iloc[start : start + ROWS_AT_ONCE], _stacked)))
+        head = r"{\small (continued)}\par" if start else rf"\caption{{{title}}}"
+        blocks.append(TABLE_BLOCK % (head, tabular(cells.iloc[start : start + ROWS_AT_ONCE], str)))
     return "\n".join(blocks)
 
 
-def _stacked(text: str) -> str:
+def _stacked(text: str, write: Callable[[str], str]) -> str:
     """A long name is broken into lines, and a unit goes under its name."""
-    parts = re.split(r" (?=\()|(?<=^per_)|(?<=^whole_)", text)
+    parts = re.split(r" (?=\()|(?<=^per) |(?<=^whole) ", text)
     lines = [line for part in parts for line in textwrap.wrap(part, WIDEST_NAME)]
-    stack = r"\\".join(map(escaped, lines))
-    return escaped(text) if len(lines) < 2 else rf"\shortstack[r]{{\strut {stack}}}"
+    stack = r"\\".join(map(write, lines))
+    return write(text) if len(lines) < 2 else rf"\shortstack[r]{{\strut {stack}}}"
 
 
 def tabular(table: pd.DataFrame, write: Callable[[str], str] | None = None) -> str:
@@ -68,6 +75,20 @@ def tabular(table: pd.DataFrame, write: Callable[[str], str] | None = None) -> s
     )
     start = r"\begin{tabular}{l" + "r" * len(table.columns) + "}"
     return "\n".join([start, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"])
+
+
+def typeset(text: str) -> str:
+    r"""As `escaped`, with powers of ten as a journal prints them.
+
+    >>> print(typeset("1e-09 C or 2.5e-08 C"))
+    $10^{-9}$ C or $2.5 \times 10^{-8}$ C
+    """
+    parts = POWER_OF_TEN.split(text)
+    written = escaped(parts[0])
+    for factor, exponent, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+        times = "" if factor == "1" else rf"{factor} \times "
+        written += f"${times}10^{{{int(exponent)}}}${escaped(rest)}"
+    return written
 
 
 def escaped(text: str) -> str:

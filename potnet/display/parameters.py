@@ -5,7 +5,7 @@ import difflib
 import linecache
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from numbers import Number
 from pathlib import Path
@@ -23,6 +23,7 @@ from .terminal import tell_aside
 
 UNQUOTED_NAME = re.compile(r"(?<![\w'\"])[0-9]+_[0-9]+(?![\w'\"])")
 OCTAL_NAME = re.compile(r"0_[0-7]+")
+INJECTED_PATHS = "PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"  # by papermill --inject-paths
 TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -91,10 +92,7 @@ def read_parameters(namespace: dict[str, Any], **kinds: Any) -> None:
 
     papermill hands over `1e-9` and `false` as text, and only warns about a name that it does not know.
     """
-    if unknown := strangers(namespace, set(kinds)):
-        name = unknown[0]
-        nearest = difflib.get_close_matches(name.lower(), kinds, n=1, cutoff=0)[0]
-        raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(kinds)}")
+    refuse_strangers(namespace, list(kinds))
     for name, kind in kinds.items():
         if kind in (TestImage, TestImages):
             indices = find_images(namespace, name, cached_test_set())
@@ -124,10 +122,18 @@ def _converted(value: Any, name: str, kind: Any) -> Any:
         raise ValueError(complaint) from None
 
 
-def strangers(namespace: dict[str, Any], known: set[str]) -> list[str]:
+def refuse_strangers(namespace: Mapping[str, Any], known: list[str]) -> None:
+    if unknown := strangers(namespace, set(known)):
+        name = unknown[0]
+        nearest = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0)[0]
+        raise ValueError(f"unknown parameter {name!r}: did you mean {nearest!r}? Valid: {', '.join(known)}")
+
+
+def strangers(namespace: Mapping[str, Any], known: set[str]) -> list[str]:
     """The names that papermill was given, though the notebook does not declare them."""
     declaring, injected = _cells(namespace.get("In", []), known)
-    return [name for name in _assigned(injected) if name not in known and name not in _assigned(declaring)]
+    expected = {*known, *_assigned(declaring), *INJECTED_PATHS}
+    return [name for name in _assigned(injected) if name not in expected]
 
 
 def find_images(namespace: dict[str, Any], name: str, data: Dataset) -> list[int]:

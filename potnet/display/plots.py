@@ -1,11 +1,9 @@
 """The workbook's plots. Importing this module sets its Matplotlib style."""
 
 import os
-from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 from itertools import cycle
-from typing import Any, cast
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,43 +11,33 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import PowerNorm
-from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager, get_font
-from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
-from matplotlib.transforms import offset_copy
 
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555"
-VOLTS = "potential (V)"
-MARKERS = "osD^vPX"
+from .drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    MARKERS,
+    ORANGE,
+    PINK,
+    RED,
+    STYLE,
+    VOLTS,
+    dodge,
+    draw_confusion,
+    heat,
+    newest,
+    plain,
+)
+
 FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
-DODGE = 3  # points between the lines of one plot: about the width of a marker
-
-_newest: deque[Figure] = deque(maxlen=1)
-remember = _newest.append
 
 # A notebook's kernel inherits MPLBACKEND from the shell, where Agg is a common choice, and would then show nothing.
 if hasattr(get_ipython(), "kernel") and "MPLBACKEND" in os.environ and plt.get_backend().lower() in FILE_BACKENDS:
     get_ipython().run_line_magic("matplotlib", "inline")
 
-plt.rcParams["figure.hooks"] = [*plt.rcParams["figure.hooks"], f"{__name__}:remember"]
-plt.style.use(
-    {
-        "figure.dpi": 100,
-        "figure.figsize": (6.4, 3.4),
-        "figure.constrained_layout.use": True,
-        "font.size": 9,
-        "axes.titlesize": 10,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.prop_cycle": plt.cycler(color=[BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY]),
-        "legend.frameon": False,
-        "image.interpolation": "nearest",
-        "pdf.fonttype": 42,  # many journals refuse Type 3, the default
-    }
-)
+plt.rcParams["figure.hooks"] = [*plt.rcParams["figure.hooks"], "potnet.display.drawing:remember"]
+plt.style.use(STYLE)
 
 
 def save(path: str | os.PathLike, **options: Any) -> None:
@@ -57,30 +45,12 @@ def save(path: str | os.PathLike, **options: Any) -> None:
 
     Use this in place of `plt.savefig`, which writes a blank page once a plot has been shown.
     """
-    if not _newest:
+    if not newest:
         raise ValueError(f"there is no plot to save as {path}: draw one first")
-    figure = _newest[0]
-    if not plt.fignum_exists(figure.number):
+    figure = newest[0]
+    if not plt.fignum_exists(getattr(figure, "number", 0)):
         figure.set_layout_engine("none")  # it was laid out when it was shown, and that is most of the work
     figure.savefig(os.path.expanduser(path), **options)
-
-
-def plain(*texts: str) -> dict[str, Any]:
-    """Text properties for users' names: a $ is a dollar sign, and any script gets an installed font that has it."""
-    fonts = {_font_with(character) for character in "".join(texts) if not character.isascii()}
-    return {"parse_math": False, "fontfamily": [*plt.rcParams["font.family"], *sorted(fonts)]}
-
-
-@cache
-def _font_with(character: str) -> str:
-    for font in sorted(fontManager.ttflist, key=lambda font: (font.name != "DejaVu Sans", font.name)):
-        if (
-            font.weight == 400
-            and "Last Resort" not in font.name
-            and get_font(font.fname).get_char_index(ord(character))
-        ):
-            return font.name
-    return "DejaVu Sans"
 
 
 def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10, framed: bool = False) -> None:
@@ -103,21 +73,6 @@ def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: i
     plt.show()
 
 
-def heat(ax: Axes, table: np.ndarray, title: str = "", unit: str = VOLTS, **style: Any) -> AxesImage:
-    """One table on `ax`, with a colour bar. Signed values get a diverging map that is centred on zero."""
-    if table.dtype == bool:
-        style = {"cmap": "gray_r", "vmin": 0, "vmax": 1} | style
-    elif table.min() < 0:
-        style = {"cmap": "RdBu_r", "vmin": -np.abs(table).max(), "vmax": np.abs(table).max()} | style
-    image = ax.imshow(table, **style)
-    ax.set_title(title, **plain(title))
-    ax.set(xlabel="column", ylabel="row")
-    ax.locator_params(integer=True)
-    if table.dtype != bool:
-        ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=unit)
-    return image
-
-
 def maps(tables: Mapping[str, np.ndarray], unit: str = VOLTS, **labels: str) -> None:
     """Heat maps side by side, under their titles. `labels` may set xlabel and ylabel."""
     _, axes = plt.subplots(1, len(tables), figsize=(3.3 * len(tables) + 0.4, 2.8), squeeze=False)
@@ -136,16 +91,7 @@ def name_ticks(axis: Axis, names: Sequence[str], **style: Any) -> None:
 def confusion(counts: pd.DataFrame) -> None:
     side = min(12, 2 + 0.32 * len(counts))
     _, ax = plt.subplots(figsize=(side + 0.9, side))
-    norm = PowerNorm(0.5, 0, counts.to_numpy().max())
-    heat(ax, counts.to_numpy(), unit="images", cmap="Blues", norm=norm)
-    ax.set(xlabel="answer", ylabel="true class")
-    if len(counts) <= 40:
-        names = [str(name) for name in counts.index]
-        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **plain(*names))
-        ax.set_yticks(range(len(names)), names, **plain(*names))
-        for (row, column), count in np.ndenumerate(counts.to_numpy()):
-            colour = "white" if norm(count) > 0.6 else "black"
-            ax.text(column, row, str(count or ""), ha="center", va="center", fontsize=7, color=colour)
+    draw_confusion(ax, counts)
     plt.show()
 
 
@@ -207,10 +153,8 @@ def curves(runs: pd.DataFrame, x: str, y: str, by: str | None = None, ax: Axes |
         spread = group.groupby(x)[y].std().fillna(0)
         (line,) = target.plot(mean.index, mean, marker=marker, markersize=3.5, linewidth=1.2, label=str(name))
         bars = target.vlines(mean.index, mean - spread, mean + spread, color=line.get_color(), linewidth=0.8)
-        sideways = DODGE * (number - (len(groups) - 1) / 2)
-        moved = offset_copy(target.transData, cast(Figure, target.figure), x=sideways, units="points")
         for artist in (line, bars):
-            artist.set(transform=moved, zorder=3 - number / len(groups))
+            artist.set(transform=dodge(target, number, len(groups)), zorder=3 - number / len(groups))
     target.set(**{"xlabel": x, "ylabel": y} | axis)
     for ticks in (target.xaxis, target.yaxis):
         if ticks.get_scale() != "linear":

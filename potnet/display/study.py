@@ -6,16 +6,18 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle, product
 from typing import Any, NamedTuple
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
+from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from . import plots
+from .drawing import MARKERS, SKY, STYLE, dodge, draw_confusion, heat, plain, remember
 
 COLUMN = 3.4  # inches
 SCREEN_DPI = 140  # so that a column is large enough to read in a notebook
@@ -25,6 +27,7 @@ PICTURES_ACROSS = 10
 PICTURE_INCHES = 0.7  # so that a row spans a page
 ROOM = 1.3  # for a picture and its name, in sizes of the picture
 LONGEST_LABEL = 14  # characters; of a longer one, the end is shown
+CLASS_INCHES = 0.3  # for a count in a confusion matrix
 MOST_NAMED_BARS = 30
 MOST_LINES = 6
 MOST_PANELS_DOWN = 3  # more take two columns
@@ -32,7 +35,7 @@ LIGHT_FROM = 0.6  # of the colour scale, where black text is easier to read than
 LONGEST_TITLE = 52  # characters across a column
 LOG_RATIO = 10  # of an axis's ends, from which it is logarithmic
 MOST_MARKED = 12  # values along an axis that get a tick, and a figure in a map
-RIVAL_DASHES = ":", "-.", "--", (0, (5, 1, 1, 1, 1, 1))
+BASELINE_DASHES = ":", "-.", "--", (0, (5, 1, 1, 1, 1, 1))
 SMALL_TYPE = 8  # points
 # Type like a journal's own. It is also far quicker to embed in a PDF than Matplotlib's default.
 PRINT_STYLE: dict = {"font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix", "font.size": 9.5}
@@ -41,7 +44,7 @@ PRINT_STYLE: dict = {"font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fo
 class Sweep(NamedTuple):
     axes: dict[str, list]  # by their labels; the references per class come last
     ours: np.ndarray  # percent correct, along those axes and then the draws
-    rivals: dict[str, np.ndarray]  # the same
+    baselines: dict[str, np.ndarray]  # the same
     best: tuple[int, ...]  # the place at which a parameter that is not shown is held
     score: str
     text: Callable[[Any], str]  # for a value
@@ -53,24 +56,29 @@ class Sweep(NamedTuple):
 
 def finished(draw: Callable[[], Figure]) -> Figure:
     """The figure that `draw` gives, laid out once and for all, since that is most of the work."""
-    with plt.rc_context(PRINT_STYLE):
+    with rc_context(_style()):
         figure = draw()
+        FigureCanvasAgg(figure)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
-    plt.close(figure)
     return figure
+
+
+def _style() -> dict:
+    """Ours, but for what the reader has set."""
+    return {name: value for name, value in STYLE.items() if rcParams[name] == rcParamsDefault[name]} | PRINT_STYLE
 
 
 def write(figure: Figure, file: Any, **options: Any) -> None:
     """A finished figure. With any layout engine, even "none", Matplotlib would first draw it in vain."""
-    with plt.rc_context(PRINT_STYLE | {"figure.constrained_layout.use": False, "figure.autolayout": False}):
+    with rc_context(_style() | {"figure.constrained_layout.use": False, "figure.autolayout": False}):
         figure.set_layout_engine(None)
         figure.savefig(file, **options)
 
 
 def show(figure: Figure) -> None:
     """Show a finished figure in a notebook. Anywhere, `plots.save` then saves it."""
-    plots.remember(figure)
+    remember(figure)
     if get_ipython():
         write(figure, picture := io.BytesIO(), format="png")
         display({"image/png": picture.getvalue(), "text/plain": repr(figure)}, raw=True)
@@ -83,13 +91,13 @@ def plates(charges: np.ndarray, names: Sequence[str], inches: float = PICTURE_IN
     height, width = charges.shape[1:]
     step = round(ROOM * max(height, width))
     mosaic = np.zeros((down * step, across * step), np.float32)
-    figure = plt.figure(figsize=(inches * across, inches * down), layout="none")
+    figure = Figure(figsize=(inches * across, inches * down), layout="none")
     ax = figure.add_axes((0, 0, 1, 1))
     for place, (plate, name) in enumerate(zip(shown, names, strict=False)):
         row, column = divmod(place, across)
         top, left = (row + 1) * step - height, column * step + (step - width) // 2
         mosaic[top : top + height, left : left + width] = plate
-        ax.text(left + width / 2, top - 1, name[-LONGEST_LABEL:], ha="center", fontsize=SMALL_TYPE, **plots.plain(name))
+        ax.text(left + width / 2, top - 1, name[-LONGEST_LABEL:], ha="center", fontsize=SMALL_TYPE, **plain(name))
     enlarged, style = _sharp(mosaic, SHARP // 2 // step)
     ax.imshow(enlarged, cmap="gray_r", vmin=0, vmax=mosaic.max() or 1, **style)
     ax.set_axis_off()
@@ -97,8 +105,17 @@ def plates(charges: np.ndarray, names: Sequence[str], inches: float = PICTURE_IN
 
 
 def weights(volts: np.ndarray, title: str) -> Figure:
-    figure, ax = plt.subplots(figsize=(COLUMN, 2.7))
-    _sharp_heat(ax, volts, title=title)
+    figure = Figure(figsize=(COLUMN, 2.7))
+    _sharp_heat(figure.subplots(), volts, title=title)
+    return figure
+
+
+def confusion(counts: pd.DataFrame, title: str) -> Figure:
+    """Many classes need more than a column."""
+    side = np.clip(CLASS_INCHES * len(counts), COLUMN, 3 * COLUMN)
+    figure = Figure(figsize=(side + 0.5, side), dpi=SCREEN_DPI)
+    draw_confusion(ax := figure.subplots(), counts)
+    ax.set_title(title, fontsize=SMALL_TYPE)
     return figure
 
 
@@ -109,18 +126,19 @@ def _sharp(table: np.ndarray, times: int) -> tuple[np.ndarray, dict[str, Any]]:
 
 def _sharp_heat(ax: Axes, table: np.ndarray, **options: Any) -> AxesImage:
     enlarged, style = _sharp(table, SHARP // max(table.shape))
-    return plots.heat(ax, enlarged, **style, **options)
+    return heat(ax, enlarged, **style, **options)
 
 
 def bars(classes: pd.DataFrame, totals: Mapping[str, np.ndarray], score: str) -> Figure:
     """Each class's `mean` and `std`, and a line at each classifier's total."""
-    figure, ax = plt.subplots(figsize=(COLUMN, 2.9), dpi=SCREEN_DPI)
-    ax.bar(range(len(classes)), classes["mean"], yerr=classes["std"], color=plots.SKY, error_kw={"linewidth": 0.8})
-    for (name, percents), dashes in zip(totals.items(), ("-", *RIVAL_DASHES), strict=False):
+    figure = Figure(figsize=(COLUMN, 2.9), dpi=SCREEN_DPI)
+    ax = figure.subplots()
+    ax.bar(range(len(classes)), classes["mean"], yerr=classes["std"], color=SKY, error_kw={"linewidth": 0.8})
+    for (name, percents), dashes in zip(totals.items(), ("-", *BASELINE_DASHES), strict=False):
         ax.axhline(pd.Series(percents.ravel()).mean(), color="black", linestyle=dashes, linewidth=0.9, label=name)
     if len(classes) <= MOST_NAMED_BARS:
         names = [str(name)[-LONGEST_LABEL:] for name in classes.index]
-        ax.set_xticks(range(len(names)), names, rotation=90 * (max(map(len, names)) > 2), **plots.plain(*names))
+        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **plain(*names))
     ax.set(xlabel="class" if len(classes) <= MOST_NAMED_BARS else "class, by its place", ylabel=score, ylim=(0, 100))
     return _with_legend(figure, draws=next(iter(totals.values())).size)
 
@@ -133,7 +151,8 @@ def sweep(grid: Sweep) -> Figure:
     panels = 1 if are_few_lines or len(swept) == 2 else len(swept)
     across = 1 if panels <= MOST_PANELS_DOWN else 2
     down = -(-panels // across)
-    figure, axes = plt.subplots(down, across, figsize=(COLUMN * across, 1.6 + 2 * down), dpi=SCREEN_DPI, squeeze=False)
+    figure = Figure(figsize=(COLUMN * across, 1.6 + 2 * down), dpi=SCREEN_DPI)
+    axes = figure.subplots(down, across, squeeze=False)
     for ax in axes.flat[panels:]:
         ax.remove()
     if are_few_lines:
@@ -159,31 +178,34 @@ def _with_legend(figure: Figure, draws: int) -> Figure:
 
 
 def _curves(ax: Axes, grid: Sweep, along: int, across: list[int]) -> None:
-    """A curve for each combination of the axes `across`, and for each rival. A bar is one standard deviation."""
+    """A curve for each combination of the axes `across`, and for each baseline. A bar is one standard deviation."""
     label, values = list(grid.axes.items())[along]
     is_numeric = all(type(value) in (int, float) for value in values)
     x = np.array(values if is_numeric else range(len(values)))
 
-    def curve(percents: np.ndarray, place: Sequence[int], **style: Any) -> None:
+    def curve(percents: np.ndarray, place: Sequence[int], **style: Any) -> ErrorbarContainer:
         line: tuple = (*place[:along], slice(None), *place[along + 1 :])
         draws = pd.DataFrame(percents[line], x).sort_index()
-        ax.errorbar(draws.index, draws.mean(axis=1), draws.std(axis=1), markersize=3, lw=1, elinewidth=0.6, **style)
+        means, spreads = draws.mean(axis=1), draws.std(axis=1)
+        return ax.errorbar(draws.index, means, spreads, markersize=3, lw=1, elinewidth=0.6, **style)
 
-    for places, marker in zip(np.ndindex(*(grid.ours.shape[axis] for axis in across)), cycle(plots.MARKERS)):
+    for places, marker in zip(np.ndindex(*(grid.ours.shape[axis] for axis in across)), cycle(MARKERS)):
         place = np.array(grid.best)
         place[across] = places
         curve(grid.ours, place.tolist(), marker=marker, label=grid.named(place.tolist(), across) or "this network")
-    at = f", {grid.named(grid.best, [0])}" if 0 in across else ""  # a rival has a threshold too
-    for (name, percents), dashes in zip(grid.rivals.items(), RIVAL_DASHES, strict=False):
-        curve(percents, grid.best, color="black", linestyle=dashes, label=name + at)
+    at = f", {grid.named(grid.best, [0])}" if 0 in across else ""  # a baseline has a threshold too
     ax.set(xlabel=label, ylabel=grid.score, xscale="log" if 0 < LOG_RATIO * x.min() <= x.max() else "linear")
+    for number, (name, percents) in enumerate(grid.baselines.items()):
+        _, _, (error_bars,) = curve(percents, grid.best, color="black", ls=BASELINE_DASHES[number], label=name + at)
+        ax.autoscale_view()  # while the bars are still in the data's coordinates
+        error_bars.set_transform(dodge(ax, number + 1, lines=1))  # ours stay in place, and these go to their right
     if len(values) <= MOST_MARKED / 2 or not is_numeric:
         ax.set_xticks(x, list(map(grid.text, values)))
         ax.minorticks_off()
 
 
 def _map(ax: Axes, grid: Sweep, shown: list[int]) -> None:
-    """Each setting's mean, or white where it has a problem. The rivals stand above, at the chosen setting."""
+    """Each setting's mean, or white where it has a problem. The baselines stand above, at the chosen setting."""
     draws = pd.DataFrame(grid.ours.reshape(-1, grid.ours.shape[-1]))
     means = draws.mean(axis=1).to_numpy().reshape([grid.ours.shape[axis] for axis in shown])
     image = _sharp_heat(ax, means, unit=grid.score, aspect="auto")
@@ -198,7 +220,9 @@ def _map(ax: Axes, grid: Sweep, shown: list[int]) -> None:
         if not np.isnan(mean := means[row, column]):
             is_light = mean > np.interp(LIGHT_FROM, (0, 1), image.get_clim())
             ax.text(column, row, f"{mean:.1f}", color="black" if is_light else "white", **style)
-    rivals = "; ".join(f"{name} {pd.Series(percents[grid.best]).mean():.1f}" for name, percents in grid.rivals.items())
+    baselines = "; ".join(
+        f"{name} {pd.Series(percents[grid.best]).mean():.1f}" for name, percents in grid.baselines.items()
+    )
     ax.set_title(
-        textwrap.fill(f"Rivals at {grid.named(grid.best, shown)}: {rivals}", LONGEST_TITLE), fontsize=SMALL_TYPE
+        textwrap.fill(f"Baselines at {grid.named(grid.best, shown)}: {baselines}", LONGEST_TITLE), fontsize=SMALL_TYPE
     )

@@ -22,13 +22,18 @@ def tell(text: str) -> None:
 def tell_aside(text: str) -> None:
     """As `tell`, but not into papermill's notebook: nbval could not repeat a remark on how papermill was called."""
     if in_batch_kernel():
-        os.write(_terminal(), f"\n{printable(text)}\n".encode())
+        tell_terminal(text)
     else:
         print(printable(text))
 
 
+def tell_terminal(text: str) -> None:
+    """Never into a notebook, whose stored outputs a frozen test may compare."""
+    os.write(_terminal(), f"\n{printable(text)}\n".encode())
+
+
 @contextmanager
-def told(tell: Callable[[str], None] = tell) -> Iterator[None]:
+def telling_warnings(tell: Callable[[str], None] = tell) -> Iterator[None]:
     """Tell each warning that is given inside, once."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)

@@ -1,4 +1,4 @@
-"""The paper's experiment on any labelled pictures, as notebook 16 runs it: parameters in, one record out."""
+"""The paper's experiment on any labelled images, as notebook 16 runs it: parameters in, one record out."""
 
 from .record import Run as Run
 from .running import run as run

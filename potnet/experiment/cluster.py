@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+import potnet
+
 from ..potentials import Field
-from .scoring import Task, score
+from .provenance import behaviour_of, probes_of
+from .scoring import IN_THE_READERS_CODE, Task, score
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60  # to wait for a worker, when there is none
@@ -30,22 +33,55 @@ def scores(client: Any, task: Task, law: type[Field], settings: list[dict]) -> G
     import cloudpickle  # it sends a notebook's own classes and functions whole
     import dask
 
+    our_version = potnet.__version__
+
+    def score_there(parcel: bytes, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """A local function is sent whole too, so this runs whichever potnet a worker has."""
+        import potnet
+
+        if potnet.__version__ != our_version:
+            raise RuntimeError(f"scheduler: a worker has potnet {potnet.__version__}, and this is {our_version}")
+        from potnet.experiment.cluster import score_from_parcel
+
+        return score_from_parcel(parcel, number)
+
+    contents = cloudpickle.dumps((task, law, settings, _behaviour(task, law, settings)))
     # The data goes as a task, which the scheduler keeps. Scattered data would be lost with its worker.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-        parcel = client.submit(bytes, cloudpickle.dumps((task, law)), pure=False)
-    for future in client.map(_score, [parcel] * len(settings), list(map(pickle.dumps, settings)), pure=False):
-        while not future.done():
-            try:
-                future.exception(timeout=CONNECT_SECONDS)
-            except TimeoutError:
-                client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        yield future.result()
+        parcel = client.submit(bytes, contents, pure=False)
+    try:
+        for future in client.map(score_there, [parcel] * len(settings), range(len(settings)), pure=False):
+            yield _result(client, future)
+    except ModuleNotFoundError as error:
+        advice = "Install it on every worker, or define the law and the binarization in the notebook"
+        raise ModuleNotFoundError(f"scheduler: a worker lacks the module {error.name}. {advice}") from None
 
 
-def _score(parcel: bytes, setting: bytes) -> tuple[np.ndarray, np.ndarray]:
-    return score(*_opened(parcel), pickle.loads(setting))
+def _result(client: Any, future: Any) -> Any:
+    while not future.done():
+        try:
+            future.exception(timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    return future.result()
+
+
+def _behaviour(task: Task, law: type[Field], settings: list[dict]) -> str:
+    with IN_THE_READERS_CODE:
+        return behaviour_of(law, task.binarization, settings, probes_of(task.images))
+
+
+def score_from_parcel(parcel: bytes, number: int) -> tuple[np.ndarray, np.ndarray]:
+    task, law, settings = _opened(parcel)
+    return score(task, law, settings[number])
 
 
 @lru_cache(maxsize=1)
-def _opened(parcel: bytes) -> tuple[Task, type[Field]]:
-    return pickle.loads(parcel)
+def _opened(parcel: bytes) -> tuple[Task, type[Field], list[dict]]:
+    task, law, settings, behaviour = pickle.loads(parcel)
+    if _behaviour(task, law, settings) != behaviour:
+        raise RuntimeError(
+            "scheduler: the law or the binarization gives other results on a worker than here. "
+            "Give the workers the same copy of every module that those use, and restart them"
+        )
+    return task, law, settings

@@ -4,20 +4,20 @@ import copy
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import fields
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import yaml
 
-from ..display.parameters import Seed, items, read_parameters, strangers
+from ..display.parameters import Seed, read_parameters
 from ..potentials import Field
+from .laws import defaults_of, own_fields, values_of
 
 MOST_SETTINGS = 10_000
 MOST_ROWS = 1_000_000  # of the results, the weights or the thresholds, so that a spreadsheet can open them
 COUNT_COLUMNS = ["class", "correct", "images", "percent"]
+RELEASED_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
 HELD_OUT_COLUMNS = ["held_out_correct", "held_out_images", "held_out_percent"]
 OPTIONS = "size", "skip_bad", "shape", "transpose", "split", "labels_file", "label_column", "encoding", "clean"
 
@@ -47,30 +47,29 @@ PARAMETERS = {
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),
 }
+WHERE_ONLY = "output_dir", "scheduler"  # parameters that change no result
 UNITS = {name: one.unit for name, one in PARAMETERS.items() if one.unit is not None}
 
 
-def read(namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters as plain values that share nothing with `namespace`. All that can be swept is a list."""
-    values = {name: copy.deepcopy(namespace.get(name, one.default)) for name, one in PARAMETERS.items()}
-    values["In"] = namespace.get("In", [])
-    if misplaced := [name for name in strangers(values, set(PARAMETERS)) if name in OPTIONS]:
-        name = misplaced[0]
-        raise ValueError(f'{name} goes in data_options or reference_options, as in -y "data_options: {{{name}: ...}}"')
+def read(given: Mapping[str, Any], law: type[Field]) -> dict[str, Any]:
+    """All the parameters, as plain values that share nothing with those `given`. All that can be swept is a list."""
+    defaults = {name: one.default for name, one in PARAMETERS.items()} | defaults_of(law)
+    values = copy.deepcopy(defaults | dict(given))
     read_parameters(values, **{name: one.kind for name, one in PARAMETERS.items()})
-    for name, given in values["physics"].items():
-        values["physics"][name] = [None] if given is None else list(map(_law_value, items(given)))
-    return {name: _plain(values[name]) for name in PARAMETERS}
+    values = _plain(values)
+    for name, value in values["physics"].items():
+        _check_physics(name, law)
+        values["physics"][name] = values_of(law, name, value)
+    return values
 
 
-def _law_value(value: Any) -> Any:
-    """YAML leaves `1e-2` and `None` as text."""
-    if not isinstance(value, str):
-        return _plain(value)
-    try:
-        return int(value) if value.isdecimal() else float(value)
-    except ValueError:
-        return None if value == "None" else yaml.safe_load(value)
+def _check_physics(name: str, law: type[Field]) -> None:
+    own = own_fields(law)
+    if name not in own:
+        hint = f"Give {name} as a parameter of its own" if name in UNITS else f"Declare it, as in `{name}: float = 1`"
+        raise ValueError(f"physics: {law.__name__} has {', '.join(own)} to vary, and not {name}. {hint}")
+    if name in (*RELEASED_COLUMNS, "per_class", *HELD_OUT_COLUMNS):
+        raise ValueError(f"physics: the results already have a column {name}, so rename that field of {law.__name__}")
 
 
 def _plain(value: Any) -> Any:
@@ -101,19 +100,15 @@ def inputs_of(parameters: Mapping[str, Any]) -> list[str]:
     return list(filter(None, [parameters["data"], parameters["reference_data"], *labels]))
 
 
-def axes_of(parameters: Mapping[str, Any], law: type[Field]) -> dict[str, list]:
+def axes_of(parameters: Mapping[str, Any]) -> dict[str, list]:
     """The values of all that the fields and the threshold can vary in. The threshold comes first."""
-    own = [one.name for one in fields(law) if one.name not in (*PARAMETERS, *COUNT_COLUMNS, "draw", "problem")]
-    if unknown := sorted(parameters["physics"].keys() - own):
-        name = unknown[0]
-        hint = f"Give {name} as a parameter of its own" if name in UNITS else f"Declare it, as in `{name}: float = 1`"
-        raise ValueError(f"physics: {law.__name__} has {', '.join(own)} to vary, and not {name}. {hint}")
     given = {name: parameters[name] for name in UNITS if name != "per_class"} | parameters["physics"]
     for name, values in given.items():
         if not values:
             raise ValueError(f"{name} needs at least one value")
     axes = {name: list(dict.fromkeys(values)) for name, values in given.items()}
-    if (count := math.prod(map(len, axes.values())) * max(1, len(set(parameters["per_class"])))) > MOST_SETTINGS:
+    count = math.prod(map(len, axes.values())) * max(1, len(set(parameters["per_class"])))
+    if count > MOST_SETTINGS:
         raise ValueError(f"a sweep is limited to {MOST_SETTINGS:,} settings, got {count:,}: split it into several runs")
     return axes
 

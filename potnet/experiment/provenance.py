@@ -1,67 +1,76 @@
 """What the reader's own code says and does, so that a record can tell it later, and notice when it has changed."""
 
-import ast
-import dis
 import hashlib
 import inspect
-import linecache
+import platform
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+import potnet
+
 from ..potentials import Field
-from .scoring import field_of
+from .laws import field_of
 
-PROBES = 200  # pictures on which a binarization is tried
-
-
-def source_of(definition: Any) -> str:
-    """Of a class or a function, with the base classes, functions and plain values of its module that it uses."""
-    texts = []
-    things = [definition]
-    for thing in things:  # it grows as they are found
-        members = vars(thing).values() if inspect.isclass(thing) else [thing]
-        functions = [one for one in members if inspect.isfunction(one) and _is_written_in(one, thing.__module__)]
-        used = {name: one.__globals__.get(name) for one in functions for name in _globals_in(one)}
-        texts += [_definition_around(function, thing.__name__) for function in functions[:1]]
-        texts += [f"{name} = {value!r}" for name, value in used.items() if isinstance(value, int | float | str | tuple)]
-        for other in (*getattr(thing, "__bases__", ()), *filter(inspect.isfunction, used.values())):
-            if other.__module__ == thing.__module__ and other not in things:
-                things.append(other)
-    return "\n\n".join(texts) or f"{getattr(definition, '__name__', type(definition))}, whose source cannot be read"
+PROBES = 200  # images on which a binarization is tried
+LIBRARIES = "numpy", "scipy", "pandas", "pillow", "matplotlib"
 
 
-def _globals_in(function: Callable) -> list[str]:
-    return [step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"]
+def versions() -> dict[str, str]:
+    ours = {"potnet": potnet.__version__, "python": platform.python_version()}
+    return ours | {name: version(name) for name in LIBRARIES}
 
 
-def _is_written_in(function: Callable, module: str) -> bool:
-    """The methods that `dataclass` makes are not."""
-    file = function.__code__.co_filename
-    return function.__globals__.get("__name__") == module and file != "<string>" and bool(linecache.getlines(file))
+def source_of(definition: Any, cell_of: Callable[[Any], str]) -> str:
+    """Of a function, or of a class and its bases below `Field`. It is the whole cell, if `cell_of` finds one."""
+    bases = [base for base in getattr(definition, "__mro__", ())[1:] if base not in Field.__mro__]
+    texts = [cell_of(one) or _inspected(one) for one in (definition, *bases)]
+    return "\n\n".join(dict.fromkeys(texts))
 
 
-def _definition_around(function: Callable, name: str) -> str:
-    """`inspect` cannot find a class of a notebook's cell, but its methods know their lines."""
-    lines = linecache.getlines(function.__code__.co_filename)
-    for node in ast.walk(ast.parse("".join(lines))):
-        if isinstance(node, ast.ClassDef) and node.name == name:
-            first = min((decorator.lineno for decorator in node.decorator_list), default=node.lineno)
-            if first <= function.__code__.co_firstlineno <= (node.end_lineno or first):
-                return "".join(lines[first - 1 : node.end_lineno]).rstrip()
-    return inspect.getsource(function).rstrip()
+def _inspected(definition: Any) -> str:
+    try:
+        return inspect.getsource(definition).rstrip()
+    except (OSError, TypeError):
+        return f"{getattr(definition, '__name__', type(definition))}, whose source cannot be read"
 
 
-def behaviour_of(law: type[Field], binarization: Callable, settings: list[dict], pictures: np.ndarray) -> str:
-    """A checksum of the kernels, and of some charges. It catches a change in anything that the code depends on."""
+def probes_of(images: np.ndarray) -> np.ndarray:
+    return images[:: -(-len(images) // PROBES)]
+
+
+def behaviour_of(law: type[Field], binarization: Callable, settings: list[dict], probes: np.ndarray) -> str:
+    """A checksum of the kernels, and of the probes' charges. It changes with anything that those depend on."""
     digest = hashlib.sha256()
-    probes = pictures[:: -(-len(pictures) // PROBES)]
     for setting in settings:
-        with suppress(ValueError, TypeError):  # it has a problem, or a law that has changed no longer takes it
-            digest.update(np.asarray(field_of(law, setting).kernel(*pictures.shape[1:])).tobytes())
+        with suppress(Exception):  # the setting has a problem
+            digest.update(_rounded(field_of(law, setting).kernel(*probes.shape[1:])))
     for threshold in dict.fromkeys(setting["threshold"] for setting in settings):
-        with suppress(ValueError):
-            digest.update(np.asarray(binarization(probes.copy(), threshold)).tobytes())
+        with suppress(Exception):
+            digest.update(_rounded(binarization(probes.copy(), threshold)))
     return digest.hexdigest()
+
+
+def _rounded(values: np.ndarray) -> bytes:
+    """To seven digits at any size, since a worker's processor may differ from ours in the last bits."""
+    mantissas, exponents = np.frexp(np.asarray(values, float))
+    return mantissas.astype(np.float32).tobytes() + exponents.tobytes()
+
+
+def check_images_are_treated_alone(binarization: Callable, thresholds: list, *groups: np.ndarray) -> None:
+    """The groups of images must get the same charges together as they get apart and in reverse."""
+    for threshold in thresholds:
+        try:
+            together = np.asarray(binarization(np.concatenate(groups), threshold))
+            apart = np.concatenate([binarization(group[::-1].copy(), threshold)[::-1] for group in groups])
+        except Exception:  # the settings with this threshold get it as their problem
+            continue
+        if together.shape != apart.shape or not np.allclose(together, apart, equal_nan=True):
+            raise ValueError(
+                "the binarization must treat each image alone, but an image's charges changed with its place or with "
+                "the other images. Take a mean for each image, as in `images.mean(axis=(1, 2), keepdims=True)`, "
+                "and add any noise to the data before the run"
+            )

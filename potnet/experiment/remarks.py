@@ -9,16 +9,22 @@ import pandas as pd
 
 from ..dataset import Dataset
 from ..network import Network
+from ..scores import plus_minus
 from .comparison import ON_GREY, ON_PLAIN, OURS, TUNED_BLUR, Entry, held_out, percents
+from .laws import field_of
+from .long_tables import too_long
 from .parameters import MOST_ROWS
-from .report import described, with_spread
-from .scoring import FREE, HALVES, HELD_OUT, SPARE, Task, field_of, score
-from .sheets import too_long
+from .report import described
+from .scoring import FREE, HALVES, HELD_OUT, VALIDATION, Task, score
 from .sources import pool_path
 
 MOST_TRUNCATED = 3  # settings that are scored again with exact volts, beside the chosen ones
 TRUNCATION_POINTS = 1  # that exact volts must change a score by, for a warning
-CLEANING_POINTS = 3  # that the plain pictures must lead by
+CLEANING_POINTS = 3  # that the plain images must lead by
+ON_GIVEN_REFERENCES = (
+    "Note: the baselines use the references that you gave. If those were chosen to suit the field, "
+    "they flatter it, and its leads may vanish when each classifier chooses its own."
+)
 
 
 def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> Iterator[str]:
@@ -30,16 +36,15 @@ def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -
         yield f"The pictures of {' and '.join(cleaned)} are cleaned: {how}."
     if skipped := scored.skipped | pool.skipped:
         example = f"such as {min(skipped)}: {skipped[min(skipped)]}"
-        yield f"Warning: {len(skipped):,} pictures are left out, {example}" + ". Try `clean false`." * bool(cleaned)
+        advice = ". Try `clean false`." if cleaned else ""
+        yield f"Warning: {len(skipped):,} pictures are left out, {example}{advice}"
 
 
 def on_the_task(task: Task, first: Network) -> Iterator[str]:
-    scored = task.images[..., HALVES, :].sum(axis=(2, 3))  # (sizes, draws, held out or free)
+    scored = task.totals[..., HALVES, :].sum(axis=(2, 3))  # (sizes, draws, held out or free)
     if free := scored[..., FREE].max():
-        count = (
-            "Up to " * bool(scored[..., FREE].min() < free) + f"{free:,} of the {scored[0, 0].sum():,} scored images"
-        )
-        yield f"{count} are references or their copies, and so are free answers."
+        count = f"Up to {free:,}" if scored[..., FREE].min() < free else f"{free:,}"
+        yield f"{count} of the {scored[0, 0].sum():,} scored images are references or their copies, and so are free answers."
     if not scored[..., HELD_OUT].all():
         yield "Warning: every scored image is a reference, so none is held out. Give reference_data, or draw fewer."
     if len(task.classes) == 1:
@@ -59,25 +64,30 @@ def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
     if means.get(ON_PLAIN, 0) > means[ON_GREY] + CLEANING_POINTS:
         reads = f"{means[ON_PLAIN]:.1f}% of the plain pictures, and {means[ON_GREY]:.1f}% of the cleaned ones"
         yield f"Warning: the nearest neighbour reads {reads}. If they are not writing, pass `clean false`."
-    has_free = ours.task.images[..., HALVES, FREE].any()
+    has_free = ours.task.totals[..., HALVES, FREE].any()
     if has_free and ours.problems.size == 1:
-        correct, images = (counts[..., HALVES, :].sum() for counts in (ours.counts, ours.task.images))
+        correct, images = (counts[..., HALVES, :].sum() for counts in (ours.counts, ours.task.totals))
         yield f"{100 * correct / images:.2f}% correct, {correct} of {images}, if they count too, as in the paper."
     for row in leads[leads.classifier == OURS].itertuples():
-        which = " of the held-out images" * bool(has_free)
+        which = " of the held-out images" if has_free else ""
         each = "" if pd.isna(row.per_class) else f", from {row.per_class} a class"
-        chosen = f" Chosen on other pictures: {row.setting}." * bool(row.setting)
-        yield f"{with_spread(row.percent, row.spread)}% correct{which}{each}.{chosen}"
+        chosen = f" Chosen on other pictures: {row.setting}." if row.setting else ""
+        if pd.isna(row.percent):
+            yield f"There is no score on held-out images{each}."
+        else:
+            yield f"{plus_minus(row.percent, row.spread, digits=2)}% correct{which}{each}.{chosen}"
 
 
 def how_chosen(task: Task, leads: pd.DataFrame) -> str:
-    spare = f"on {np.sum(task.part == SPARE):,} spare pictures of the references' data, less any references"
-    where = spare if task.has_spare else "by each half of the images for the other half"
+    validation = f"on {np.sum(task.part == VALIDATION):,} spare pictures of the references' data, less any references"
+    where = validation if task.has_validation_set else "by each half of the images for the other half"
     sentences = [f"Where a classifier has several settings, its best is chosen {where}."]
     for name, rows in leads[leads.setting != ""].groupby("classifier", sort=False):
         if name in (OURS, TUNED_BLUR) and rows.setting.nunique() == 1:
             sentences.append(f"For {'' if name == OURS else 'the '}{name} that is {rows.setting.iloc[0]}.")
-    return " ".join(sentences) + " run.json lists the choices." * bool(leads.per_class.nunique() > 1)
+    if leads.per_class.nunique() > 1:
+        sentences.append("run.json lists the choices.")
+    return " ".join(sentences)
 
 
 def on_truncation(ours: Entry, units: dict[str, str]) -> str:
@@ -87,14 +97,16 @@ def on_truncation(ours: Entry, units: dict[str, str]) -> str:
         if not setting["whole_volts"] or any(ours.problems[number].flat):
             continue
         fields = (field_of(ours.law, setting | {"whole_volts": whole}) for whole in (True, False))
-        with suppress(ValueError):  # the law may refuse exact volts
-            whole, exact = (np.abs(field.kernel(*ours.task.pictures.shape[1:])).sum() for field in fields)
+        with suppress(Exception):  # the law may refuse exact volts
+            whole, exact = (np.abs(field.kernel(*ours.task.images.shape[1:])).sum() for field in fields)
             kept[number] = whole / exact
     gains = {}
     for number in sorted({*sorted(kept, key=kept.__getitem__)[:MOST_TRUNCATED], *ours.choose(-1)} & kept.keys()):
-        exact_counts, _ = score(ours.task, ours.law, ours.settings[number] | {"whole_volts": False})
+        exact_counts, exact_problems = score(ours.task, ours.law, ours.settings[number] | {"whole_volts": False})
+        if any(exact_problems.flat):
+            continue
         more = held_out(exact_counts - ours.counts[number]).sum()
-        gains[number] = percents(more, held_out(ours.task.images).sum())
+        gains[number] = percents(more, held_out(ours.task.totals).sum())
     worst = max(gains, key=lambda number: abs(gains[number]), default=None)
     if worst is None or not abs(gains[worst]) > TRUNCATION_POINTS:
         return ""

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..display import study
-from ..scores import mean_and_spread
+from ..display import latex, study
+from ..scores import plus_minus
 from .comparison import ON_CHARGES, ON_GREY, ON_PLAIN, OURS
 
 MOST_LISTED_SETTINGS = 250
@@ -27,16 +27,10 @@ def described(setting: dict[str, Any], units: dict[str, str]) -> str:
     return ", ".join(parts)
 
 
-def with_spread(mean: float, spread: float) -> str:
-    if np.isnan(mean):
-        return "none"
-    return f"{mean:.2f}" if np.isnan(spread) else f"{mean:.2f} ± {spread:.2f}"
-
-
 def summary(percents: Any, digits: int = 2) -> str:
     """Mean ± standard deviation of the draws that have a result."""
-    known = pd.Series(percents, dtype=float).dropna().to_numpy()
-    return mean_and_spread(known, digits) if len(known) else "none"
+    known = pd.Series(percents, dtype=float).dropna()
+    return plus_minus(known.mean(), known.std(), digits)
 
 
 def _count(counts: pd.Series) -> str:
@@ -46,8 +40,8 @@ def _count(counts: pd.Series) -> str:
 @dataclass(frozen=True, eq=False)
 class Findings:
     results: pd.DataFrame
-    rivals: pd.DataFrame
-    leads: pd.DataFrame  # each classifier's fair score, and our lead over it
+    baselines: pd.DataFrame
+    leads: pd.DataFrame  # each classifier's score at its chosen setting, and our lead over it
     references: pd.DataFrame
     axes: dict[str, list]  # in the order of the results' rows
     units: dict[str, str]
@@ -60,14 +54,20 @@ class Findings:
         """Each with its caption."""
         draws = self.results.draw.nunique()
         score = f"Percent correct on {self.results.images.max():,} images."
-        score += " Only held-out ones count: no reference of the network, nor a copy of one." * self._holds_out
-        score += f" ± is the standard deviation over {draws:,} draws of the references." * (draws > 1)
+        if self._holds_out:
+            score += " Only held-out ones count: no reference of the network, nor a copy of one."
+        if draws > 1:
+            score += f" ± is the standard deviation over {draws:,} draws of the references."
         caption, table = self._by_setting() if self._swept else self._by_class()
         interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
         nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
-        nearest += " Plain pictures are not cleaned." * (ON_PLAIN in set(self.leads.classifier))
+        if ON_PLAIN in set(self.leads.classifier):
+            nearest += " Plain pictures are not cleaned."
         contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
         return [(" ".join(filter(None, [score, caption, self.caution])), table), (contest, self._contest())]
+
+    def as_latex(self) -> str:
+        return "\n\n".join(latex.captioned(caption, table) for caption, table in self.tables)
 
     @property
     def _holds_out(self) -> bool:
@@ -82,7 +82,7 @@ class Findings:
 
     def _fixed(self) -> str:
         fixed = {name: values[0] for name, values in self.axes.items() if len(values) == 1 and values[0] is not None}
-        return f"With {described(fixed, self.units)}." * bool(fixed)
+        return f"With {described(fixed, self.units)}." if fixed else ""
 
     def _grid(self, table: pd.DataFrame, *shape: int) -> np.ndarray:
         """The totals, with an axis for each parameter, and then one for the draws."""
@@ -101,7 +101,9 @@ class Findings:
     def _by_setting(self) -> tuple[str, pd.DataFrame]:
         grid = self._grid(self.results, *map(len, self.axes.values()))
         places = list(np.ndindex(grid.shape[:-1]))
-        caption = self._fixed() + " A setting that says none cannot be computed." * any(self.results.problem)
+        caption = self._fixed()
+        if any(self.results.problem):
+            caption += " A setting that says none cannot be computed."
         if len(places) > MOST_LISTED_SETTINGS:
             places = [place for place in places if np.not_equal(place, self.best).sum() <= 1][:MOST_LISTED_SETTINGS]
             caption += f" Only {len(places)} of the {grid[..., 0].size:,} settings are shown, and results.csv has all."
@@ -116,7 +118,7 @@ class Findings:
     def _contest(self) -> pd.DataFrame:
         rows = []
         for row in self.leads.itertuples():
-            score = with_spread(row.percent, row.spread)
+            score = plus_minus(row.percent, row.spread, digits=2)
             lead = [f"{row.lead:+z.2f}", f"[{row.low:z.2f}, {row.high:z.2f}]"]
             lead = ["" if pd.isna(row.lead) else part.replace("-", "−") for part in lead]
             rows.append([ABBREVIATED.get(row.classifier, row.classifier), row.per_class, score, *lead])
@@ -127,12 +129,12 @@ class Findings:
         score = "held-out correct (%)" if self._holds_out else "correct (%)"
         shape = [len(values) for values in self.axes.values()]
         ours = self._grid(self.results, *shape)
-        rivals = {}
-        for name, rows in self.rivals.groupby("rival", sort=False):
+        baselines = {}
+        for name, rows in self.baselines.groupby("rival", sort=False):
             grid = self._grid(rows, shape[0], *[1] * (len(shape) - 2), shape[-1])  # by threshold and per_class alone
-            rivals[ABBREVIATED.get(name, name)] = np.broadcast_to(grid, ours.shape)
+            baselines[ABBREVIATED.get(name, name)] = np.broadcast_to(grid, ours.shape)
         if not self._swept:
             classes = self.results[self.results["class"] != "all"].groupby("class", sort=False).held_out_percent
-            return study.bars(classes.agg(["mean", "std"]), {OURS: ours} | rivals, score)
+            return study.bars(classes.agg(["mean", "std"]), {OURS: ours} | baselines, score)
         axes = {self._label(name).replace("per_", "references per "): values for name, values in self.axes.items()}
-        return study.sweep(study.Sweep(axes, ours, rivals, self.best, score, text))
+        return study.sweep(study.Sweep(axes, ours, baselines, self.best, score, text))

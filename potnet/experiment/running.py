@@ -2,50 +2,93 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from ..charges import binarize
 from ..dataset import Dataset
-from ..display.parameters import find_images
-from ..display.terminal import tell, tell_progress, told
+from ..display.terminal import tell, tell_progress, tell_terminal, telling_warnings
 from ..network import Network
 from ..potentials import Field
-from . import cluster, comparison, folder, remarks, sheets, sources
-from .comparison import Entry
-from .parameters import MOST_ROWS, PARAMETERS, UNITS, axes_of, inputs_of, read, settings_of, with_absolute_paths
-from .provenance import behaviour_of, source_of
+from . import cluster, comparison, folder, long_tables, provenance, remarks, sources
+from .answers import answers_of
+from .comparison import OURS, Entry
+from .laws import RecordedField, field_of
+from .notebook import Notebook, cell_of, is_a_test
+from .parameters import PARAMETERS, UNITS, axes_of, inputs_of, read, settings_of, with_absolute_paths
 from .record import Run
 from .report import Findings, described
-from .scoring import Task, field_of, scores, task_of
+from .scoring import Task, problem_of, scores, task_of
 
 CLEANED_EXAMPLES = 8
-WHERE_ONLY = "output_dir", "scheduler"  # parameters that change no result
+
+
+class _Omitted:
+    def __repr__(self) -> str:
+        return "<default>"
+
+
+OMITTED: Any = _Omitted()
 
 
 def run(
     notebook: Mapping[str, Any] | None = None,
     law: type[Field] = Field,
     binarization: Callable[[np.ndarray, float], np.ndarray] = binarize,
-    **given: Any,
+    *,
+    data: Any = OMITTED,
+    reference_data: Any = OMITTED,
+    data_options: Mapping[str, Any] = OMITTED,
+    reference_options: Mapping[str, Any] = OMITTED,
+    clean: bool = OMITTED,
+    references: Any = OMITTED,
+    draws: int | None = OMITTED,
+    seed: int = OMITTED,
+    threshold: float | list[float] = OMITTED,
+    q: float | list[float] = OMITTED,
+    d1: float | list[float] = OMITTED,
+    d2: float | list[float] = OMITTED,
+    whole_volts: bool | list[bool] = OMITTED,
+    physics: Mapping[str, Any] = OMITTED,
+    per_class: int | list[int] | None = OMITTED,
+    scheduler: str = OMITTED,
+    output_dir: str | Path = OMITTED,
 ) -> Run:
-    """Score every setting and its rivals, and write nothing. The parameters are notebook 16's.
+    """Score the paper's network and its baselines at every setting, and give the record. Nothing is written.
 
-    They come as keywords, or from a `notebook`'s `globals()`. The record then refuses to be saved once they change.
+    notebook: a notebook's `globals()`, from which any omitted keyword is taken. The record then refuses to be saved
+        once the parameters or the law have changed.
+    law: a subclass of `Field`.
+    binarization: from images (n, h, w) and a threshold to charges. It must treat each image alone.
+    data: the labelled images to score. The default is MNIST's test set.
+    reference_data: where the references come from. The default is `data`.
+    data_options, reference_options: arguments for `load_images`.
+    clean: whether image files are cropped to their ink, scaled and centred, as they are by default.
+    references: their names or indices. The default is the paper's 30 on MNIST's test set, and otherwise random ones.
+    per_class, draws, seed: for random references. The defaults are 3 of each class, in 10 draws, from the seed 0.
+    threshold: the grey level above which a pixel is charged. The default is 150.
+    q, d1, d2, whole_volts: as in `Field`. The defaults are the law's own.
+    physics: values for the law's other fields, by their names.
+    scheduler: the address of a Dask scheduler. By default the work is done in this process.
+    output_dir: if given, it is checked at once, so that `save` will not fail after all the work.
+
+    Give a list for `per_class`, `threshold`, `q`, `d1`, `d2`, `whole_volts` or a field in `physics` to sweep it.
     """
-    if unknown := sorted(given.keys() - PARAMETERS.keys()):
-        raise TypeError(f"unknown parameter {unknown[0]!r}. Valid: {', '.join(PARAMETERS)}")
-    notebook = {} if notebook is None else notebook
-    namespace = {**notebook, **given}
-    typed = read(namespace)
+    keywords = {name: value for name, value in locals().items() if name in PARAMETERS and value is not OMITTED}
+    return _run(Notebook(notebook or {}, keywords), law, binarization)
+
+
+def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
+    notebook.check_names()
+    typed = read(notebook.given(), law)
     parameters = with_absolute_paths(typed)
-    axes = axes_of(parameters, law)
+    axes = axes_of(parameters)
     settings = settings_of(axes)
-    if "output_dir" in namespace:
-        folder.check(Path(parameters["output_dir"]).expanduser(), inputs_of(parameters))
+    if "output_dir" in notebook.given() and not is_a_test():  # a test saves nothing
+        folder.check_early(Path(parameters["output_dir"]).expanduser(), inputs_of(parameters))
     said: list[str] = []
 
     def say(*remarks: str) -> None:
@@ -53,76 +96,85 @@ def run(
             said.append(remark)
             tell(remark)
 
+    say(*notebook.overridden_defaults(parameters, law))
     with ExitStack() as stack:
         client = parameters["scheduler"] and stack.enter_context(cluster.connect(parameters["scheduler"]))
-        with told(say):
+        with telling_warnings(say):
             scored, pool, plain = sources.load(typed)
-            named = find_images(namespace | typed, "references", pool)
-            picks, sizes = sources.references_of(pool, named, parameters)
+            notebook.warn_of_mangled_names(typed["references"], pool)
+            named = pool.find_all(typed["references"], "references")
+            sizes = sources.sizes_of(pool, named, parameters)
+            sources.check_rows(scored, len(settings), sizes, parameters["draws"])
+            most_per_class = max(parameters["per_class"], default=None)
+            picks = sources.choose_references(pool, named, most_per_class, parameters["draws"], parameters["seed"])
             task = task_of(scored, pool, picks, list(sizes.values()), binarization)
-            if (rows := len(settings) * len(sizes) * len(picks) * (len(task.classes) + 1)) > MOST_ROWS:
-                raise ValueError(f"the results are limited to {MOST_ROWS:,} rows, got {rows:,}: sweep or draw less")
             first, network = _first_network(task, law, settings, sources.labels_of(pool)[picks[0]])
-        code = _code(law, binarization, settings, scored)
-        if code != _code(law, binarization, settings, scored):
+        probes = provenance.probes_of(scored.images)
+        some_references = provenance.probes_of(pool.images[picks[0]])
+        provenance.check_images_are_treated_alone(binarization, axes["threshold"], probes, some_references)
+        code_of = partial(_code, settings, probes)
+        code = code_of(law, binarization)
+        if code != code_of(law, binarization):
             raise ValueError("the law and the binarization must give the same result each time: seed what is random")
         say(*remarks.on_the_data(scored, pool, parameters), *remarks.on_the_task(task, network))
         in_turn = cluster.scores(client, task, law, settings) if client else scores(task, law, settings)
         stack.enter_context(closing(in_turn))
         ours = comparison.entry(task, law, settings, [next(in_turn) for _ in tell_progress(settings, "settings")])
 
-    rivals = comparison.rivals_of(task, axes["threshold"], max(network.references.shape[1:]), plain)
-    findings = _findings(ours, rivals, axes | {"per_class": list(sizes)}, pool, picks)
+    plate_shape = network.references.shape[1:]
+    baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape), plain)
+    findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks)
     say(*remarks.on_the_results(ours, findings.leads))
     if findings.caution:
         say(f"Warning: {findings.caution} Try `whole_volts false`.")
-    # Running their cell again gives these names to new objects.
-    own_names = {one: one.__name__ for one in (law, binarization) if notebook.get(getattr(one, "__name__", "")) is one}
+    if named:
+        said.append(remarks.ON_GIVEN_REFERENCES)
+        tell_terminal(remarks.ON_GIVEN_REFERENCES)
 
-    def changes() -> list[str]:
-        now = read({**notebook, **given})
-        changed = [name for name in typed if name not in WHERE_ONLY and repr(now[name]) != repr(typed[name])]
-        law_now, binarization_now = (notebook.get(own_names.get(one, ""), one) for one in (law, binarization))
-        if _code(law_now, binarization_now, settings, scored) != code:
-            changed.append("the law or the binarization")
-        return changed
-
-    return Run(
-        _parameters=parameters | {"references": list(map(pool.name, named))},
-        code=MappingProxyType(code),
+    record = Run(
         scored=scored,
         pool=pool,
-        first=MappingProxyType(first),
         network=network,
         cleaning=_before_and_after([scored, pool], plain),
         remarks=tuple(said),
+        _parameters=parameters | {"references": list(map(pool.name, named))},
+        _code=code,
+        _versions=provenance.versions(),
+        _first=first,
+        _first_field=RecordedField.of(network.field, *plate_shape),
         _findings=findings,
-        _changes=changes,
+        _answers=answers_of({OURS: ours} | baselines, sizes, pool),
     )
+    notebook.watch(record, typed, law, binarization, code_of)
+    return record
 
 
 def _first_network(task: Task, law: type[Field], settings: list[dict], labels: np.ndarray) -> tuple[dict, Network]:
     """The first setting that works in the first draw, and its network."""
     picks = task.picks[0, : task.sizes[0]]
-    problems = []
+    first_error = None
     for setting in settings:
         try:
-            if not (problem := task.blankness(setting["threshold"])[0, 0]):
-                plates = task.charges(setting["threshold"])[picks]
-                return setting, Network(plates, labels[: len(picks)], field_of(law, setting))
-        except ValueError as error:
-            problem = str(error)
-        problems.append(problem)
-    raise ValueError(f"no setting can be computed: {problems[0]}")
+            if blank := task.blankness(setting["threshold"])[0, 0]:
+                raise ValueError(blank)
+            plates = task.charges(setting["threshold"])[picks]
+            return setting, Network(plates, labels[: len(picks)], field_of(law, setting))
+        except Exception as error:
+            first_error = first_error or error
+    assert first_error is not None
+    raise ValueError(f"no setting can be computed: {problem_of(first_error)}") from first_error
 
 
-def _code(law: type[Field], binarization: Callable, settings: list[dict], scored: Dataset) -> dict[str, str]:
-    behaviour = behaviour_of(law, binarization, settings, scored.images)
-    return {"law": source_of(law), "binarization": source_of(binarization), "behaviour_sha256": behaviour}
+def _code(settings: list[dict], probes: np.ndarray, law: type[Field], binarization: Callable) -> dict[str, str]:
+    return {
+        "law": provenance.source_of(law, cell_of),
+        "binarization": provenance.source_of(binarization, cell_of),
+        "behaviour_sha256": provenance.behaviour_of(law, binarization, settings, probes),
+    }
 
 
 def _findings(
-    ours: Entry, rivals: dict[str, Entry], axes: dict[str, list], pool: Dataset, picks: np.ndarray
+    ours: Entry, baselines: dict[str, Entry], axes: dict[str, list], pool: Dataset, picks: np.ndarray
 ) -> Findings:
     units = UNITS | {"backplate": "m"} | getattr(ours.law, "units", {})
     per_class = axes["per_class"]
@@ -132,14 +184,14 @@ def _findings(
         varied = {name: value for name, value in setting.items() if any(value != other[name] for other in one.settings)}
         return described(varied, units) if one is ours else described(varied, {"d2": "pixels"}).replace("d2", "width")
 
-    leads = comparison.leads_of(ours, rivals, per_class, describe)
+    leads = comparison.leads_of(ours, baselines, per_class, describe)
     largest = int(np.argmax(ours.task.sizes))
     place = ours.choose(largest)[0] * len(per_class) + largest
     return Findings(
-        results=sheets.results(ours, per_class),
-        rivals=sheets.rivals(rivals, axes["threshold"], per_class),
+        results=long_tables.results(ours, per_class),
+        baselines=long_tables.baselines(baselines, axes["threshold"], per_class),
         leads=leads,
-        references=sheets.references(pool, picks, ours.task.is_scored(ours.task.picks)),
+        references=long_tables.references(pool, picks, ours.task.is_scored(ours.task.picks)),
         axes=axes,
         units=units,
         best=tuple(map(int, np.unravel_index(place, [len(values) for values in axes.values()]))),

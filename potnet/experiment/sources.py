@@ -1,4 +1,4 @@
-"""The pictures to score, the pool that the references come from, and the references."""
+"""The images to score, the pool that the references come from, and the references."""
 
 import hashlib
 import zlib
@@ -25,7 +25,7 @@ def pool_path(parameters: Mapping[str, Any]) -> str:
 
 
 def load(parameters: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarray]]:
-    """The scored pictures and the pool; and if either was cleaned, the images of both as they were before."""
+    """The scored images and the pool; and if either was cleaned, the images of both as they were before."""
     sides = {"data_options": parameters["data"]}
     if parameters["reference_data"] or parameters["reference_options"]:
         sides["reference_options"] = pool_path(parameters)
@@ -45,14 +45,21 @@ def load(parameters: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarr
     return loaded[0], loaded[-1], plain
 
 
-def references_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> tuple[np.ndarray, dict]:
-    """The picks of the largest network; and for each `per_class`, how many first picks it takes. None is not random."""
+def sizes_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> dict[int | None, int]:
+    """For each `per_class`, how many references its networks have. None stands for references that are not random."""
     per_class = [whole_number(each, "per_class", 1) for each in parameters["per_class"]]
-    picks = choose_references(pool, given, max(per_class, default=None), parameters["draws"], parameters["seed"])
-    if given or (not per_class and is_mnist_test(pool)):
-        return picks, {None: picks.shape[1]}
+    if not per_class and (given or is_mnist_test(pool)):
+        return {None: len(given) or len(paper.references())}
     classes = len(np.unique(labels_of(pool)))
-    return picks, {each: each * classes for each in per_class or [PER_CLASS]}
+    return {each: each * classes for each in per_class or [PER_CLASS]}
+
+
+def check_rows(scored: Dataset, settings: int, sizes: dict, draws: int | None) -> None:
+    """Before anything is drawn, since drawing takes time."""
+    draws = 1 if None in sizes else draws or DEFAULT_DRAWS
+    rows = settings * len(sizes) * draws * (len(np.unique(labels_of(scored))) + 1)
+    if rows > MOST_ROWS:
+        raise ValueError(f"the results are limited to {MOST_ROWS:,} rows, got {rows:,}: give fewer settings or draws")
 
 
 def choose_references(

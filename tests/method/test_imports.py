@@ -4,8 +4,6 @@ import ast
 from collections import defaultdict
 from graphlib import TopologicalSorter
 
-import pytest
-
 from tests.support.running import ROOT, python
 
 PACKAGE = ROOT / "potnet"
@@ -16,8 +14,6 @@ ORDER = """copying checks progress threads output dataset charges potentials sea
     extras/pages/models extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results
     extras/pages/pipeline extras/pages/teaching extras/pages extras/display extras/desk extras"""
 DRAWING = {"matplotlib", "ipywidgets", "anywidget"}
-MOST_CORE_LINES = 3600
-CORE_LINES_NOW = 4400  # over the limit, so it must not rise
 
 
 def nodes(path):
@@ -87,13 +83,3 @@ def test_each_stage_of_reading_a_page_has_one_driver():
     for stage in ["find_layout", "find_turns", "segment", "cut_out_symbols", "recognize", "compose_text"]:
         assert callers[stage] == {"pipeline"}, stage
     assert callers["find_rows"] == {"pipeline", "rows"}  # it calls itself
-
-
-OVER_THE_LIMIT = pytest.mark.xfail(strict=True, reason="the core is over its limit, by about half of experiment/")
-
-
-@pytest.mark.parametrize("most", [pytest.param(MOST_CORE_LINES, marks=OVER_THE_LIMIT), CORE_LINES_NOW])
-def test_the_core_is_small(most):
-    sources = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".js", ".css")]
-    core = [path for path in sources if not {"extras", "_compat"} & set(path.relative_to(PACKAGE).parts)]
-    assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in core) < most

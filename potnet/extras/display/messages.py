@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from potnet.display.terminal import tell as tell  # notebook 11 takes it from here
-from potnet.display.terminal import told
+from potnet.display.terminal import telling_warnings
 from potnet.output import printable
 
 from ..pages.teaching.loading import Misfit
@@ -16,7 +16,7 @@ from .sheet_pictures import draw_misfit
 def briefly(folder: Path) -> Iterator[None]:
     """Tell each warning, and give bad input one line in place of a traceback. A misfit's picture goes in `folder`."""
     (picture := folder / "not-lined-up.png").unlink(missing_ok=True)  # of an earlier run
-    with told():
+    with telling_warnings():
         try:
             yield
         except (ValueError, OSError) as error:

@@ -10,11 +10,9 @@ from ..dataset import Dataset
 from ..network import Network
 from ..scores import A_CLASS_CALLED_ALL
 from .comparison import TUNED_BLUR, Entry, percents
-from .parameters import COUNT_COLUMNS, HELD_OUT_COLUMNS, MOST_ROWS
+from .parameters import COUNT_COLUMNS, HELD_OUT_COLUMNS, MOST_ROWS, RELEASED_COLUMNS
 from .scoring import FREE, HALVES, HELD_OUT, Task
 from .sources import labels_of
-
-RELEASED_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
 
 
 def results(ours: Entry, per_class: list) -> pd.DataFrame:
@@ -27,21 +25,21 @@ def results(ours: Entry, per_class: list) -> pd.DataFrame:
     return table[[*RELEASED_COLUMNS, "per_class", *others, *HELD_OUT_COLUMNS]]
 
 
-def rivals(entries: dict[str, Entry], thresholds: list[float], per_class: list) -> pd.DataFrame:
-    """The same for each rival. `width` is the blur's, in pixels, for each half of the scored images."""
+def baselines(entries: dict[str, Entry], thresholds: list[float], per_class: list) -> pd.DataFrame:
+    """The same for each baseline. `width` is the blur's, in pixels, for each half of the scored images."""
     about: list[dict[str, Any]] = []
     counts = []
-    for (name, rival), threshold, size in product(entries.items(), thresholds, range(len(per_class))):
-        chosen = rival.choose(size, np.flatnonzero([one["threshold"] in (threshold, None) for one in rival.settings]))
-        widths = [f"{rival.settings[one]['d2']:.3g}" for one in chosen] if name == TUNED_BLUR else []
+    for (name, baseline), threshold, size_index in product(entries.items(), thresholds, range(len(per_class))):
+        chosen = baseline.choose(size_index, baseline.at(threshold))
+        widths = [f"{baseline.settings[one]['d2']:.3g}" for one in chosen] if name == TUNED_BLUR else []
         row = {
             "rival": name,
             "threshold": threshold,
-            "per_class": per_class[size],
+            "per_class": per_class[size_index],
             "width": " and ".join(dict.fromkeys(widths)),
         }
-        about += [row | {"draw": draw} for draw in range(len(rival.task.picks))]
-        counts.append(rival.fair(size, chosen))
+        about += [row | {"draw": draw} for draw in range(len(baseline.task.picks))]
+        counts.append(baseline.counts_at(size_index, chosen))
     task = entries[TUNED_BLUR].task
     table = _rows(pd.DataFrame(about).assign(problem=""), np.array(counts), task)
     return table[["rival", *COUNT_COLUMNS, "threshold", "per_class", "draw", "width", *HELD_OUT_COLUMNS]]
@@ -52,7 +50,7 @@ def _rows(about: pd.DataFrame, counts: np.ndarray, task: Task) -> pd.DataFrame:
     classes = [A_CLASS_CALLED_ALL if label == "all" else label for label in task.classes]
     table = about.merge(pd.DataFrame({"class": [*classes, "all"]}), how="cross")
     for (correct, images, percent), kinds in ((COUNT_COLUMNS[1:], [HELD_OUT, FREE]), (HELD_OUT_COLUMNS, [HELD_OUT])):
-        for column, values in ((correct, counts), (images, task.images)):
+        for column, values in ((correct, counts), (images, task.totals)):
             by_class = values[..., HALVES, :][..., kinds].sum(axis=(-1, -2))
             with_total = np.concatenate([by_class, by_class.sum(axis=-1, keepdims=True)], axis=-1)
             table[column] = np.resize(with_total, len(table))  # the images are the same for every setting
@@ -69,7 +67,7 @@ def references(pool: Dataset, picks: np.ndarray, is_scored: np.ndarray) -> pd.Da
 
 
 def weights(net: Network, names: np.ndarray) -> pd.DataFrame:
-    """The zero layer. A first-layer neuron's weights are one reference's less another's."""
+    """The zero layer. A first-layer neuron's weights are one reference's minus another's."""
     k, row, column = np.indices(net.potentials.shape).reshape(3, -1)
     return pd.DataFrame({"k": k, "name": names[k], "row": row, "column": column, "volts": net.potentials.ravel()})
 

@@ -1,0 +1,124 @@
+"""The reader's law: its defaults, the values of its own fields, and its field at one setting."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import MISSING, dataclass, field, fields
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from ..display.parameters import TRUTHS, items
+from ..potentials import Field
+
+FIELD_PARAMETERS = "q", "d1", "d2", "whole_volts"  # the fields of every law that are parameters of a run
+
+
+def defaults_of(law: type[Field]) -> dict[str, Any]:
+    return {one.name: one.default for one in fields(law) if one.name in FIELD_PARAMETERS and one.default is not MISSING}
+
+
+def own_fields(law: type[Field]) -> list[str]:
+    """Those that `physics` can vary."""
+    return [one.name for one in fields(law) if one.name not in FIELD_PARAMETERS]
+
+
+def field_of(law: type[Field], setting: Mapping[str, Any]) -> Field:
+    return law(**{name: value for name, value in setting.items() if name != "threshold"})
+
+
+def values_of(law: type[Field], name: str, given: Any) -> list:
+    """The values to sweep for one of the law's own fields, each converted by the type that the field declares."""
+    declared = get_type_hints(law)[name]
+    kinds = _kinds(declared)
+    if isinstance(given, str) and str in kinds:
+        values = [part.strip() for part in given.strip("[]").split(",")]
+    elif pd.api.types.is_list_like(given) or isinstance(given, str):
+        values = items(given)
+    else:
+        values = [given]
+    if kinds & {tuple, list} and not any(value is None or pd.api.types.is_list_like(value) for value in values):
+        values = [values]  # a flat list is one value of such a field
+    try:
+        return [_converted(value, declared) for value in values]
+    except (ValueError, KeyError, yaml.YAMLError):
+        type_name = declared.__name__ if isinstance(declared, type) else declared
+        quotes = ". YAML reads on, off, yes and no as true or false, so put text in quotes" if str in kinds else ""
+        raise ValueError(f"physics: {law.__name__} declares {name} as {type_name}, got {given!r}{quotes}") from None
+
+
+def _options(declared: Any) -> tuple:
+    return get_args(declared) if get_origin(declared) in (Union, UnionType) else (declared,)
+
+
+def _kinds(declared: Any) -> set:
+    """The plain types that a declaration allows: `tuple[float, ...] | None` allows tuple and NoneType."""
+    kinds: set = set()
+    for option in _options(declared):
+        if get_origin(option) is Literal:
+            kinds.update(map(type, get_args(option)))
+        else:
+            kinds.add(get_origin(option) or option)
+    return kinds
+
+
+def _converted(value: Any, declared: Any) -> Any:
+    kinds = _kinds(declared)
+    if value is None or (NoneType in kinds and value in ("None", "null")):
+        return None
+    if pd.api.types.is_list_like(value):
+        inner = {one for option in _options(declared) for one in get_args(option)} - {...}
+        return tuple(_converted(item, _only(inner)) for item in value)
+    kinds.discard(NoneType)
+    if kinds == {str}:
+        if isinstance(value, bool):
+            raise ValueError
+        return str(value)
+    if kinds == {bool}:
+        return (TRUTHS | {"on": True, "off": False})[str(value).lower()]
+    if isinstance(value, str):
+        value = _parsed(value, kinds)
+    return int(value) if kinds == {int} and isinstance(value, float) and value.is_integer() else value
+
+
+def _only(kinds: set) -> Any:
+    return next(iter(kinds)) if len(kinds) == 1 else Any
+
+
+def _parsed(text: str, kinds: set) -> Any:
+    """papermill leaves `1e-2` and `None` as text."""
+    with suppress(ValueError):
+        return int(text) if text.isdecimal() else float(text)
+    if str in kinds:
+        return text
+    value = None if text == "None" else yaml.safe_load(text)
+    if isinstance(value, str) and kinds <= {int, float}:
+        raise ValueError
+    return value
+
+
+@dataclass(frozen=True, repr=False)
+class RecordedField(Field):
+    """A law's kernel without its code, so that a pickle opens where the law is not defined."""
+
+    description: str = ""
+    volts: np.ndarray = field(default_factory=lambda: np.ones((1, 1)), compare=False)
+
+    @classmethod
+    def of(cls, original: Field, height: int, width: int) -> "RecordedField":
+        shared = {one.name: getattr(original, one.name) for one in fields(Field)}
+        return cls(**shared, description=repr(original), volts=np.array(original.kernel(height, width)))
+
+    def __repr__(self) -> str:
+        return f"RecordedField({self.description})"
+
+    def kernel(self, height: int, width: int) -> np.ndarray:
+        tallest, widest = (np.array(self.volts.shape) + 1) // 2
+        if height > tallest or width > widest:
+            raise ValueError(f"{self} is recorded for plates of up to {tallest}x{widest}, got {height}x{width}")
+        return self.volts[tallest - height : tallest + height - 1, widest - width : widest + width - 1]
+
+    def volts_at(self, distance: np.ndarray) -> np.ndarray:
+        raise ValueError(f"{self} has only its kernel. For the volts at any distance, build the law itself")
