@@ -91,7 +91,8 @@ def plates(charges: np.ndarray, names: Sequence[str], inches: float = PICTURE_IN
     height, width = charges.shape[1:]
     step = round(ROOM * max(height, width))
     mosaic = np.zeros((down * step, across * step), np.float32)
-    figure = Figure(figsize=(inches * across, inches * down), layout="none")
+    figure = Figure(figsize=(inches * across, inches * down))
+    figure.set_layout_engine("none")
     ax = figure.add_axes((0, 0, 1, 1))
     for place, (plate, name) in enumerate(zip(shown, names, strict=False)):
         row, column = divmod(place, across)

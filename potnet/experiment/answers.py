@@ -78,7 +78,7 @@ class Answers:
         table["held_out"] = ~np.isin(self.scored_identity, self.reference_identity[draw, :size])
         for name, winners in self.winners.items():
             found = winners[size_index, draw]
-            table[name] = np.where(found == NO_ANSWER, None, self.labels[draw][found]).tolist()
+            table[name] = np.append(self.labels[draw], [None])[found].tolist()  # NO_ANSWER picks the None
         return pd.DataFrame(table)
 
     def network(self, draw: int, per_class: int | None) -> Network:

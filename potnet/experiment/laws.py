@@ -33,6 +33,7 @@ def values_of(law: type[Field], name: str, given: Any) -> list:
     """The values to sweep for one of the law's own fields, each converted by the type that the field declares."""
     declared = get_type_hints(law)[name]
     kinds = _kinds(declared)
+    values: list
     if isinstance(given, str) and str in kinds:
         values = [part.strip() for part in given.strip("[]").split(",")]
     elif pd.api.types.is_list_like(given) or isinstance(given, str):

@@ -44,7 +44,8 @@ def on_the_task(task: Task, first: Network) -> Iterator[str]:
     scored = task.totals[..., HALVES, :].sum(axis=(2, 3))  # (sizes, draws, held out or free)
     if free := scored[..., FREE].max():
         count = f"Up to {free:,}" if scored[..., FREE].min() < free else f"{free:,}"
-        yield f"{count} of the {scored[0, 0].sum():,} scored images are references or their copies, and so are free answers."
+        total = scored[0, 0].sum()
+        yield f"{count} of the {total:,} scored images are references or their copies, and so are free answers."
     if not scored[..., HELD_OUT].all():
         yield "Warning: every scored image is a reference, so none is held out. Give reference_data, or draw fewer."
     if len(task.classes) == 1:
