@@ -90,7 +90,6 @@ GIVEN_AWAY = {
     "classifier.unknown": ["classifier.editing"],
     "display.bent_plates": ["_compat.drawing"],
     "display.parameters": ["_compat.parameters"],
-    "display.plots": ["display.drawing"],
     "display.results": ["_compat.drawing"],
     "display.terminal": ["display.terminal"],
     "experiment": ["_compat.experiment", "experiment.sources"],

@@ -1,8 +1,6 @@
 """Score the settings on a Dask cluster."""
 
-import pickle
 from collections.abc import Generator
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,8 +8,8 @@ import numpy as np
 import potnet
 
 from ..potentials import Field
-from .provenance import behaviour_of, probes_of
-from .scoring import IN_THE_READERS_CODE, Task, score
+from .scoring import Task
+from .worker import behaviour
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60  # to wait for a worker, when there is none
@@ -41,11 +39,11 @@ def scores(client: Any, task: Task, law: type[Field], settings: list[dict]) -> G
 
         if potnet.__version__ != our_version:
             raise RuntimeError(f"scheduler: a worker has potnet {potnet.__version__}, and this is {our_version}")
-        from potnet.experiment.cluster import score_from_parcel
+        from potnet.experiment.worker import score_from_parcel
 
         return score_from_parcel(parcel, number)
 
-    contents = cloudpickle.dumps((task, law, settings, _behaviour(task, law, settings)))
+    contents = cloudpickle.dumps((task, law, settings, behaviour(task, law, settings)))
     # The data goes as a task, which the scheduler keeps. Scattered data would be lost with its worker.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         parcel = client.submit(bytes, contents, pure=False)
@@ -64,24 +62,3 @@ def _result(client: Any, future: Any) -> Any:
         except TimeoutError:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
     return future.result()
-
-
-def _behaviour(task: Task, law: type[Field], settings: list[dict]) -> str:
-    with IN_THE_READERS_CODE:
-        return behaviour_of(law, task.binarization, settings, probes_of(task.images))
-
-
-def score_from_parcel(parcel: bytes, number: int) -> tuple[np.ndarray, np.ndarray]:
-    task, law, settings = _opened(parcel)
-    return score(task, law, settings[number])
-
-
-@lru_cache(maxsize=1)
-def _opened(parcel: bytes) -> tuple[Task, type[Field], list[dict]]:
-    task, law, settings, behaviour = pickle.loads(parcel)
-    if _behaviour(task, law, settings) != behaviour:
-        raise RuntimeError(
-            "scheduler: the law or the binarization gives other results on a worker than here. "
-            "Give the workers the same copy of every module that those use, and restart them"
-        )
-    return task, law, settings

@@ -28,7 +28,7 @@ CLEANED_EXAMPLES = 8
 
 class _Omitted:
     def __repr__(self) -> str:
-        return "<default>"
+        return "OMITTED"
 
 
 OMITTED: Any = _Omitted()

@@ -1,4 +1,4 @@
-"""The package's layout: what may import what, and how large its core may be."""
+"""The package's layout: what may import what."""
 
 import ast
 from collections import defaultdict

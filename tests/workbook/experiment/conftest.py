@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from potnet import Field
+from potnet.experiment.folder import LOCK
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,8 @@ def totals(table):
 
 
 def files_of(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    paths = [path for path in folder.rglob("*") if path.is_file() and path.name != LOCK]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
 @pytest.fixture

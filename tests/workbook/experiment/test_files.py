@@ -3,9 +3,11 @@
 import hashlib
 import json
 import os
+import pickle
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,8 @@ import yaml
 
 import potnet
 from potnet import experiment
-from potnet.experiment import folder, record, sheets
+from potnet.experiment import folder, long_tables, record
+from potnet.experiment.parameters import PARAMETERS
 from tests.support.running import ROOT, run
 from tests.workbook.experiment.conftest import Screened, files_of, totals
 
@@ -28,6 +31,10 @@ def dying(source, target):
     os._exit(9) if len(moves) == 4 else replace(source, target)
 os.replace = dying
 run.save("out")"""
+SAVING = """import pathlib, pickle, sys
+run = pickle.loads(pathlib.Path("runs.pickle").read_bytes())[int(sys.argv[1])]
+for _ in range(3):
+    run.save("out")"""
 ARTICLE = r"""\documentclass[twocolumn]{article}\usepackage{graphicx}\begin{document}\input{results}
 \par\noindent\includegraphics[width=\columnwidth]{results.pdf}\end{document}"""
 
@@ -73,7 +80,7 @@ def test_the_record_is_frozen(runs):
         made.scored.images[0] = 0
 
 
-@pytest.mark.parametrize("name", sorted(ALL_FILES))
+@pytest.mark.parametrize("name", sorted(ALL_FILES - {"answers.csv"}))
 @pytest.mark.parametrize("beside_a_run", [False, True])
 def test_a_users_file_stops_the_run_at_its_start_by_name(runs, tmp_path, name, beside_a_run):
     if beside_a_run:
@@ -97,15 +104,67 @@ def test_an_edited_file_is_the_users_and_other_files_stay(runs, tmp_path):
         runs[0].save(tmp_path)
 
 
-@pytest.mark.parametrize("old", ["run-v5", "sweep-v5"])
-def test_a_folder_of_the_fifth_release_is_ours(runs, tmp_path, old):
+@pytest.mark.parametrize("beside_a_run", [False, True])
+def test_a_users_answers_stay_and_stop_nothing(runs, tmp_path, capsys, beside_a_run):
+    if beside_a_run:
+        runs[0].save(tmp_path)
+    (tmp_path / "answers.csv").write_text("mine")
+    for _ in range(2):
+        experiment.run(references=[0, 1], output_dir=tmp_path).save(tmp_path)
+        assert "answers.csv is left alone" in capsys.readouterr().out
+    assert (tmp_path / "answers.csv").read_text() == "mine"
+    (tmp_path / "answers.csv").unlink()
+    assert is_whole(tmp_path)
+
+
+def test_saves_at_the_same_time_take_turns(runs, tmp_path):
+    (tmp_path / "runs.pickle").write_bytes(pickle.dumps(runs))
+    command = [sys.executable, "-c", SAVING]
+    savers = [subprocess.Popen([*command, str(number)], cwd=tmp_path, stdout=subprocess.PIPE) for number in (0, 1)]
+    assert [saver.communicate()[0].count(b"The run is in") for saver in savers] == [3, 3]
+    assert is_whole(tmp_path / "out") and set(files_of(tmp_path / "out")) == ALL_FILES
+
+
+def test_a_file_that_appears_while_the_files_are_made_is_not_replaced(runs, tmp_path, monkeypatch):
+    monkeypatch.setattr(record.study, "write", lambda *_, **__: (tmp_path / "results.csv").write_text("mine"))
+    with pytest.raises(FileExistsError, match=r"results\.csv"):
+        runs[0].save(tmp_path)
+    assert files_of(tmp_path) == {"results.csv": b"mine"}
+
+
+def test_parameters_yaml_says_what_shapes_the_result_and_not_where_it_went(runs, tmp_path):
+    runs[0].save(tmp_path)
+    text = (tmp_path / "parameters.yaml").read_text()
+    assert runs[0].digest in text and PARAMETERS.keys() - yaml.safe_load(text).keys() == {"output_dir", "scheduler"}
+    assert json.loads((tmp_path / "run.json").read_bytes())["parameters"]["output_dir"] == str(tmp_path)
+
+
+@pytest.mark.parametrize("labels", [["NA", "null", "=1+1", "-2", "七", "'tis"], ["007", "07", "1e3", "1.0", "8", "9"]])
+def test_the_manuals_call_reads_the_files_back_exactly(npz, digits, tmp_path, labels):
+    made = experiment.run(data=npz(digits.images[:120], labels * 20), draws=2, d2=0.1 / 3)
+    made.save(tmp_path / "out")
+    manual = (ROOT / "notebooks/README.md").read_text(encoding="utf-8")
+    (code,) = (block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "read_csv" in block)
+    for name, table in {"results": made.results, "references": made.references, "answers": made.answers()}.items():
+        exec(code, names := {"pd": pd, "path": tmp_path / f"out/{name}.csv"})
+        assert names["table"].fillna({"problem": ""}).to_numpy().tolist() == table.to_numpy().tolist()
+
+
+def test_the_latex_has_no_raw_name_or_exponent(small, tmp_path):
+    experiment.run(data=small, per_class=[1, 2], draws=2).save(tmp_path / "out")
+    written = (tmp_path / "out/results.tex").read_text()
+    assert "$10^{-9}$" in written and "e-09" not in written.replace("{-}", "-") and "_" not in written
+
+
+@pytest.mark.parametrize("old", ["run-v5", "sweep-v5", "run-v6"])
+def test_a_folder_of_an_earlier_release_is_ours(runs, tmp_path, old):
     out = shutil.copytree(ROOT / "tests/data" / old, tmp_path / "out")
     runs[0].save(out)
     assert set(files_of(out)) == ALL_FILES and is_whole(out)
 
 
 @pytest.mark.parametrize("error", [OSError, KeyboardInterrupt])
-@pytest.mark.parametrize("step", [1, 9, 12, 16, 24, 29])
+@pytest.mark.parametrize("step", [1, 10, 13, 18, 27, 33])
 def test_a_save_that_fails_at_any_step_changes_nothing(runs, tmp_path, monkeypatch, step, error):
     runs[0].save(tmp_path)
     before, replace, calls = files_of(tmp_path), os.replace, []
@@ -119,7 +178,7 @@ def test_a_save_that_fails_at_any_step_changes_nothing(runs, tmp_path, monkeypat
     monkeypatch.setattr(os, "replace", failing)
     with pytest.raises(error):
         runs[1].save(tmp_path)
-    assert files_of(tmp_path) == before and len(list(tmp_path.iterdir())) == len(before)
+    assert files_of(tmp_path) == before and not list(tmp_path.glob(f"{folder.DRAFT}*"))
 
 
 def test_a_killed_save_can_be_seen_and_the_next_run_mends_it(runs, small, tmp_path):
@@ -132,7 +191,7 @@ def test_a_killed_save_can_be_seen_and_the_next_run_mends_it(runs, small, tmp_pa
 
 def test_a_file_that_is_too_long_leaves_no_older_one_behind(runs, tmp_path, monkeypatch):
     runs[0].save(tmp_path)
-    monkeypatch.setattr(sheets, "MOST_ROWS", 2000)
+    monkeypatch.setattr(long_tables, "MOST_ROWS", 2000)
     made = experiment.run(references=[0, 1, 2])
     made.save(tmp_path)
     assert set(files_of(tmp_path)) == ALL_FILES - {"weights.csv"} and is_whole(tmp_path)

@@ -59,7 +59,7 @@ def test_a_record_that_the_notebook_has_moved_on_from_is_not_saved(tmp_path, sma
         expected = potnet.experiment.run(data=small, draws=2, threshold=threshold).results.correct
         assert pd.read_csv(tmp_path / out / "results.csv").correct.tolist() == expected.tolist()
     about = json.loads((tmp_path / "b/run.json").read_text(encoding="utf-8"))
-    assert "SHIFT = -100" in about["binarization"] and about["law"].startswith("@dataclass(frozen=True)\nclass MyField")
+    assert "SHIFT = -100" in about["binarization"] and about["law"] == about["binarization"]
     assert not (tmp_path / "c").exists()
 
 
@@ -71,9 +71,11 @@ def test_parameters_yaml_repeats_a_run_from_another_folder(tmp_path, small):
     first = files_of(out := tmp_path / "runs/experiment")
     (tmp_path / "elsewhere").mkdir()
     (out / "results.csv").unlink()
-    status, log = papermill(tmp_path / "elsewhere", "16", "-f", out / "parameters.yaml")
+    status, log = papermill(tmp_path / "elsewhere", "16", "-f", out / "parameters.yaml", "--inject-paths")
     assert status == 0 and "Without quotes" not in log, log
-    assert files_of(out) == first
+    again = files_of(tmp_path / "elsewhere/runs/experiment")
+    assert [name for name in first if again[name] != first[name]] == ["run.json"]  # it has the folder
+    assert not (out / "results.csv").exists()
 
 
 @pytest.mark.notebook
@@ -84,7 +86,7 @@ def test_names_given_to_papermill_are_used_or_warned_of(tmp_path, monkeypatch):
     assert status == 0 and "-r references 0_157" in log and "-r references 4_24" in log, log
     assert "1_46" not in log and "the picture 7_111" in log
     assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["7_111", "1_46", "0_424"]
-    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 3
+    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 4
 
 
 @pytest.mark.notebook
@@ -106,7 +108,7 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
     assert status == 0 and "8 networks have no result" in log and "are cleaned" in log, log
     results = pd.read_csv(tmp_path / "runs/experiment/results.csv")
     assert len(results) == 8 + 8 * 4 and totals(results).percent.mean() > 60
-    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 4
+    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 5
 
 
 @pytest.mark.notebook
@@ -115,10 +117,12 @@ def test_the_manuals_regression_test_guards_the_data_and_writes_nothing(tmp_path
     (tmp_path / "checks").mkdir()
     npz(digits.images[:300], digits.labels[:300], "mine")
     freeze, check = commands("As regression tests")
+    out = tmp_path / "checks/runs/experiment"
     for command in (freeze, check):
         status, log = run(tmp_path, "-m", *command)
         assert status == 0, log
-    before = files_of(out := tmp_path / "checks/runs/experiment")
+        (out / "results.tex").write_text("edited")
+    before = files_of(out)
     npz(digits.images[:300], np.r_[digits.labels[:298], 0, 0], "mine")
     status, log = run(tmp_path, "-m", *check)
     assert status == 1 and "digest of all the counts" in log, log

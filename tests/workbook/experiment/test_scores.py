@@ -7,7 +7,7 @@ from sklearn.datasets import load_digits
 
 import potnet
 from potnet import Field, Network, experiment
-from potnet.experiment import comparison, scoring
+from potnet.experiment import intervals, scoring
 from potnet.experiment.comparison import ON_CHARGES, ON_GREY, OURS, TUNED_BLUR
 from potnet.potentials import Blur, NoField
 from tests.workbook.experiment.conftest import Screened, totals
@@ -102,7 +102,7 @@ def test_the_best_of_many_settings_is_not_credited_with_its_luck(npz, digits):
 @pytest.mark.parametrize("draws", [2, 3, 10])
 def test_an_interval_over_draws_covers_as_often_as_it_says(draws):
     leads = np.random.default_rng(0).normal(1.5, 2, (SIMULATIONS, draws))
-    low, high = np.transpose([comparison.interval_over_draws(one) for one in leads])
+    low, high = np.transpose([intervals.over_draws(one) for one in leads])
     assert np.mean((low < 1.5) & (high > 1.5)) == pytest.approx(0.95, abs=0.012)
 
 
@@ -112,7 +112,7 @@ def test_an_interval_over_images_covers_as_often_as_it_says(images, copies, only
     identity = np.arange(images).repeat(copies)
     shares = only_ours, only_theirs, 1 - only_ours - only_theirs
     outcomes = np.random.default_rng(0).choice(3, (SIMULATIONS, images), p=shares)[:, identity]
-    low, high = np.transpose([comparison.interval_over_images(one != 1, one != 0, identity) for one in outcomes])
+    low, high = np.transpose([intervals.over_images(one != 1, one != 0, identity) for one in outcomes])
     lead = 100 * (only_ours - only_theirs)
     assert 0.938 < np.mean((low < lead) & (lead < high)) < 0.972
 
@@ -152,6 +152,7 @@ def test_it_says_when_truncation_shapes_a_result(length, whole_volts, warned):
         ({"per_class": 900}, r"class .*5.* 892|892.*class"),
         ({"threshold": range(101), "q": range(100)}, "limited to 10,000 settings"),
         ({"threshold": range(100), "per_class": 1, "draws": 1000}, "limited to 1,000,000 rows"),
+        ({"per_class": 1, "draws": 100_000}, "limited to 1,000,000 rows"),
         ({"threshold": 255}, "the brightest pixel is 255"),
         ({"clean": False}, "clean applies only to picture files"),
         ({"data_options": {"size": 64}}, "size does not apply"),
@@ -160,3 +161,45 @@ def test_it_says_when_truncation_shapes_a_result(length, whole_volts, warned):
 def test_what_cannot_be_run_is_refused_by_its_cause(given, cause):
     with pytest.raises(ValueError, match=cause):
         experiment.run(law=Screened, **given)
+
+
+def test_too_many_draws_are_refused_before_any_is_drawn(monkeypatch):
+    monkeypatch.delattr(experiment.sources, "random_picks")
+    with pytest.raises(ValueError, match="give fewer settings or draws"):
+        experiment.run(per_class=3, draws=100_000)
+
+
+def test_no_interval_passes_100_points():
+    assert intervals.over_draws(np.array([60.0, -40])) == (-100, 100)
+    assert intervals.over_images(np.ones(3, bool), np.zeros(3, bool), np.arange(3))[1] == 100
+
+
+def test_a_run_with_nothing_held_out_says_so(npz, digits, tmp_path, capsys):
+    run = experiment.run(data=npz(digits.images[:20], digits.labels[:20]), references=range(20))
+    run.plot("confusion")
+    run.save(tmp_path / "out")
+    said = capsys.readouterr().out
+    assert "There is no score on held-out images" in said and "none%" not in said and "nan" not in said
+
+
+def densities(rng):
+    """Classes that differ only in how much of the plate is inked."""
+    labels = np.arange(600) % 3
+    return 255 * (rng.random((600, 28, 28)) < 0.2 + 0.05 * labels[:, None, None]).astype(np.uint8), labels
+
+
+def test_the_blur_is_widened_while_its_widest_is_chosen(npz):
+    data = npz(*densities(np.random.default_rng(0)))
+    run = experiment.run(data=data, threshold=[100, 150])
+    assert min(float(width) for widths in run.rivals.width if widths for width in widths.split(" and ")) > 4
+    assert run.leads.set_index("classifier").lead[TUNED_BLUR] < 1
+    single = experiment.run(data=data, threshold=150).rivals
+    pd.testing.assert_frame_equal(run.rivals.query("threshold == 150").reset_index(drop=True), single)
+
+
+def test_given_references_are_said_to_flatter_on_the_terminal_alone(small, capfd):
+    experiment.run(data=small, draws=1)
+    assert "flatter" not in str(capfd.readouterr())
+    run = experiment.run(data=small, references=[0, 1, 2])
+    printed, terminal = capfd.readouterr()
+    assert "flatter" in terminal and "flatter" in run.remarks[-1] and "flatter" not in printed
