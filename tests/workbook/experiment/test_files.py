@@ -147,7 +147,7 @@ def test_the_manuals_call_reads_the_files_back_exactly(npz, digits, tmp_path, la
     (code,) = (block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "read_csv" in block)
     for name, table in {"results": made.results, "references": made.references, "answers": made.answers()}.items():
         exec(code, names := {"pd": pd, "path": tmp_path / f"out/{name}.csv"})
-        assert names["table"].fillna({"problem": ""}).to_numpy().tolist() == table.to_numpy().tolist()
+        assert names["table"].astype(object).fillna({"problem": ""}).to_numpy().tolist() == table.to_numpy().tolist()
 
 
 def test_the_latex_has_no_raw_name_or_exponent(small, tmp_path):
