@@ -14,8 +14,9 @@ from ..dataset import Dataset
 from ..display.parameters import refuse_strangers, strangers, warn_if_mangled
 from ..potentials import Field
 from .laws import defaults_of
-from .parameters import OPTIONS, PARAMETERS, WHERE_ONLY, read
+from .parameters import OPTIONS, PARAMETERS, WHERE_ONLY, arrays_in, read
 from .report import text
+from .sources import fingerprints
 
 _watched: WeakKeyDictionary[Any, Callable[[], list[str]]] = WeakKeyDictionary()  # so that a record holds no notebook
 
@@ -53,7 +54,9 @@ class Notebook:
         self, run: Any, typed: dict[str, Any], law: type[Field], binarization: Callable, code_of: Callable
     ) -> None:
         """Let `check_is_current` compare the notebook with the parameters and the code that made this record."""
-        code = run.code
+        if not self.namespace:
+            return
+        code, data = run.code, fingerprints(arrays_in(self.given()))
         # Running their cell again gives their names to new objects.
         names = [getattr(one, "__name__", "") for one in (law, binarization)]
         is_own = [self.namespace.get(name) is one for name, one in zip(names, (law, binarization), strict=True)]
@@ -61,14 +64,15 @@ class Notebook:
         def changes() -> list[str]:
             now = read(self.given(), law)
             changed = [name for name in typed if name not in WHERE_ONLY and repr(now[name]) != repr(typed[name])]
+            data_now = fingerprints(arrays_in(self.given()))
+            changed += [name for name in data if name not in changed and data_now[name] != data[name]]
             law_now = self.namespace.get(names[0], law) if is_own[0] else law
             binarization_now = self.namespace.get(names[1], binarization) if is_own[1] else binarization
             if code_of(law_now, binarization_now) != code:
                 changed.append("the law or the binarization")
             return changed
 
-        if self.namespace:
-            _watched[run] = changes
+        _watched[run] = changes
 
 
 def check_is_current(run: Any) -> None:

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Mapping
 from itertools import product
+from numbers import Number
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -47,6 +48,8 @@ PARAMETERS = {
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),
 }
+DATA = "data", "reference_data"
+FROM_CODE = "<arrays given in code>"  # stands for them among the parameters, which are plain values
 WHERE_ONLY = "output_dir", "scheduler"  # parameters that change no result
 UNITS = {name: one.unit for name, one in PARAMETERS.items() if one.unit is not None}
 
@@ -54,13 +57,18 @@ UNITS = {name: one.unit for name, one in PARAMETERS.items() if one.unit is not N
 def read(given: Mapping[str, Any], law: type[Field]) -> dict[str, Any]:
     """All the parameters, as plain values that share nothing with those `given`. All that can be swept is a list."""
     defaults = {name: one.default for name, one in PARAMETERS.items()} | defaults_of(law)
-    values = copy.deepcopy(defaults | dict(given))
+    values = copy.deepcopy(defaults | dict(given) | dict.fromkeys(arrays_in(given), FROM_CODE))
     read_parameters(values, **{name: one.kind for name, one in PARAMETERS.items()})
     values = _plain(values)
     for name, value in values["physics"].items():
         _check_physics(name, law)
         values["physics"][name] = values_of(law, name, value)
     return values
+
+
+def arrays_in(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The data that is given as itself, and not by a path."""
+    return {name: given[name] for name in DATA if not isinstance(given.get(name), str | os.PathLike | Number | None)}
 
 
 def _check_physics(name: str, law: type[Field]) -> None:
@@ -86,8 +94,9 @@ def _plain(value: Any) -> Any:
 def with_absolute_paths(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """So that the run can be repeated from any folder."""
     absolute = copy.deepcopy(dict(parameters))
-    for name in ("data", "reference_data"):
-        absolute[name] = absolute[name] and os.path.abspath(os.path.expanduser(absolute[name]))
+    for name in DATA:
+        if absolute[name] not in ("", FROM_CODE):
+            absolute[name] = os.path.abspath(os.path.expanduser(absolute[name]))
     for options in (absolute["data_options"], absolute["reference_options"]):
         labels = Path(options.get("labels_file") or "").expanduser()
         if labels.is_file():  # or else it is in the data's folder

@@ -10,13 +10,14 @@ import pandas as pd
 from ..dataset import Dataset
 from ..network import Network
 from ..scores import plus_minus
+from .chance import is_at_chance
 from .comparison import ON_GREY, ON_PLAIN, OURS, TUNED_BLUR, Entry, held_out, percents
 from .laws import field_of
 from .long_tables import too_long
 from .parameters import MOST_ROWS
 from .report import described
 from .scoring import FREE, HALVES, HELD_OUT, VALIDATION, Task, score
-from .sources import pool_path
+from .sources import pool_parameter
 
 MOST_TRUNCATED = 3  # settings that are scored again with exact volts, beside the chosen ones
 TRUNCATION_POINTS = 1  # that exact volts must change a score by, for a warning
@@ -28,7 +29,7 @@ ON_GIVEN_REFERENCES = (
 
 
 def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> Iterator[str]:
-    if parameters["data"] and not pool_path(parameters):
+    if parameters["data"] and not parameters[pool_parameter(parameters)]:
         split = parameters["reference_options"]["split"]
         yield f"The references are MNIST's, from its {split} set, since reference_data has no path."
     if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
@@ -56,6 +57,14 @@ def on_the_task(task: Task, first: Network) -> Iterator[str]:
         yield "Warning: a picture is among the references twice."
     for name in too_long(first):
         yield f"Warning: {name} will not be written, since it would have over {MOST_ROWS:,} rows."
+
+
+def on_chance(ours: Entry, baselines: dict[str, Entry]) -> Iterator[str]:
+    if is_at_chance([ours, *baselines.values()]):
+        yield (
+            "Warning: no classifier does clearly better than chance, so the labels may not belong to the images. "
+            "Look at a few images beside their labels. If those are right, the task is too hard for these references."
+        )
 
 
 def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:

@@ -18,7 +18,7 @@ from .answers import answers_of
 from .comparison import OURS, Entry
 from .laws import RecordedField, field_of
 from .notebook import Notebook, cell_of, is_a_test
-from .parameters import PARAMETERS, UNITS, axes_of, inputs_of, read, settings_of, with_absolute_paths
+from .parameters import PARAMETERS, UNITS, arrays_in, axes_of, inputs_of, read, settings_of, with_absolute_paths
 from .record import Run
 from .report import Findings, described
 from .scoring import Task, problem_of, scores, task_of
@@ -63,8 +63,8 @@ def run(
         once the parameters or the law have changed.
     law: a subclass of `Field`.
     binarization: from images (n, h, w) and a threshold to charges. It must treat each image alone.
-    data: the labelled images to score. The default is MNIST's test set.
-    reference_data: where the references come from. The default is `data`.
+    data: the labelled images to score: a path, a `Dataset`, or `(images, labels)`. The default is MNIST's test set.
+    reference_data: where the references come from, in the same forms. The default is `data`.
     data_options, reference_options: arguments for `load_images`.
     clean: whether image files are cropped to their ink, scaled and centred, as they are by default.
     references: their names or indices. The default is the paper's 30 on MNIST's test set, and otherwise random ones.
@@ -100,7 +100,7 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
     with ExitStack() as stack:
         client = parameters["scheduler"] and stack.enter_context(cluster.connect(parameters["scheduler"]))
         with telling_warnings(say):
-            scored, pool, plain = sources.load(typed)
+            scored, pool, plain = sources.load(typed, arrays_in(notebook.given()))
             notebook.warn_of_mangled_names(typed["references"], pool)
             named = pool.find_all(typed["references"], "references")
             sizes = sources.sizes_of(pool, named, parameters)
@@ -124,7 +124,7 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
     plate_shape = network.references.shape[1:]
     baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape), plain)
     findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks)
-    say(*remarks.on_the_results(ours, findings.leads))
+    say(*remarks.on_chance(ours, baselines), *remarks.on_the_results(ours, findings.leads))
     if findings.caution:
         say(f"Warning: {findings.caution} Try `whole_volts false`.")
     if named:

@@ -11,31 +11,43 @@ from .. import paper
 from ..checks import whole_number
 from ..dataset import Dataset, load_mnist
 from ..selection import random_picks
-from .parameters import MOST_ROWS, OPTIONS
+from .parameters import FROM_CODE, MOST_ROWS, OPTIONS
 
 PER_CLASS = 3  # random references, as many as the paper has
 DEFAULT_DRAWS = 10
 MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
+TAKEN_BY: dict[str, tuple[str, tuple[str, ...]]] = {  # the options of the data that is not in a file
+    "": ("the MNIST that comes with potnet takes", ("split",)),
+    FROM_CODE: ("arrays take", ("shape", "transpose")),
+}
 
 
-def pool_path(parameters: Mapping[str, Any]) -> str:
-    """Empty means MNIST. So does a split for the references alone, since data that has splits needs one too."""
+def pool_parameter(parameters: Mapping[str, Any]) -> str:
+    """The name of the parameter that gives the pool. An empty `reference_data` means MNIST.
+
+    That is so for a split of the references alone, since data that has splits needs one too.
+    """
     only_theirs = list(parameters["reference_options"]) == ["split"] and "split" not in parameters["data_options"]
-    return parameters["reference_data"] or ("" if only_theirs else parameters["data"])
+    return "reference_data" if parameters["reference_data"] or only_theirs else "data"
 
 
-def load(parameters: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarray]]:
+def load(parameters: Mapping[str, Any], arrays: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarray]]:
     """The scored images and the pool; and if either was cleaned, the images of both as they were before."""
-    sides = {"data_options": parameters["data"]}
+    sources = {"data_options": "data"}
     if parameters["reference_data"] or parameters["reference_options"]:
-        sides["reference_options"] = pool_path(parameters)
-    for name, path in sides.items():
-        known = OPTIONS if path else ["split"]
+        sources["reference_options"] = pool_parameter(parameters)
+    for name, source in sources.items():
+        if parameters[source] == FROM_CODE and source not in arrays:
+            again = f"give it again, as in `{source} = (images, labels)`, in a cell before the run"
+            raise ValueError(
+                f"{source} came from code in the run that these parameters repeat, and was not saved: {again}"
+            )
+        whose, known = TAKEN_BY.get(parameters[source], ("load_images takes", OPTIONS))
         if unknown := ", ".join(sorted(parameters[name].keys() - known)):
-            whose = "load_images takes" if path else "the MNIST that comes with potnet takes"
             raise ValueError(f"{name}: {unknown} does not apply, since {whose} only {', '.join(known)}")
-    if any(sides.values()) or not parameters["clean"]:
-        from ..extras.reading.sides import load_sides  # only a user's own files need the extras
+    sides = {name: arrays.get(source, parameters[source]) for name, source in sources.items()}
+    if any(parameters[source] for source in sources.values()) or not parameters["clean"]:
+        from ..extras.reading.sides import load_sides  # only a user's own data needs the extras
 
         loaded, plain = load_sides(sides, parameters)
     else:
@@ -43,6 +55,15 @@ def load(parameters: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarr
     for data in loaded:
         labels_of(data).flags.writeable = data.images.flags.writeable = False
     return loaded[0], loaded[-1], plain
+
+
+def fingerprints(arrays: Mapping[str, Any]) -> dict[str, str]:
+    """By which to notice that data from code has changed."""
+    if not arrays:
+        return {}
+    from ..extras.reading.sides import fingerprint
+
+    return {name: fingerprint(data) for name, data in arrays.items()}
 
 
 def sizes_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> dict[int | None, int]:

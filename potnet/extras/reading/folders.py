@@ -88,9 +88,10 @@ def load_folder(
     names = sorted([*above, *parts])
     # macOS spells an accented folder name in two code points, where others use one.
     labels = {name: unicodedata.normalize("NFC", path[0]) for name, path in parts.items() if len(path) > 1}
-    listed = _listed(folder, inner, names, labels_file, table) if labels_file or len({*labels.values()}) < 2 else {}
+    has_classes = not labels_file and len({*labels.values()}) > 1
+    listed, unclear = ({}, {}) if has_classes else _listed(folder, inner, names, labels_file, table)
     unlisted = [name for name in names if name not in listed]
-    if listed and unlisted and not (skip_bad or labels_file):
+    if listed and set(unlisted) - set(unclear) and not (skip_bad or labels_file):
         _doubt(folder, f"a table here lists {len(listed)} of {len(names)} pictures, and is not used: see labels_file=")
         listed = {}
     elif not listed:
@@ -101,7 +102,7 @@ def load_folder(
         problems = {}
     elif listed:
         labels = listed
-        problems = dict.fromkeys(unlisted, UNLISTED)
+        problems = dict.fromkeys(unlisted, UNLISTED) | unclear
     else:
         loose = "it lies beside the class folders, so it has no class: move it into one"
         problems = {name: loose for name in (names if labels else above) if name not in labels}
@@ -187,28 +188,28 @@ def _home(folder: Path, names: list[str], split: str | None) -> str:
     return inner
 
 
-def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> dict[str, Any]:
-    """Labels from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
+def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> tuple[dict, dict]:
+    """As `of_pictures`, from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
     homes = [folder / step for step in (Path(inner), *Path(inner).parents)]
     found = [path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]"))]
     found = [path for path in found if path.is_file() and not path.name.endswith("predictions.csv")]  # our own answers
     if labels_file is None and not found:
-        return {}
+        return {}, {}
     from .files.labels import of_pictures  # pandas is slow to import
 
     if labels_file is not None:
         path = folder / labels_file if (folder / labels_file).exists() else Path(labels_file).expanduser()
-        listed = of_pictures(path, folder, names, **table) if path.is_file() and kind_of(path) == "text" else {}
-        if not listed:
+        listed = of_pictures(path, folder, names, **table) if path.is_file() and kind_of(path) == "text" else ({}, {})
+        if not listed[0]:
             _doubt(path, f"labels_file= is ignored, since this is not a table that names the pictures in {folder}")
         return listed
     tables = {}
     for path in found:
         try:
-            tables[path.name] = of_pictures(path, folder, names, **table) if path.stat().st_size else {}
+            tables[path.name] = of_pictures(path, folder, names, **table) if path.stat().st_size else ({}, {})
         except ValueError as error:  # nobody asked for this file, so it must not stop the pictures from loading
             _doubt(folder, f"no labels are taken from {error}")
-    tables = {name: listed for name, listed in tables.items() if listed}
+    tables = {name: listed for name, listed in tables.items() if listed[0]}
     if len(tables) > 1:
         _doubt(folder, f"no labels are taken, since they could be in any of {', '.join(tables)}: see labels_file=")
-    return tables.popitem()[1] if len(tables) == 1 else {}
+    return tables.popitem()[1] if len(tables) == 1 else ({}, {})

@@ -6,6 +6,8 @@ Nothing here changes a pixel to mend what it finds. It warns, and names the like
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,15 @@ from potnet.network import Network
 from potnet.potentials import NoField
 
 from .folders import NOT_WRITING
-from .loader import holds_pictures, load_images
+from .formats import NEXT_STEP
+from .in_memory import fingerprint as fingerprint
+from .loader import holds_pictures, load_arrays, load_images
 
 AN_ARGUMENT = re.compile(r"\b(split|shape|size|labels_file|label_column|encoding|skip_bad|transpose)=")
 EXAMPLES = {"split": "train", "shape": "[28, 28]", "size": 28, "labels_file": "labels.csv", "label_column": "last"}
 EXAMPLES |= {"encoding": "cp1252", "skip_bad": "true", "transpose": "true"}
+PARAMETER_OF = {"data_options": "data", "reference_options": "reference_data"}
+A_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?(e[-+][0-9]{1,3})?")
 CHANGE_PIXELS = {"transpose": False, "size": None, "clean": True}  # options, with their defaults
 TRIED_REFERENCES = 300
 TRIED_INPUTS = 1000
@@ -39,14 +45,15 @@ REPAIRS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 
 
-def load_sides(paths: Mapping[str, str], parameters: Mapping[str, Any]) -> tuple[list[Dataset], list[np.ndarray]]:
-    """`paths` has each side's path, by the name of its options, and an empty one means MNIST.
+def load_sides(paths: Mapping[str, Any], parameters: Mapping[str, Any]) -> tuple[list[Dataset], list[np.ndarray]]:
+    """`paths` has each side's path or arrays, by the name of its options. An empty path means MNIST.
 
     Gives each side's Dataset. If any was cleaned, it also gives each one's images as they were before.
     """
     options = {name: dict(parameters[name]) for name in paths}
     if not parameters["clean"]:
-        pictured = [name for name, path in paths.items() if path and holds_pictures(path, options[name].get("split"))]
+        files = {name: path for name, path in paths.items() if isinstance(path, str) and path}
+        pictured = [name for name, path in files.items() if holds_pictures(path, options[name].get("split"))]
         if not pictured:
             raise ValueError("clean applies only to picture files. MNIST and data-set files always keep their pixels")
         for name in pictured:
@@ -54,6 +61,7 @@ def load_sides(paths: Mapping[str, str], parameters: Mapping[str, Any]) -> tuple
     sides = [_load(paths[name], options[name], name) for name in paths]
     doubts = [doubt for data in sides for doubt in _on_the_scale(data, parameters["threshold"])]
     if len(sides) == 2:
+        sides[1] = _with_labels_of(*sides)
         doubts += _on_the_options(*(parameters[name] for name in paths))
         doubts += _on_the_likeness(sides[0], sides[1], parameters["threshold"][0])
     for doubt in doubts:
@@ -63,21 +71,49 @@ def load_sides(paths: Mapping[str, str], parameters: Mapping[str, Any]) -> tuple
     return sides, [_plain(paths[name], options[name], data) for name, data in zip(paths, sides, strict=True)]
 
 
-def _load(path: str, options: dict[str, Any], name: str) -> Dataset:
+def _load(given: Any, options: dict[str, Any], name: str) -> Dataset:
+    source = given if isinstance(given, str) else PARAMETER_OF[name]
     try:
-        data = load_images(path, **options) if path else load_mnist(**options)
+        if isinstance(given, str):
+            data = load_images(given, **options) if given else load_mnist(**options)
+        else:
+            data = load_arrays(given, source, **options)
     except ValueError as error:
-        if not (asked := AN_ARGUMENT.search(str(error))):
-            raise
-        example = f'-y "{name}: {{{asked[1]}: {EXAMPLES[asked[1]]}}}"'
-        raise ValueError(f"{error}\nIn notebook 16, {asked[1]} goes in {name}, as in {example}") from None
+        cause = str(error).removesuffix(NEXT_STEP).rstrip(". ")
+        if asked := AN_ARGUMENT.search(cause):
+            example = f'-y "{name}: {{{asked[1]}: {EXAMPLES[asked[1]]}}}"'
+            cause += f"\nIn notebook 16, {asked[1]} goes in {name}, as in {example}"
+        raise ValueError(f"{cause}. {NEXT_STEP}" if isinstance(given, str) and given else cause) from None
     if not len(data):
-        raise ValueError(f"{path}: every picture is left out. {NOT_WRITING}")
+        raise ValueError(f"{source}: every picture is left out. {NOT_WRITING}")
     if data.labels is None:
-        raise ValueError(f"{path}: the pictures need labels: give a folder for each class, or labels_file in {name}")
+        need = f"the pictures need labels: give a folder for each class, or labels_file in {name}"
+        raise ValueError(f"{source}: {need}. {NEXT_STEP}")
     if len(missing := np.flatnonzero(pd.isna(data.labels) | (data.labels.astype(str) == ""))):
-        raise ValueError(f"{path}: row {missing[0]}, counted from 0, has no label. Rows without one: {len(missing):,}")
+        raise ValueError(
+            f"{source}: row {missing[0]}, counted from 0, has no label. Rows without one: {len(missing):,}"
+        )
     return data
+
+
+def _with_labels_of(scored: Dataset, pool: Dataset) -> Dataset:
+    """The pool, in which a label that equals one of the data's as a number, as 1.0 equals 1, is written as that is."""
+    own, theirs = (np.asarray(data.labels).astype(str) for data in (scored, pool))
+    lacking = {_as_number(label): label for label in np.setdiff1d(own, theirs).tolist()}
+    others = np.setdiff1d(theirs, own).tolist()
+    spelling = {label: lacking[_as_number(label)] for label in others if _as_number(label) in lacking}
+    if not spelling:
+        return pool
+    labels = np.array([spelling.get(label, label) for label in theirs.tolist()])
+    places = dict(zip(own.tolist(), range(len(own)), strict=True))
+    if places.keys() >= set(labels.tolist()):
+        labels = np.asarray(scored.labels)[[places[label] for label in labels.tolist()]]
+    return replace(pool, labels=labels, names=list(map(pool.name, range(len(pool)))))
+
+
+def _as_number(label: str) -> Decimal | str:
+    label = {"True": "1", "False": "0"}.get(label, label)
+    return Decimal(label) if A_NUMBER.fullmatch(label) else label
 
 
 def _plain(path: str, options: dict[str, Any], data: Dataset) -> np.ndarray:

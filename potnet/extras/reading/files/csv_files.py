@@ -11,9 +11,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from potnet.checks import ignore_arguments
+
 from . import labels
 from .arrays import naming
-from .names import INDEX_NAME, label_places
+from .names import INDEX_NAME
+from .one_hot import is_one_hot
+from .pixel_strings import read_strings
 from .stacks import Contents
 from .text_tables import TextTable, number
 
@@ -25,15 +29,28 @@ ROW_NUMBER = re.compile(r"(?<![a-z])(?:y|r|row)[ _=]?(\d+)", re.IGNORECASE)
 COLUMN_NUMBER = re.compile(r"(?<![a-z])(?:x|c|col|column)[ _=]?(\d+)", re.IGNORECASE)
 
 
-def read_csv(path: Path, shape: tuple[int, int] | None, label_column: str | None, encoding: str | None) -> Contents:
-    """Its pixels are (n, h * w); or (h, w) for a grid; or (n, h, w) if the header names each pixel's x and y."""
+def read_csv(
+    path: Path,
+    shape: tuple[int, int] | None,
+    label_column: str | None,
+    encoding: str | None,
+    split: str | None = None,
+    has_labels: bool = True,
+) -> Contents:
+    """Its pixels are (n, h * w); or (h, w) for a grid; or (n, h, w) if the header names each pixel's x and y.
+
+    Without `has_labels`, the labels are in another file, and this one's other columns can only be keys.
+    """
     text = TextTable(path, encoding)
     with naming(path):
+        if text.has_runs:
+            return read_strings(text, label_column if has_labels else "none", split)
+        ignore_arguments(path, "a file with one set of images", split=split)
         header, edges, middle = _parsed(text)
         count, width = len(middle), text.width
         grid = _named_grid(header)
         pixels = math.prod(grid or shape or [math.isqrt(width)] * 2)
-        extras = _named_extras(edges, header)
+        extras = _named_extras(edges, header, text.label)
 
         def joined(*left_out: int | None) -> np.ndarray:
             sides = [
@@ -49,7 +66,7 @@ def read_csv(path: Path, shape: tuple[int, int] | None, label_column: str | None
             if pixels < FEWEST_PIXELS:
                 raise ValueError(either)
             warnings.warn(f"{path}: {either}. We take the second", stacklevel=4)
-        if width - pixels > 2 and label_column in (None, "last") and labels.is_one_hot(joined()[:, pixels:]):
+        if width - pixels > 2 and label_column in (None, "last") and is_one_hot(joined()[:, pixels:]):
             return Contents(joined()[:, :pixels], joined()[:, pixels:].argmax(axis=1))
         if not 0 <= width - pixels <= 2:
             wanted = f"{shape[0]}x{shape[1]} image" if shape else "square image"
@@ -60,20 +77,17 @@ def read_csv(path: Path, shape: tuple[int, int] | None, label_column: str | None
                 raise ValueError("without its label or index a row is not a square image: pass shape=(height, width)")
             extras = {}
         elif len(extras) == width - pixels:
-            label = _label_by_name(extras, label_column)
+            label = labels.place_by_name(extras, (label_column or text.label) if has_labels else "none")
         else:
             label, index = _roles_by_content(edges, width - pixels, label_column, middle)
-            extras = {column: "" for column in (label, index) if column is not None}
+            extras = {column: header[column] if header else "" for column in (label, index) if column is not None}
 
         names = [name for place, name in enumerate(header) if place not in extras]
         table = _in_reading_order(joined(*extras), names, grid)
-        indices = [place for place, name in extras.items() if place != label and INDEX_NAME.fullmatch(name)]
-        ids = edges[indices[-1]].to_numpy() if indices else None
-        if label is None:
-            return Contents(table, None, ids)
-        if label_column is None and labels.are_file_names(edges[label]):
-            return Contents(table, None, edges[label].to_numpy())
-        return Contents(table, labels.from_cells(edges[label]), ids)
+        keys = {name: edges[place].to_numpy() for place, name in extras.items()}
+        if label is None or (label_column is None and labels.are_file_names(edges[label])):
+            return Contents(table, None, keys)
+        return Contents(table, labels.from_cells(edges[label]), keys)
 
 
 def _coordinates(name: str) -> tuple[int, int] | None:
@@ -142,24 +156,11 @@ def _numbers(cells: pd.DataFrame) -> np.ndarray:
     return numbers.to_numpy()
 
 
-def _named_extras(edges: pd.DataFrame, header: list[str]) -> dict[int, str]:
+def _named_extras(edges: pd.DataFrame, header: list[str], label: str | None) -> dict[int, str]:
     """The outer columns whose names are not those of pixels."""
     names = {place: header[place] for place in edges} if header else {}
-    return {place: name for place, name in names.items() if INDEX_NAME.fullmatch(name) or not re.search(r"\d", name)}
-
-
-def _label_by_name(extras: dict[int, str], choice: str | None) -> int | None:
-    if choice == "none":
-        return None
-    places = [place for place, name in extras.items() if name == choice]
-    others = [place for place, name in extras.items() if not INDEX_NAME.fullmatch(name)]
-    if choice in ("first", "last"):
-        places = (others or list(extras))[:: 1 if choice == "first" else -1][:1]
-    elif choice is None:
-        places = label_places({place: extras[place] for place in others})
-    if len(places) > 1 or ((choice is not None or others) and not places):
-        raise ValueError(f"which column is the label? Pass label_column= one of {[*extras.values(), 'none']}")
-    return places[0] if places else None
+    numbered = {name for name in names.values() if re.search(r"\d", name) and not INDEX_NAME.fullmatch(name)}
+    return {place: name for place, name in names.items() if name == label or name not in numbered}
 
 
 def _roles_by_content(

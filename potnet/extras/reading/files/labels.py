@@ -3,6 +3,8 @@
 import re
 import unicodedata
 import warnings
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +12,10 @@ import pandas as pd
 
 from . import arrays
 from .joining import fits_better, joined
+from .keys import as_text, could_be_keys, count_rows
 from .matlab import read_mat
-from .names import FILE_NAME, INDEX_NAME, LABEL_NAME, label_names, label_places
+from .names import FILE_NAME, INDEX_NAME, LABEL_NAME, PLAIN_LABEL_NAME, label_names, label_places
+from .one_hot import classes_in, is_one_hot, problem_of
 from .text_tables import TextTable, number
 
 STRAYS = 0.02  # words in no more than this share of the rows are more likely slips than classes
@@ -57,35 +61,73 @@ def beside(path: Path) -> Path | None:
 
 
 def from_file(
-    path: Path, images: np.ndarray, ids: np.ndarray | None, column: str | None, encoding: str | None
+    path: Path, images: np.ndarray, keys: Mapping[str, np.ndarray], column: str | None, encoding: str | None
 ) -> np.ndarray:
-    """The labels of these images, in their order. `ids` are the images' own, if they have any."""
+    """The labels of these images, in their order. `keys` are the images' own columns, by name."""
+    keys = {name: values for name, values in keys.items() if len(values) == len(images) and not _is_a_label(name)}
+    key_names = {name.lower() for name, values in keys.items() if could_be_keys(values)}
     kind = arrays.kind_of(path)
     if kind == "array":
         return arrays.read_array(path)
     if kind != "text":
         found = read_named(path)
-        names = label_names(name for name in found if not INDEX_NAME.fullmatch(name))
+        no_ids = [name for name in found if not INDEX_NAME.fullmatch(name)]
+        names = label_names([name for name in no_ids if name.lower() not in key_names] or no_ids)
         if len(names) != 1:
             raise ValueError(f"{path}: the labels could be any of {', '.join(names or found)}: save it with only one")
-        others = {name: found[name].ravel() for name in found if INDEX_NAME.fullmatch(name)}
+        ids = [name for name in found if name not in names and (name not in no_ids or name.lower() in key_names)]
         with arrays.naming(path):
-            return joined(found[names[0]], others, images, ids)
+            return joined(found[names[0]], {name: found[name].ravel() for name in ids}, images, keys)
     table = _text(path, encoding)
     with arrays.naming(path):
         if len(table) == 1 and table.shape[1] == len(images):
             table = table.T
-        headed = _has_header(table, images, column)
+        is_key = _header(table, True).str.lower().isin(key_names - {""})
+        headed = bool(is_key.any()) or _has_header(table, images, column)
         rows = table.iloc[int(headed) :]
         if column is None and table.shape[1] > 2 and rows.isin(["0", "1"]).all(axis=None):
             return rows.to_numpy(int)
         if table.shape[1] == 1 and len(rows) < len(images) and len(gaps := rows.index[:-1][np.diff(rows.index) > 1]):
             counts = f"there are {len(images):,} images but {len(rows):,} labels"
             raise ValueError(f"line {gaps[0] + 1} has no label: {counts}")
-        cells = _label_cells(table, headed, column)
-        header = _header(table, headed).drop(cells.name)
+        header = _header(table, headed)
+        is_key &= (header != column) & (not is_key.all())
+        cells, problems = _label_cells(table.loc[:, ~is_key], headed, column)
+        if problems:
+            raise ValueError(f"line {min(problems)} {problems[min(problems)]}")
+        header = header.drop(cells.name, errors="ignore")
         others = {name if headed else str(place + 1): rows[place].fillna("").values for place, name in header.items()}
-        return joined(from_cells(cells), others, images, ids)
+        return joined(from_cells(cells), others, images, keys)
+
+
+def _is_a_label(name: str) -> bool:
+    return bool(PLAIN_LABEL_NAME.fullmatch(name)) or name.lower() == "y"
+
+
+def shares_a_key(path: Path, keys: Mapping[str, np.ndarray], encoding: str | None) -> bool:
+    """Whether a file of labels has a column of the images' that is no label, so that theirs is a key."""
+    own = {name.lower() for name, values in keys.items() if not _is_a_label(name) and could_be_keys(values)}
+    own = {name for name in own if not INDEX_NAME.fullmatch(name)}
+    with suppress(ValueError):  # nobody asked for this file
+        if own and not any(map(_is_a_label, keys)) and (kind := arrays.kind_of(path)) != "array":
+            names = _header(_text(path, encoding), True) if kind == "text" else read_named(path)
+            return len(names) > 1 and not own.isdisjoint(name.lower() for name in names)
+    return False
+
+
+def place_by_name(names: dict[int, str], choice: str | None) -> int | None:
+    """Which of the columns beside the pixels is the label, if any is."""
+    if choice == "none":
+        return None
+    places = [place for place, name in names.items() if name == choice]
+    others = [place for place, name in names.items() if not INDEX_NAME.fullmatch(name)]
+    if choice in ("first", "last"):
+        places = (others or list(names))[:: 1 if choice == "first" else -1][:1]
+    elif choice is None:
+        places = label_places({place: names[place] for place in others})
+    if len(places) > 1 or ((choice is not None or others) and not places):
+        raise ValueError(f"which column is the label? Pass label_column= one of {[*names.values(), 'none']}")
+    return places[0] if places else None
 
 
 def read_named(path: Path) -> dict[str, np.ndarray]:
@@ -116,8 +158,11 @@ def _has_header(table: pd.DataFrame, images: np.ndarray, choice: str | None) -> 
 
 def of_pictures(
     path: Path, folder: Path, names: list[str], label_column: str | None, encoding: str | None
-) -> dict[str, object]:
-    """The label of each of these pictures that a table lists: by path, by file name, or by name without its suffix."""
+) -> tuple[dict[str, object], dict[str, str]]:
+    """The label of each of these pictures that a table lists: by path, by file name, or by name without its suffix.
+
+    It also gives the problem with each picture whose row has several classes, or none.
+    """
 
     def key(text: object) -> str:
         return unicodedata.normalize("NFC", str(text).strip().replace("\\", "/").removeprefix("./")).lower()
@@ -128,15 +173,27 @@ def of_pictures(
     known, table = known.drop_duplicates("tail", keep=False).set_index("tail")["name"], _text(path, encoding)
     matches = table.apply(lambda cells: cells.map(key).map(known))
     if table.shape[1] < 2 or not matches.notna().any(axis=None):
-        return {}
-    pictures = matches[matches.nunique().idxmax()]
+        return {}, {}
+    pictures = matches[_column_of_names(table, matches)]
     headed = pd.isna(pictures.iloc[0]) and not FILE_NAME.fullmatch(str(table[pictures.name].iloc[0]))
     with arrays.naming(path):
-        cells = _label_cells(table.drop(columns=pictures.name), headed, label_column)[pictures.notna()]
+        cells, problems = _label_cells(table.drop(columns=pictures.name), headed, label_column)
+        cells = cells[pictures.notna()]
         labels = pd.Series(from_cells(cells), pictures[cells.index])
         if (twice := labels.groupby(level=0).nunique() > 1).any():
             raise ValueError(f"it gives {twice.idxmax()} two different labels")
-    return labels.to_dict()
+    where = {line: name for line, name in pictures.dropna().items() if line in problems}
+    return labels.to_dict(), {name: f"line {line} of {path.name} {problems[line]}" for line, name in where.items()}
+
+
+def _column_of_names(table: pd.DataFrame, matches: pd.DataFrame) -> int:
+    """The column that names most pictures. One that counts the rows names `0.png` by accident, so it comes last."""
+    counts = matches.nunique()
+    rows = table.iloc[1:].fillna("")
+    likely = [place for place in table if 2 * counts[place] > counts.max() and could_be_keys(rows[place])]
+    named = [place for place in likely if not _is_a_label(str(table[place].iloc[0]).strip())]
+    named = [place for place in named if not any(count_rows(as_text(one[place])) for one in (rows, table))]
+    return counts[named].idxmax() if named and table.shape[1] > 2 else counts.idxmax()
 
 
 def checked(labels: np.ndarray, count: int, source: str) -> np.ndarray:
@@ -155,10 +212,6 @@ def checked(labels: np.ndarray, count: int, source: str) -> np.ndarray:
     return labels.astype(np.int64) if whole else labels
 
 
-def is_one_hot(table: np.ndarray) -> bool:
-    return table.ndim == 2 and bool(np.isin(table, (0, 1)).all() and (table.sum(axis=1) == 1).all())
-
-
 def _text(path: Path, encoding: str | None) -> pd.DataFrame:
     table = TextTable(path, encoding)
     with arrays.naming(path):
@@ -171,8 +224,12 @@ def _header(table: pd.DataFrame, headed: bool) -> pd.Series:
     return table.iloc[0].fillna("").str.strip() if headed else pd.Series("?", table.columns)
 
 
-def _label_cells(table: pd.DataFrame, headed: bool, choice: str | None) -> pd.Series:
+def _label_cells(table: pd.DataFrame, headed: bool, choice: str | None) -> tuple[pd.Series, dict[int, str]]:
+    """The labels as text, by their lines; and the problem with each one-hot row that gives no label."""
     header = _header(table, headed)
+    if headed and (classes := classes_in(table.iloc[1:], header, choice)) is not None:
+        is_single = classes.map(len) == 1
+        return classes[is_single].str[0], classes[~is_single].map(problem_of).to_dict()
     others = [place for place, name in header.items() if not INDEX_NAME.fullmatch(name)]
     if not others and choice is None:
         raise ValueError("it has no column of labels")
@@ -184,4 +241,4 @@ def _label_cells(table: pd.DataFrame, headed: bool, choice: str | None) -> pd.Se
         raise ValueError(
             f"which column is the label? Pass label_column= one of {[*header[header != '?'], 'first', 'last']}"
         )
-    return table[places[0]].iloc[int(headed) :]
+    return table[places[0]].iloc[int(headed) :], {}

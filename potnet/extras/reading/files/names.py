@@ -10,6 +10,8 @@ ABOUT_A_LABEL = re.compile(r"weight|prob|conf|score|count|freq|size|pred|guess",
 INDEX_NAME = re.compile(
     r"|unnamed: 0|index|idx|row|#|(image|img|row|sample)?[ _]?ids?|(image|img)?[ _]?(file[ _]?(name)?|path)s?", re.I
 )
+UNNAMED = re.compile(r"|unnamed: 0", re.IGNORECASE)  # pandas's index
+SPLIT_WORD = re.compile(r"train|test|val(?!u)", re.IGNORECASE)
 FILE_NAME = re.compile(r".+\.(png|jpe?g|bmp|gif|tiff?|webp|avif|pgm)", re.IGNORECASE)
 
 

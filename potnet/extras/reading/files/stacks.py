@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ import numpy as np
 from potnet.checks import finite_array, ignore_arguments, is_whole
 from potnet.progress import chunks
 
+from .arrays import naming
 from .labels import are_file_names, read_named
-from .names import INDEX_NAME, LABEL_NAME, label_names
+from .names import INDEX_NAME, LABEL_NAME, SPLIT_WORD, label_names
 
 SCALE_SLACK = 0.25  # how far resampling or noise may carry a value past the ends of 0-1
 FEWEST_LEVELS = 16  # fractions on a shorter scale than this would be lost in rounding
@@ -22,48 +24,78 @@ SMOOTHER = 1.25  # how much rougher than another reading a scrambled picture is,
 
 
 class Contents(NamedTuple):
-    """What a data-set file holds. `ids` are for joining the labels of a second file."""
+    """What a data-set file holds. `keys` are its other columns, by name, for joining the labels of a second file."""
 
     pixels: np.ndarray
     labels: np.ndarray | None = None
-    ids: np.ndarray | None = None
+    keys: Mapping[str, np.ndarray] = {}
 
 
-def pick_arrays(path: Path, split: str | None) -> Contents:
+def pick_arrays(path: Path, split: str | None, has_labels: bool = True) -> Contents:
+    """Without `has_labels`, the labels are in another file, and this one's lists can only be keys."""
     arrays = read_named(path)
+    with naming(path):
+        return picked(arrays, split, has_labels)
+
+
+def picked(arrays: dict[str, np.ndarray], split: str | None = None, has_labels: bool = True) -> Contents:
+    """Of named arrays, the images of one split, and the lists that go with them."""
     if sum(array.ndim > 1 for array in arrays.values()) > 1:  # beside the images, one column or one row is a list
         arrays = {name: array.ravel() if _is_a_list(array, arrays) else array for name, array in arrays.items()}
     if "potnet_format" in arrays:
-        raise ValueError(f"{path}: this is a saved model, not images: open it with potnet.load")
-    labels = [name for name, array in arrays.items() if array.ndim == 1 or (array.ndim and LABEL_NAME.search(name))]
-    stacks = [name for name, array in arrays.items() if array.ndim > 1 and name not in labels]
-    chosen = [split] if split in stacks else [name for name in stacks if (split or "") in name]
+        raise ValueError("this is a saved model, not images: open it with potnet.load")
+    lists = [name for name, array in arrays.items() if array.ndim == 1 or (array.ndim and LABEL_NAME.search(name))]
+    stacks = [name for name, array in arrays.items() if array.ndim > 1 and name not in lists]
     if not stacks:
-        raise ValueError(f"{path}: none of its arrays holds images: {', '.join(arrays) or 'it has only cells or text'}")
-    if not chosen and len(stacks) == 1:
-        raise ValueError(f"{path}: it has no split {split!r}, but only the images in {stacks[0]!r}")
-    if len(chosen) != 1:
-        raise ValueError(
-            f"{path}: it has the images {', '.join(stacks)}: choose with split=, such as split={stacks[0]!r}"
-        )
-    pixels = arrays[chosen[0]]
-    if len(stacks) > 1:  # x_train goes with y_train, and train_images with train_labels
-        part = re.sub(r"^x|x$|images?|imgs?|data|fea", "", chosen[0].lower()).strip("_- ")
-        labels = [name for name in labels if part in name.lower()]
-    ids = [name for name in labels if INDEX_NAME.fullmatch(name) or are_file_names(arrays[name])]
-    labels = label_names(name for name in labels if LABEL_NAME.search(name) or name not in ids)
+        raise ValueError(f"none of its arrays holds images: {', '.join(arrays) or 'it has only cells or text'}")
+    stack = _chosen(stacks, split, bool(lists))
+    pixels = arrays[stack]
+    lists = [name for name in lists if _goes_with(name, stack, stacks)]
+
+    ids = [name for name in lists if INDEX_NAME.fullmatch(name) or are_file_names(arrays[name])]
+    labels = label_names(name for name in lists if LABEL_NAME.search(name) or name not in ids)
     if len(labels) > 1:
         labels = [name for name in labels if len(arrays[name]) in (len(pixels), pixels.shape[-1])] or labels[:1]
     if len(labels) > 1:
         labels = [name for name in labels if len(arrays[name]) == len(pixels)] or labels
-    if len(labels) > 1:
-        raise ValueError(f"{path}: the labels could be any of {', '.join(labels)}: save it with only one of them")
+    if len(labels) > 1 and has_labels:
+        raise ValueError(f"the labels could be any of {', '.join(labels)}: save it with only one of them")
     found = arrays[labels[0]] if labels else None
     # MATLAB's habit is to count the images along the last axis.
     is_square = pixels.ndim == 2 or pixels.shape[0] == pixels.shape[1]
     if found is not None and is_square and len(pixels) not in found.shape and pixels.shape[-1] in found.shape:
         pixels = np.moveaxis(pixels, -1, 0)
-    return Contents(pixels, found, next((arrays[name] for name in ids if arrays[name].shape == (len(pixels),)), None))
+    return Contents(pixels, found, {name: arrays[name] for name in lists if arrays[name].ndim == 1})
+
+
+def _chosen(stacks: list[str], split: str | None, has_lists: bool) -> str:
+    chosen = [split] if split in stacks else [name for name in stacks if (split or "") in name]
+    if len(chosen) == 1:
+        return chosen[0]
+    if len(stacks) == 1:
+        raise ValueError(f"it has no split {split!r}, but only the images in {stacks[0]!r}")
+    if not has_lists and not any(map(SPLIT_WORD.search, stacks)):
+        raise ValueError(f"it has several arrays of images, {', '.join(stacks)}, and no labels")
+    raise ValueError(f"it has the images {', '.join(stacks)}: choose with split=, such as split={stacks[0]!r}")
+
+
+def _goes_with(name: str, stack: str, stacks: list[str]) -> bool:
+    """`y_train` goes with `x_train`, and `train_labels` with `train_images`. Neither goes with another split."""
+    own, theirs = _split_in(stack), _split_in(name)
+    if theirs not in ("", own) and (own or theirs in map(_split_in, stacks)):
+        return False
+    other_parts = {_part(other) for other in stacks} - {_part(stack)}
+    return len(stacks) == 1 or (_part(stack) in name.lower() and _part(name) not in other_parts)
+
+
+def _split_in(name: str) -> str:
+    found = SPLIT_WORD.search(name)
+    return found[0].lower() if found else ""
+
+
+def _part(name: str) -> str:
+    """What is left of a name without its word for images or for labels."""
+    return re.sub(r"^[xy]|[xy]$|images?|imgs?|data|fea|labels?|targets?|gnd", "", name.lower()).strip("_- ")
 
 
 def _is_a_list(array: np.ndarray, arrays: dict[str, np.ndarray]) -> bool:

@@ -11,17 +11,21 @@ from typing import Any
 
 import pandas as pd
 
-from . import arrays
+from . import arff, arrays
 
 LONGEST_LINE = 2**24
 SAMPLE = 20  # lines from which the layout is judged
 LONGEST_COMMENT = 200  # characters: a longer line is a header
 ONE_COLUMN = "\x1f"  # a delimiter that no text holds
+SHORTEST_RUN = 9  # numbers in one cell, from which they are an image
 Row = tuple[int, list[str]]  # the line number, and the cells
 
 
 class TextTable:
-    """`first` holds the first rows, without titles and empty cells at their ends. `width` is the longest."""
+    """`first` holds the first rows, without titles and empty cells at their ends. `width` is the longest.
+
+    `has_runs` says that one cell of a row holds a whole image, and `label` is the label's name, if the file gives it.
+    """
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         with arrays.opened(path) as stream:
@@ -30,8 +34,13 @@ class TextTable:
                 pieces.append(piece)
                 arrays.refuse_over(sum(map(len, pieces)), arrays.MAX_BYTES)
             self.text = as_utf8(b"".join(pieces), encoding)
+            self.label = None
+            if arff.START.match(self.text):
+                self.text, self.label = arff.as_csv(self.text)
             lines = self._sample("#") or self._sample()
-            self.delimiter = _delimiter([line for _, line in lines])
+            beside_runs = _delimiter_of_runs([line for _, line in lines])
+            self.has_runs = bool(beside_runs)
+            self.delimiter = beside_runs or _delimiter([line for _, line in lines])
             self.width = max((len(self._cells(line)) for _, line in lines), default=0)
             if b"#" in self.text:
                 self.text = re.sub(rb"(?m)^#[^\n]{0,%d}$" % LONGEST_COMMENT, self._unless_comment, self.text)
@@ -96,6 +105,30 @@ def _delimiter(lines: list[str]) -> str:
     widest = max((count for count, _ in shared.values()), default=0)
     marks = [mark for mark, (count, _) in shared.items() if count >= widest / 3 or widest <= SAMPLE]
     return max(marks, key=lambda mark: shared[mark][1], default=ONE_COLUMN)
+
+
+def _delimiter_of_runs(lines: list[str]) -> str:
+    """The mark that parts most lines into one run of numbers and a few single cells, or ""."""
+
+    def has_one_run(cells: list[str]) -> bool:
+        spaced = [cell for cell in cells if _numbers_in(cell) > 1]
+        return len(cells) > 1 and len(spaced) == 1 and is_a_run(spaced[0])
+
+    for mark in ";\t|,":
+        rows = [re.findall(f'(?:"[^"]*"|[^"{mark}])+', line.strip()) for line in lines]
+        if rows and 2 * sum(map(has_one_run, rows)) >= len(rows):
+            return mark
+    return ""
+
+
+def is_a_run(cell: str) -> bool:
+    return _numbers_in(cell) >= SHORTEST_RUN
+
+
+def _numbers_in(cell: str) -> int:
+    """Counts no further than it must."""
+    words = cell.strip(' "').split(" ", 2 * SHORTEST_RUN)
+    return sum(number(word) is not None for word in words)
 
 
 def number(cell: str) -> float | None:
