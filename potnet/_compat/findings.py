@@ -22,8 +22,7 @@ AXES = {"threshold": "threshold (grey level)", "q": "q (C)", "d1": "d1 (m)", "d2
 
 
 def plates(charges: np.ndarray, names: Sequence[str]) -> None:
-    plots.remember(study.plates(charges, names, PLATE_INCHES))
-    plt.show()
+    study.show(study.finished(lambda: study.plates(charges, names, PLATE_INCHES)))
     if len(charges) > MOST_PICTURED:
         print(f"These are the first {MOST_PICTURED} of {len(charges):,}.")
 

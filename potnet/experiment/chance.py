@@ -34,4 +34,5 @@ def _beats_shuffles(answers: np.ndarray, truth: np.ndarray) -> bool:
     """`answers` are (draws, images)."""
     rng = np.random.default_rng(0)
     shuffled = [np.count_nonzero(answers == rng.permutation(truth)) for _ in range(SHUFFLES)]
-    return np.count_nonzero(np.array(shuffled) >= np.count_nonzero(answers == truth)) <= LUCKY_SHUFFLES
+    correct = np.count_nonzero(answers == truth)
+    return sum(1 for count in shuffled if count >= correct) <= LUCKY_SHUFFLES

@@ -48,7 +48,7 @@ PARAMETERS = {
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),
 }
-DATA = "data", "reference_data"
+DATA_PARAMETERS = "data", "reference_data"
 FROM_CODE = "<arrays given in code>"  # stands for them among the parameters, which are plain values
 WHERE_ONLY = "output_dir", "scheduler"  # parameters that change no result
 UNITS = {name: one.unit for name, one in PARAMETERS.items() if one.unit is not None}
@@ -68,7 +68,11 @@ def read(given: Mapping[str, Any], law: type[Field]) -> dict[str, Any]:
 
 def arrays_in(given: Mapping[str, Any]) -> dict[str, Any]:
     """The data that is given as itself, and not by a path."""
-    return {name: given[name] for name in DATA if not isinstance(given.get(name), str | os.PathLike | Number | None)}
+    return {
+        name: given[name]
+        for name in DATA_PARAMETERS
+        if not isinstance(given.get(name), str | os.PathLike | Number | None)
+    }
 
 
 def _check_physics(name: str, law: type[Field]) -> None:
@@ -94,7 +98,7 @@ def _plain(value: Any) -> Any:
 def with_absolute_paths(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """So that the run can be repeated from any folder."""
     absolute = copy.deepcopy(dict(parameters))
-    for name in DATA:
+    for name in DATA_PARAMETERS:
         if absolute[name] not in ("", FROM_CODE):
             absolute[name] = os.path.abspath(os.path.expanduser(absolute[name]))
     for options in (absolute["data_options"], absolute["reference_options"]):

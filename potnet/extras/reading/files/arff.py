@@ -4,7 +4,7 @@ import io
 import re
 
 START = re.compile(rb"(\s*%[^\n]*\n)*+\s*@relation\b", re.IGNORECASE)
-DATA = re.compile(rb"^[ \t]*@data\b[^\n]*", re.IGNORECASE | re.MULTILINE)
+END_OF_HEADER = re.compile(rb"^[ \t]*@data\b[^\n]*", re.IGNORECASE | re.MULTILINE)
 NOT_CSV = re.compile(rb"""'((?:[^'\\\n]|\\.)*)'|("[^"\n]*")|%[^\n]*|\?(?=[ \t\r]*(?:,|$))""", re.MULTILINE)
 
 
@@ -12,7 +12,7 @@ def as_csv(text: bytes) -> tuple[bytes, str | None]:
     """The same table with the same line numbers, and the name of its nominal attribute, if it has just one."""
     from scipy.io.arff import ArffError, loadarff  # slow to import
 
-    if not (data := DATA.search(text)):
+    if not (data := END_OF_HEADER.search(text)):
         raise ValueError("this ARFF file is cut short: it has no @data")
     header, rows = text[: data.end()], text[data.end() :]
     lines = [line.strip() for line in header.decode(errors="replace").split("\n")]

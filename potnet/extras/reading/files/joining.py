@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from .fit import fits_better
 from .keys import as_text, comparable, could_be_keys, count_rows, positions, shortened
 from .names import FILE_NAME, INDEX_NAME, UNNAMED
 
-FIT_SAMPLE = 2000  # images on which two readings of the labels are compared
-CLEARLY_BETTER = 2  # times another reading's F ratio. That of shuffled labels is close to 1
 BY_ROWS = "in the order of the rows"
 CHECK = "Check that this is the images' order"
 Columns = Mapping[str, pd.Index]
@@ -166,22 +165,6 @@ def _disagreement(shared: list[Pair], rows: np.ndarray) -> str:
                 f"image {image} has {pair.own[image]} for {pair.name!r}, but its label has {pair.theirs[rows[image]]}"
             )
     return ""
-
-
-def fits_better(images: np.ndarray, labels: np.ndarray, others: np.ndarray) -> bool:
-    """Whether the images of a class are clearly more alike under `labels` than under the `others`."""
-    return not np.array_equal(labels, others) and _f_ratio(images, labels) > CLEARLY_BETTER * _f_ratio(images, others)
-
-
-def _f_ratio(images: np.ndarray, labels: np.ndarray) -> float:
-    """The pixels' variance between the classes, over that within them."""
-    some = np.random.default_rng(0).permutation(len(images))[:FIT_SAMPLE]
-    pixels = images[some].reshape(len(some), -1).astype(np.float32)
-    classes, members = np.unique(labels[some], axis=0, return_inverse=True)
-    means = np.array([pixels[members == number].mean(axis=0) for number in range(len(classes))])[members]
-    between = np.square(means - pixels.mean(axis=0)).sum() / max(1, len(classes) - 1)
-    within = np.square(pixels - means).sum() / max(1, len(some) - len(classes))
-    return float(between / max(within, 1))
 
 
 def _refuse_gaps(columns: Columns, count: int) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from . import arrays
-from .joining import fits_better, joined
+from .fit import fits_better
+from .joining import joined
 from .keys import as_text, could_be_keys, count_rows
 from .matlab import read_mat
 from .names import FILE_NAME, INDEX_NAME, LABEL_NAME, PLAIN_LABEL_NAME, label_names, label_places

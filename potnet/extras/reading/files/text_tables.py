@@ -17,7 +17,7 @@ LONGEST_LINE = 2**24
 SAMPLE = 20  # lines from which the layout is judged
 LONGEST_COMMENT = 200  # characters: a longer line is a header
 ONE_COLUMN = "\x1f"  # a delimiter that no text holds
-SHORTEST_RUN = 9  # numbers in one cell, from which they are an image
+FEWEST_IN_A_RUN = 9  # numbers in one cell, from which they are an image
 Row = tuple[int, list[str]]  # the line number, and the cells
 
 
@@ -122,12 +122,12 @@ def _delimiter_of_runs(lines: list[str]) -> str:
 
 
 def is_a_run(cell: str) -> bool:
-    return _numbers_in(cell) >= SHORTEST_RUN
+    return _numbers_in(cell) >= FEWEST_IN_A_RUN
 
 
 def _numbers_in(cell: str) -> int:
     """Counts no further than it must."""
-    words = cell.strip(' "').split(" ", 2 * SHORTEST_RUN)
+    words = cell.strip(' "').split(" ", 2 * FEWEST_IN_A_RUN)
     return sum(number(word) is not None for word in words)
 
 
