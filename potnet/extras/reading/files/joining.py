@@ -41,7 +41,8 @@ def joined(
     theirs = {name: as_text(columns[name]) for name in sorted(columns, key=_rank)}
     by_position = _by_position(theirs, len(labels)) if len(labels) == len(images) else {}
     shared = list(_shared(own, theirs))
-    key = _key(shared, own, theirs)
+    ids = _ids(own, is_as_long=bool(by_position))
+    key = _key(shared, ids, theirs)
     if key is None and not by_position:
         _refuse_gaps(theirs, len(images))
         return labels  # the caller names the two counts
@@ -50,7 +51,7 @@ def joined(
         readings = {key.way: _by_key(key)} | by_position
         doubt = _doubt_of_a_match(key, own, theirs)
     else:
-        readings, doubt = _without_a_key(by_position, shared + [key] if key else shared, theirs, bool(own))
+        readings, doubt = _without_a_key(by_position, shared + [key] if key else shared, theirs, bool(ids))
         key = None
     first, *others = readings
     best = next((way for way in others if fits_better(images, labels[readings[way]], labels[readings[first]])), first)
@@ -71,7 +72,7 @@ def _shared(own: Columns, theirs: Columns) -> Iterator[Pair]:
             yield Pair(name, *comparable(spelt[name.lower()], keys), is_shared=True)
 
 
-def _key(shared: list[Pair], own: Columns, theirs: Columns) -> Pair | None:
+def _key(shared: list[Pair], ids: list[pd.Index], theirs: Columns) -> Pair | None:
     """A shared column, or all of them together. Failing that, a column of another name with most of the images' ids."""
     pairs = [pair for pair in shared if not (count_rows(pair.own) and count_rows(pair.theirs))]
     if len(pairs) > 1:
@@ -82,15 +83,18 @@ def _key(shared: list[Pair], own: Columns, theirs: Columns) -> Pair | None:
     if pairs := [pair for pair in pairs if could_be_keys(pair.theirs) and pair.matches.any()]:
         return max(pairs, key=lambda pair: (pair.theirs.is_unique, not count_rows(pair.own), pair.matches.sum()))
 
-    ids = [own[name] for name in sorted(own, key=lambda name: bool(UNNAMED.fullmatch(name)))]
     others = sorted(filter(lambda name: could_be_keys(theirs[name]), theirs), key=lambda name: count_rows(theirs[name]))
-    unshared = (Pair(name, *comparable(one, theirs[name]), False) for name in others for one in ids if _are_ids(one))
+    unshared = (Pair(name, *comparable(one, theirs[name]), False) for name in others for one in ids)
     counters = (pair for pair in shared if pair.own.equals(pair.theirs) and pair.own.is_unique)
     return next((pair for pair in unshared if 2 * pair.matches.sum() > len(pair.own)), next(counters, None))
 
 
-def _are_ids(keys: pd.Index) -> bool:
-    return could_be_keys(keys) and not count_rows(keys)
+def _ids(own: Columns, is_as_long: bool) -> list[pd.Index]:
+    """The images' columns that say more than their order does. A count from 1 does, for a table of another length."""
+    columns = [own[name] for name in sorted(own, key=lambda name: bool(UNNAMED.fullmatch(name)))]
+    return [
+        keys for keys in columns if could_be_keys(keys) and not (count_rows(keys) and (is_as_long or keys[0] == "0"))
+    ]
 
 
 def _by_key(key: Pair) -> np.ndarray:
@@ -135,22 +139,24 @@ def _is_renumbered(key: Pair, labels: np.ndarray, images: np.ndarray) -> bool:
 
 def _by_position(columns: Columns, count: int) -> dict[str, np.ndarray]:
     """The table's row for each image: by each column that holds every position, and then as they stand."""
-    places = {f"by the column {name!r}": positions(keys) for name, keys in columns.items()}
+    places = {f"by the positions in the column {name!r}": positions(keys) for name, keys in columns.items()}
     return {way: found.argsort() for way, found in places.items() if found is not None} | {BY_ROWS: np.arange(count)}
 
 
 def _without_a_key(
-    by_position: dict[str, np.ndarray], pairs: list[Pair], columns: Columns, has_own: bool
+    by_position: dict[str, np.ndarray], pairs: list[Pair], columns: Columns, has_ids: bool
 ) -> tuple[dict[str, np.ndarray], str]:
     """The readings to choose from, and the doubt about them."""
     unmatched = [pair.name for pair in pairs if could_be_keys(pair.theirs) and not pair.matches.all()]
     if list(by_position) == [BY_ROWS]:
         _refuse_gaps(columns, len(by_position[BY_ROWS]))
         unmatched += filter(INDEX_NAME.fullmatch, columns)
+    is_reordered = (np.diff(next(iter(by_position.values()))) < 0).any()
+    if not is_reordered:
+        faulty = _nearly_positions(columns, len(by_position[BY_ROWS]))
+        unmatched += [pair.name for pair in faulty if not UNNAMED.fullmatch(pair.name)]
     if not unmatched:
-        rows = next(iter(by_position.values()))
-        is_reordered = has_own and (np.diff(rows) < 0).any()
-        return by_position, "the table of labels has none of the images' ids" if is_reordered else ""
+        return by_position, "the table of labels has none of the images' ids" if has_ids and is_reordered else ""
     name, keys = unmatched[0], shortened(columns[unmatched[0]])
     if keys.str.isdecimal().all():
         by_position = by_position | {f"sorted by the column {name!r}": keys.astype(float).argsort(kind="stable")}
@@ -167,20 +173,24 @@ def _disagreement(shared: list[Pair], rows: np.ndarray) -> str:
     return ""
 
 
+def _nearly_positions(columns: Columns, count: int) -> Iterator[Pair]:
+    """The columns of ids that are mostly the images' positions, from 0 or from 1, and yet not just those."""
+    for name in filter(INDEX_NAME.fullmatch, columns):
+        theirs = shortened(columns[name])
+        pairs = [Pair(name, as_text(range(start, start + count)), theirs, is_shared=False) for start in (0, 1)]
+        pair = max(pairs, key=lambda pair: pair.matches.sum())
+        if 2 * pair.matches.sum() > count and not (pair.matches.all() and len(theirs) == count):
+            yield pair
+
+
 def _refuse_gaps(columns: Columns, count: int) -> None:
-    """Ids that are mostly positions are meant to be all of them, unless they only show that rows were filtered."""
-    name = next(filter(INDEX_NAME.fullmatch, columns), None)
-    if name is None:
-        return
-    theirs = shortened(columns[name])
-    pairs = [Pair(name, as_text(range(start, start + count)), theirs, is_shared=False) for start in (0, 1)]
-    pair = max(pairs, key=lambda pair: pair.matches.sum())
-    if 2 * pair.matches.sum() <= count or (len(theirs) == count and theirs.is_unique):
-        return
-    _by_key(pair)
-    spare = theirs[~theirs.isin(pair.own)][0]
-    counts = f"there are {count:,} images but {len(theirs):,} labels"
-    raise ValueError(f"{counts}: the column {name!r} has a row for {spare!r}, which is no image")
+    """Such ids are meant to be all the positions, unless they only show that rows were filtered."""
+    for pair in _nearly_positions(columns, count):
+        if len(pair.theirs) != count or not pair.theirs.is_unique:
+            _by_key(pair)
+            spare = pair.theirs[~pair.theirs.isin(pair.own)][0]
+            counts = f"there are {count:,} images but {len(pair.theirs):,} labels"
+            raise ValueError(f"{counts}: the column {pair.name!r} has a row for {spare!r}, which is no image")
 
 
 def _rank(name: str) -> tuple[bool, bool]:
