@@ -83,7 +83,8 @@ def _key(shared: list[Pair], ids: list[pd.Index], theirs: Columns) -> Pair | Non
     if pairs := [pair for pair in pairs if could_be_keys(pair.theirs) and pair.matches.any()]:
         return max(pairs, key=lambda pair: (pair.theirs.is_unique, not count_rows(pair.own), pair.matches.sum()))
 
-    others = sorted(filter(lambda name: could_be_keys(theirs[name]), theirs), key=lambda name: count_rows(theirs[name]))
+    others = [name for name in theirs if could_be_keys(theirs[name])] if ids else []
+    others.sort(key=lambda name: count_rows(theirs[name]) + bool(UNNAMED.fullmatch(name)))  # a mere counter comes last
     unshared = (Pair(name, *comparable(one, theirs[name]), False) for name in others for one in ids)
     counters = (pair for pair in shared if pair.own.equals(pair.theirs) and pair.own.is_unique)
     return next((pair for pair in unshared if 2 * pair.matches.sum() > len(pair.own)), next(counters, None))
