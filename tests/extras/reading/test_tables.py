@@ -107,7 +107,7 @@ REFUSED = {
     "which column is the label": STRINGS.assign(age=30).to_csv(index=False),
     "rows of 783 values": STRINGS.to_csv(index=False).replace(",0 ", ","),
     "line 791 has 784 values": arff().replace(",7\n", ",?\n", 1),
-    "line 792 has more": arff().replace(",2\n", ",2,2\n", 1),
+    "785 names, but there are 786 columns": arff().replace(",2\n", ",2,2\n", 1),
     "sparse": arff().partition("@DATA")[0] + "@DATA\n{3 1, 784 7}\n",
     "no @data": arff()[:999],
     "SciPy cannot read": arff().replace("pixel1 real", "pixel1 string"),

@@ -96,7 +96,7 @@ def from_file(
         cells, problems = _label_cells(table.loc[:, ~is_key], headed, column)
         if problems:
             raise ValueError(f"line {min(problems)} {problems[min(problems)]}")
-        header = header.drop(cells.name, errors="ignore")
+        header = header[header.index != cells.name]
         others = {name if headed else str(place + 1): rows[place].fillna("").values for place, name in header.items()}
         return joined(from_cells(cells), others, images, keys)
 
