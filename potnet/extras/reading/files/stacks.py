@@ -74,7 +74,7 @@ def _chosen(stacks: list[str], split: str | None, has_lists: bool) -> str:
         return chosen[0]
     if len(stacks) == 1:
         raise ValueError(f"it has no split {split!r}, but only the images in {stacks[0]!r}")
-    if not has_lists and not any(map(SPLIT_WORD.search, stacks)):
+    if not has_lists and len(set(map(_split_in, stacks))) < len(stacks):  # as with an array for each class
         raise ValueError(f"it has several arrays of images, {', '.join(stacks)}, and no labels")
     raise ValueError(f"it has the images {', '.join(stacks)}: choose with split=, such as split={stacks[0]!r}")
 
