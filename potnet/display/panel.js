@@ -1,8 +1,42 @@
+// Keeps a slider and its box in step. Gives the call that ends that.
+function link(slider, box, stops) {
+  const distances = () => stops.map((stop) => Math.abs(stop - box.get("value")));
+  const nearest = () => distances().indexOf(Math.min(...distances()));
+
+  function set(control, value) {
+    control.set("value", value);
+    control.save_changes();
+  }
+
+  const slid = () => slider.get("value") === nearest() || set(box, stops[slider.get("value")]);
+  const typed = () => slider.get("value") === nearest() || set(slider, nearest());
+  // What Python sends is in step already, and only a view's change says which view made it.
+  const onSlide = (_model, _value, options) => options?.updated_view && slid();
+  slider.on("change:value", onSlide);
+  box.on("change:value", typed);
+  return () => {
+    slider.off("change:value", onSlide);
+    box.off("change:value", typed);
+  };
+}
+
+// A browser drops a comma from a number, so that 0,5 would be 5.
+function takeCommaForPoint(event) {
+  if (event.target.type !== "number" || !event.data?.includes(",")) return;
+  event.preventDefault();
+  document.execCommand("insertText", false, event.data.replaceAll(",", "."));
+}
+
 // Says why, whenever the panel's result does not belong to its controls. panel.css then fades the result.
 export default {
   async render({ model, el }) {
     const ids = Object.keys(model.get("answered"));
-    const controls = await Promise.all(ids.map((id) => model.widget_manager.get_model(id)));
+    const modelOf = (id) => model.widget_manager.get_model(id);
+    const controls = await Promise.all(ids.map(modelOf));
+    const unlinks = await Promise.all(
+      model.get("sliders").map(async ([slider, box, stops]) => link(await modelOf(slider), await modelOf(box), stops)),
+    );
+    const isOurs = (event) => el.closest(".potnet-panel")?.contains(event.target);
     const note = el.appendChild(document.createElement("b"));
     let typing = false; // a text box tells its model nothing until Enter
 
@@ -21,9 +55,8 @@ export default {
     }
 
     function onEdit(event) {
-      const isOurs = el.closest(".potnet-panel")?.contains(event.target);
       // A slider's readout sends no "change", so Enter itself must end the typing.
-      if (isOurs && (event.type !== "keydown" || event.key === "Enter")) {
+      if (isOurs(event) && (event.type !== "keydown" || event.key === "Enter")) {
         typing = event.type === "input" && event.target.type !== "checkbox" && event.target.tagName !== "SELECT";
         update();
       }
@@ -33,12 +66,14 @@ export default {
     for (const type of ["input", "change", "keydown", "focusout"]) {
       document.addEventListener(type, onEdit, { capture: true, signal: listening.signal });
     }
+    document.addEventListener("beforeinput", (event) => isOurs(event) && takeCommaForPoint(event), { signal: listening.signal });
     for (const control of controls) control.on("change comm_live_update", update);
     model.on("change:answered", update);
     update();
 
     return () => {
       listening.abort();
+      for (const unlink of unlinks) unlink();
       for (const control of controls) control.off("change comm_live_update", update);
     };
   },

@@ -28,6 +28,7 @@ class Watch(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("panel.js").read_text(encoding="utf-8")
     _css = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
     answered = traitlets.Dict().tag(sync=True)  # the value that Python last answered to, by each control's model
+    sliders = traitlets.List().tag(sync=True)  # for each ExactSlider: the models of its two parts, and its stops
 
 
 def powers(base: float, low: float, high: float, step: float) -> list[float]:
@@ -44,6 +45,9 @@ class ExactSlider(ui.HBox, ui.ValueWidget):
     """A slider along `stops`, beside a box that holds its value.
 
     A browser moves a plain slider's value to the nearest stop. Here a value that is given or typed stays as it is.
+
+    In a panel, the browser keeps the two parts in step, and the box alone gives the value. If Python did that, a busy
+    kernel would answer an old move of the slider by overwriting what has been typed since.
     """
 
     value = traitlets.Float()
@@ -53,6 +57,7 @@ class ExactSlider(ui.HBox, ui.ValueWidget):
         self.slider = ui.IntSlider(self._nearest(value), max=len(stops) - 1, description=description, readout=False)
         self.box = ui.FloatText(value, step=None, layout={"width": "76px", "flex": "none"})
         super().__init__([self.slider, self.box], value=value, layout={"width": "304px"})
+        self.is_linked_in_browser = False
         self.slider.observe(self._slid, "value")
         self.observe(self._follow, "value")
         traitlets.link((self, "value"), (self.box, "value"))
@@ -61,11 +66,16 @@ class ExactSlider(ui.HBox, ui.ValueWidget):
         return int(np.abs(self.stops - value).argmin())
 
     def _slid(self, change: Any) -> None:
-        if change.new != self._nearest(self.value):
+        if not self._browser_follows(self.slider) and change.new != self._nearest(self.value):
             self.value = self.stops[change.new]
 
     def _follow(self, change: Any) -> None:
-        self.slider.value = self._nearest(change.new)
+        if not self._browser_follows(self.box):
+            self.slider.value = self._nearest(change.new)
+
+    def _browser_follows(self, part: ui.Widget) -> bool:
+        """ipywidgets locks a value while it takes that from the browser."""
+        return self.is_linked_in_browser and "value" in part._property_lock
 
 
 class Panel(ui.HBox):
@@ -80,7 +90,10 @@ class Panel(ui.HBox):
         self.message.add_class("mathjax_ignore")
         for result in (self.picture, self.message):
             result.add_class("potnet-result")
-        self.watch = Watch()
+        sliders = [control for control in controls.values() if isinstance(control, ExactSlider)]
+        self.watch = Watch(sliders=[[one.slider.model_id, one.box.model_id, one.stops.tolist()] for one in sliders])
+        for one in sliders:
+            one.is_linked_in_browser = True
         side = ui.VBox([*controls.values(), self.message, self.watch], layout={"width": "320px", "flex": "none"})
         super().__init__([side, self.picture], layout={"flex_flow": "row wrap", "align_items": "center"})
         self.add_class("potnet-panel")
@@ -93,7 +106,8 @@ class Panel(ui.HBox):
 
     def redraw(self, _change: Any = None) -> None:
         values = {name: control.value for name, control in self.controls.items()}
-        answering = {part.model_id: part.get_state() for part in self.inputs}
+        parts = [getattr(control, "box", control) for control in self.controls.values()]
+        answering = {part.model_id: part.get_state() for part in parts}
         picture, text = None, "Not redrawn: it was interrupted, or failed. Move a control to try again."
         try:
             picture, text = self.draw(**values)

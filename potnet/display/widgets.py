@@ -26,6 +26,7 @@ KNOBS = {
     "d1": ("cm", -2, powers(2, -3, 5, step=0.25)),
     "d2": ("cm", -2, powers(2, -3, 5, step=0.25)),
 }
+A_REFERENCE = "a reference"
 FLAT_FIELD = "with whole volts, every sensor reads the same. Raise q, shorten the distances, or untick “whole volts”"
 
 
@@ -49,6 +50,10 @@ def _rebuilt(plates: np.ndarray, labels: np.ndarray, like: Field, whole_volts: b
         raise ValueError(FLAT_FIELD) from None
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
     figure = Figure(figsize=(3, 3))
     plate = plots.heat(figure.subplots(), binarize(image, threshold), "charges")
@@ -57,7 +62,7 @@ def threshold_slider(image: np.ndarray, threshold: float) -> Panel:
     def draw(threshold: float) -> tuple[bytes, str]:
         charges = binarize(image, threshold)
         plate.set_data(charges)
-        return screen.png(), f"{charges.sum()} charges"
+        return screen.png(), _counted(charges.sum(), "charge")
 
     return Panel(draw, threshold=ExactSlider(threshold, "threshold", range(256)))
 
@@ -100,7 +105,10 @@ def dashboard(
     test = Dataset(x, labels, [str(index) for index in range(len(x))])
 
     def draw(own: str, extra: int, seed: int, **values: Any) -> tuple[bytes, str]:
-        chosen = test.find_all(own, "each of the references")
+        try:
+            chosen = test.find_all(own, A_REFERENCE)
+        except ValueError as error:
+            raise ValueError(str(error).removeprefix(f"{A_REFERENCE}: ")) from None
         plates, names = (x[chosen], labels[chosen]) if chosen else (net.references, net.labels)
         built = _rebuilt(plates, names, net.field, **values)
         if extra:
@@ -111,10 +119,10 @@ def dashboard(
         ax = canvas.figure.subplots()
         digits = results.drop("all")
         ax.bar_label(ax.bar(digits.index.astype(str), digits.percent), fmt="%.0f%%", fontsize=8)
-        summary = f"{len(built)} references: {results.correct['all']} of {len(x)} correct"
+        summary = f"{_counted(len(built), 'reference')}: {results.correct['all']} of {len(x)} correct"
         ax.set(xlabel="digit", ylabel="correct (%)", ylim=(0, 108), yticks=range(0, 101, 20), title=summary)
         canvas.draw()
-        yours = f". Yours are {', '.join(map(test.name, chosen))}" if chosen else ""
+        yours = f". Yours {'is' if len(chosen) == 1 else 'are'} {', '.join(map(test.name, chosen))}" if chosen else ""
         return png_of(canvas), f"{summary}, with {len(built) * (len(built) - 1):,} first-layer neurons{yours}"
 
     return Panel(

@@ -5,9 +5,9 @@ import numpy as np
 from .comparison import NO_ANSWER, Entry
 
 SHUFFLES = 200
-LUCKY_SHUFFLES = 2  # that may do as well as a classifier which is clearly better than chance: p is then 0.015 at most
+CLEARLY = 3  # standard deviations of the shuffles' scores, by which a classifier must beat their mean
 MOST_DRAWS = 10  # more would add little
-FEWEST_IMAGES = 20  # held out. With fewer, even good answers could be luck, and the test would say nothing
+FEWEST_IMAGES = 40  # held out. With fewer, even good answers could be luck, and the test would say nothing
 
 
 def is_at_chance(classifiers: list[Entry]) -> bool:
@@ -34,5 +34,4 @@ def _beats_shuffles(answers: np.ndarray, truth: np.ndarray) -> bool:
     """`answers` are (draws, images)."""
     rng = np.random.default_rng(0)
     shuffled = [np.count_nonzero(answers == rng.permutation(truth)) for _ in range(SHUFFLES)]
-    correct = np.count_nonzero(answers == truth)
-    return sum(1 for count in shuffled if count >= correct) <= LUCKY_SHUFFLES
+    return bool(np.count_nonzero(answers == truth) > np.mean(shuffled) + CLEARLY * np.std(shuffled))

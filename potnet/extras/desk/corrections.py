@@ -16,6 +16,7 @@ from ..pages.segmentation.symbols import Symbols
 from ..reading.pictures import pdf
 from ..reading.pictures.decoding import is_pdf
 from .journal import NumberedSteps, Step
+from .placing import placed
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,8 @@ class Corrector:
         said = _follow([(number, self._in_our_pixels(step, path, page)) for number, step in steps], editor)
         rows = editor.result()
         if not np.array_equal(rows.regions.shapes.parts, self._rows.regions.shapes.parts):
-            self._symbols = symbols_of(replace(self._segmentation, rows=rows), self._side)
+            parts = np.flatnonzero(np.array(editor.numbers()) > self._segmentation.rows.regions.shapes.count)
+            self._symbols = symbols_of(replace(self._segmentation, rows=placed(rows, parts)), self._side)
             self._rows = rows
 
         self._lost = editor.misses

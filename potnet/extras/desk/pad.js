@@ -59,16 +59,34 @@ function uploadButton(model) {
 }
 
 // The pad's other controls are Jupyter's, which know nothing of double clicks, and send Enter before the name.
+// They are drawn after the canvas, so their events are heard on the document.
 function mindControls(el, signal) {
   const own = (kind) => el.closest(".potnet-pad")?.querySelector(kind);
-  document.addEventListener("click", (event) => {
-    if (event.detail > 1 && event.target === own(".potnet-undo")) event.stopPropagation();
-  }, { capture: true, signal });
-  document.addEventListener("keydown", ({ target, key, isComposing }) => {
+  const listen = (type, act) =>
+    document.addEventListener(type, (event) => el.closest(".potnet-pad")?.contains(event.target) && act(event), { capture: true, signal });
+
+  function takeKeys() {
+    const name = own("input[type=text]");
+    if (document.activeElement === name) return;
+    name.focus({ preventScroll: true });
+    name.select();
+  }
+
+  for (const type of ["pointerdown", "focusin"]) {
+    listen(type, () => {
+      const root = el.closest(".potnet-pad");
+      root.tabIndex = -1;
+      root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
+    });
+  }
+  listen("click", (event) => event.detail > 1 && event.target === own(".potnet-undo") && event.stopPropagation());
+  listen("pointerup", (event) => event.pointerType !== "touch" && event.target.tagName === "CANVAS" && takeKeys());
+  listen("keydown", ({ target, key, isComposing, ctrlKey, metaKey }) => {
+    if (key.length === 1 && key !== " " && !ctrlKey && !metaKey) takeKeys();
     if (key !== "Enter" || isComposing || target !== own("input[type=text]")) return;
     target.dispatchEvent(new Event("change", { bubbles: true }));
     own(".potnet-teach").click();
-  }, { capture: true, signal });
+  });
 }
 
 function render({ model, el }) {

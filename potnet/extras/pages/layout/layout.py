@@ -10,21 +10,11 @@ from potnet.extras.reading.pictures.marks import CORE, Bounds, Marks
 from potnet.extras.reading.pictures.morphology import dilation
 from potnet.extras.reading.pictures.rules import BRIDGE
 from potnet.extras.reading.pictures.table import Ground
-from potnet.extras.reading.pictures.writing import (
-    BLANK,
-    CUT_OFF,
-    LONGEST_STROKE,
-    ROUND,
-    SAME_PEN,
-    SCRAP,
-    Writing,
-    may_be_scraps,
-    size_of_symbols,
-    writing_on_page,
-)
+from potnet.extras.reading.pictures.writing import BLANK, ROUND, Writing, size_of_symbols, writing_on_page
 
 from . import boxes, grid, rules
 from .colours import in_one_ink
+from .edges import Edges, find_edges
 from .photo import Photo
 from .regions import Regions, slots_of
 from .rules import Rules
@@ -40,8 +30,6 @@ BLOCK = 2.5  # a mark this tall and this wide is a printed marker or a blot, and
 BLOCK_FILL = 0.4  # if it fills this share of its box
 DISC = 0.72  # a smaller mark that fills this share of a square is a punched hole or a bullet,
 HOLE = 3.5  # if it is this many times as thick as the pen
-OUT_OF_LINE = 0.7  # a short mark at the frame is a scrap if it lies this far above or below
-NEAREST_SYMBOLS = 3  # so many of its neighbours
 SHARED = 0.04  # with a larger share of boxes that hold several symbols, they are the cells of a table
 
 
@@ -51,6 +39,7 @@ class Layout(Regions):
 
     rules: Rules
     left_out: Bounds  # in pixels: ink as tall as a symbol that is in no mark, being too pale or taken for a rule
+    edges: Edges
     may_be_a_table: bool = False  # it is read as a form, with a box for each digit, and nothing proves that it is one
 
     @property
@@ -80,10 +69,13 @@ def find_layout(photo: Photo) -> Layout:
     writing, page_rules, interiors = _writing_and_rules(dark, ground)
     marks = writing.marks
     form = boxes.read_form(marks, writing.chosen, interiors)
-    size = size_of_symbols(marks, form.body)
+    edges = find_edges(writing, form.body, size_of_symbols(marks, form.body))
+    inside = np.setdiff1d(form.body, edges.scraps)
+    if not len(inside):
+        raise ValueError(BLANK)
+    size = size_of_symbols(marks, inside)
     is_block = (marks.sides.min(axis=1) > BLOCK * size) & (marks.areas > BLOCK_FILL * marks.sides.prod(axis=1))
-    body = np.setdiff1d(form.body[~is_block[form.body]], _holes(writing, size))
-    body = np.setdiff1d(body, _cut_off(writing, body, size))
+    body = np.setdiff1d(inside[~is_block[inside]], _holes(writing, size))
 
     table = grid.find_table(page_rules, marks, body, size)
     is_fine = marks.weights < AS_BOLD * writing.width * marks.extents  # a 1 that stands on a rule is not
@@ -104,7 +96,8 @@ def find_layout(photo: Photo) -> Layout:
     pale = _pale_ink(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
     writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
     left_out = Bounds(*map(np.concatenate, zip(pale, _erased(dark, writing, size), strict=True)))
-    return Layout(writing, body, cells, size, tilt, photo.frame, whole_table, rules=page_rules, left_out=left_out)
+    page = writing, body, cells, size, tilt, photo.frame, whole_table
+    return Layout(*page, rules=page_rules, left_out=left_out, edges=edges)
 
 
 def _holes(writing: Writing, size: float) -> list[int]:
@@ -113,22 +106,6 @@ def _holes(writing: Writing, size: float) -> list[int]:
     large = writing.chosen[marks.extents[writing.chosen] > TALL * size]
     is_disc = marks.areas[large] > np.maximum(DISC * marks.extents[large], HOLE * writing.width) * marks.extents[large]
     return [disc for disc in large[is_disc] if marks.near(disc, LARGE)[large].sum() == 1]
-
-
-def _cut_off(writing: Writing, body: np.ndarray, size: float) -> list[int]:
-    """What the frame has left of a line above or below, or of an edge. A tight crop's point is in line with its row."""
-    marks = writing.marks
-    large = marks.bounds.middles[body[marks.sides[body, 0] > SCRAP * size]]
-
-    def is_out_of_line(mark: int) -> bool:
-        offsets = large - marks.bounds.middles[mark]
-        nearest = offsets[np.hypot(*offsets.T).argsort()[:NEAREST_SYMBOLS]]
-        return len(nearest) > 0 and abs(np.median(nearest[:, 0])) > OUT_OF_LINE * size
-
-    is_too_fine = marks.at_frame(CUT_OFF, SAME_PEN * writing.width)
-    is_too_long = marks.at_frame(CUT_OFF, SPECK * size) & (marks.extents > LONGEST_STROKE * size)
-    edges = body[(is_too_fine | is_too_long)[body]]
-    return [*edges, *filter(is_out_of_line, body[may_be_scraps(marks, size)[body]])]
 
 
 def _writing_and_rules(dark: Darkness, ground: Ground) -> tuple[Writing, Rules, np.ndarray]:

@@ -1,4 +1,4 @@
-"""Symbols whose surroundings say that they may be misread: struck out, ringed, beside lost ink, or against a grid."""
+"""Symbols whose surroundings say that they may be misread: struck out, ringed, at the frame, against a grid."""
 
 from itertools import pairwise
 
@@ -30,7 +30,9 @@ def find_disturbed(rows: Rows, strokes: Marks) -> np.ndarray:
     strays = rows.strays[symbols.bounds.sides[rows.strays, 0] > SPECK]
     lost = Bounds(*map(np.concatenate, zip(layout.left_out, symbols.shapes.bounds.of(strays), strict=True)))
     is_beside_a_loss = _beside_left_out_ink(symbols, lost)
-    return is_crossed | _ringed(symbols, strokes) | is_beside_a_loss | _against_the_grid(rows) | _may_be_cells(rows)
+    may_be_scraps = symbols.shapes.mostly_on(layout.marks.mask(layout.edges.unsure), 0)
+    is_troubled = is_crossed | _ringed(symbols, strokes) | is_beside_a_loss | may_be_scraps
+    return is_troubled | _against_the_grid(rows) | _may_be_cells(rows)
 
 
 def _may_be_cells(rows: Rows) -> np.ndarray:

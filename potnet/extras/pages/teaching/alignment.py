@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from potnet.extras.reading.pictures import grouping
+from potnet.extras.reading.pictures.writing import CUT_OFF
 
 from ..layout.rows import Rows
 from ..segmentation import regrouping
@@ -51,6 +52,20 @@ def rows_by_gaps(page: Rows) -> list[Row]:
     """Without the rows that hold only specks."""
     grouped = grouping.group_by_gaps(page.members, page.regions.slots)
     return [Row(page, index, groups) for index, groups in enumerate(grouped) if groups]
+
+
+def forms_of(row: Row) -> list[Row]:
+    """The row as it is, and then without its marks at the frame, at either end or both. They may be scraps."""
+    page = row.page
+    members = page.members[row.index]
+    at_frame = np.intersect1d(members, page.layout.edges.kept)
+    is_left = page.layout.marks.low[at_frame, 1] <= CUT_OFF
+    forms = [row]
+    for scraps in dict.fromkeys(filter(None, map(tuple, (at_frame[is_left], at_frame[~is_left], at_frame)))):
+        if len(rest := np.setdiff1d(members, scraps)):
+            without = replace(page, members=[*page.members[: row.index], rest, *page.members[row.index + 1 :]])
+            forms += [form for form in rows_by_gaps(without) if form.index == row.index]
+    return forms
 
 
 def align(row: Row, line: Any) -> Row:

@@ -19,7 +19,7 @@ from ..layout.photo import open_photo
 from ..pipeline import rows_of
 from ..results.transcript import symbol_name
 from ..sheets import letters_of, nearest_splitting, page_names, splittings
-from .alignment import Aligner, Row, rows_by_gaps
+from .alignment import Aligner, Row, forms_of, rows_by_gaps
 from .matching import match_rows
 
 MANY_STROKES = 6  # one symbol seldom has as many tall strokes that stand apart
@@ -106,12 +106,13 @@ def with_names(sheet: Sheet, lines: Sequence[Any], aligner: Aligner, skip_bad: b
     """
     rows = [replace(row, groups=[]) for row in sheet.rows]
     notes = {}
-    matched = _matched_rows(sheet, lines, aligner)
+    forms = list(map(forms_of, sheet.rows))
+    matched = _matched_rows(sheet, forms, lines, aligner)
     for number, (line, index) in enumerate(zip(lines, matched, strict=True), start=1):
         try:
             if index is None:
                 raise ValueError(f"no row fits it. The rows have {_counts(sheet)} symbols. Is the sheet upright?")
-            rows[index] = aligner.align(sheet.rows[index], line)
+            rows[index] = aligner.align(_best_form(forms[index], line, aligner), line)
             note = rows[index].note
         except ValueError as error:
             if not skip_bad:
@@ -145,10 +146,14 @@ def _is_one_number(line: Any) -> bool:
     return is_one_word and len(letters_of(line)) > 1 and not any(map(str.isalpha, line))
 
 
-def _matched_rows(sheet: Sheet, lines: Sequence[Any], aligner: Aligner) -> list[int | None]:
+def _best_form(forms: list[Row], line: Any, aligner: Aligner) -> Row:
+    return forms[0] if len(forms) == 1 else min(forms, key=lambda form: aligner.cost(form, line))
+
+
+def _matched_rows(sheet: Sheet, forms: list[list[Row]], lines: Sequence[Any], aligner: Aligner) -> list[int | None]:
     if len(sheet.rows) == len(lines):
         return list(range(len(lines)))
-    costs = [[aligner.cost(row, line) for row in sheet.rows] for line in lines]
+    costs = [[min(aligner.cost(form, line) for form in row) for row in forms] for line in lines]
     matched = match_rows(np.reshape(costs, (len(lines), len(sheet.rows))))
     if matched is None:
         raise _unmatched(
