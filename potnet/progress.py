@@ -1,9 +1,10 @@
 """Work in chunks, with a progress bar once it has taken two seconds."""
 
+import io
 import sys
 import threading
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -16,8 +17,24 @@ def progress(items: Iterable[T], title: str) -> Iterable[T]:
     """A bar shows only where someone watches: in a terminal, or in a notebook that is run by hand."""
     watched = _takes_input() or (not in_batch_kernel() and sys.stderr is not None and sys.stderr.isatty())
     watched = watched and not threading.current_thread().name.startswith(WORKER)  # whoever waits for it has a bar
-    # All bars share one line: JupyterLab cannot move the cursor up, so a bar inside another would leave a trail.
-    return tqdm(items, desc=title, delay=BAR_DELAY, leave=False, position=0) if watched else items
+    line = _LineInCell() if _takes_input() else None
+    return tqdm(items, desc=title, file=line, delay=BAR_DELAY, leave=False, position=0) if watched else items
+
+
+class _LineInCell(io.StringIO):
+    """An output that each write replaces. A bar on stderr would leave an empty pink band, which looks like an error."""
+
+    handle: Any = None
+
+    def write(self, text: str) -> int:
+        from IPython.display import display
+
+        shown = {"text/plain": text.strip()} if text.strip() else {}
+        if self.handle:
+            self.handle.update(shown, raw=True)
+        elif shown:
+            self.handle = display(shown, raw=True, display_id=True)
+        return len(text)
 
 
 def chunks(count: int, size: int, title: str) -> Iterable[slice]:

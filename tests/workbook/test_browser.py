@@ -68,7 +68,7 @@ def test_a_result_is_faded_whenever_it_does_not_belong_to_the_controls(tmp_path)
         box.fill("0_46")
         is_stale("Press Enter")
         box.press("Enter")
-        is_stale("no image is called 0_46")
+        is_stale("Not redrawn: no image is called 0_46")
         panel.screenshot(path=tmp_path / "refused.png")
         box.fill("0_157, 1_46")
         box.press("Enter")
@@ -117,6 +117,41 @@ def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, 
         assert "metres" not in panel.inner_text()
         lab.restart(page)
         expect(panel.get_by_text("Run the notebook again")).to_be_visible()
+
+
+def test_the_readers_last_action_wins_while_a_panel_works(tmp_path):
+    with lab.running("06_tables.ipynb", tmp_path) as page:
+        panel = lab.panel(page)
+        box = panel.locator("[type=number]").nth(2)
+        handle = panel.locator(".widget-slider", has_text="d2").locator(".noUi-handle")
+        expect(panel).to_contain_text("5364 of 10000")
+        lab.execute(page, "import time; board.draw = lambda d=board.draw, **values: time.sleep(0.7) or d(**values)")
+
+        def type_in(text, delay=0):
+            box.select_text()
+            page.keyboard.type(f"{text}\n", delay=delay)
+
+        def settles_at(value, answer):
+            expect(panel).to_contain_text(answer)
+            expect(panel.locator(".potnet-waiting")).to_have_count(0)
+            lab.execute(page, f"assert board.controls['d2'].value == {value}")
+            expect(box).to_have_value(value)
+
+        for delay in (0, 900):  # Enter comes before the kernel's answer, or after it
+            for _ in range(6):
+                handle.press("ArrowRight")
+            type_in("4", delay)
+            settles_at("4", "5047 of 10000")
+            type_in("16")
+            handle.press("Home")
+            for _ in range(16):
+                handle.press("ArrowRight")
+            settles_at("2", "5364 of 10000")
+        type_in("0,5")
+        settles_at("0.5", "correct")
+        panel.locator("[type=text]").fill("0_157")
+        page.keyboard.press("Enter")
+        expect(panel).to_contain_text("1 reference: ")
 
 
 def test_every_picture_loads_and_every_link_opens(tmp_path):

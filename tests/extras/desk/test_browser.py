@@ -300,3 +300,41 @@ def test_typing_reaches_the_name_after_every_control(tmp_path):
         pad.get_by_role("button", name="Undo").dblclick()
         expect(pad).to_contain_text("Forgot the last lesson, two")
         lab.execute(page, "assert [name for _, name in pad.lessons.own] == ['one']")
+
+
+def test_the_pad_keeps_its_keys_and_a_restart_leaves_no_empty_bar(tmp_path):
+    slow = "import potnet.progress; potnet.progress.BAR_DELAY = 1e-6"  # so that every bar shows
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet", parameters=slow) as page:
+        pad = page.locator(".potnet-pad")
+        name = pad.get_by_placeholder("the symbol's name")
+        expect(pad).to_contain_text("Your lessons: 0")
+        cells = page.locator(".jp-CodeCell").count()
+        pad.locator("canvas").click()
+        page.keyboard.type("tri\n")
+        expect(pad).to_contain_text("Learned tri")
+        for part in (pad.get_by_role("button", name="Clear"), pad.locator(".widget-image")):
+            part.click()
+            page.keyboard.type("x")
+            expect(name).to_have_value("x")
+        assert page.locator(".jp-CodeCell").count() == cells
+
+        lab.restart(page)
+        lab.run_afresh(page)
+        expect(pad).to_contain_text("Your lessons: 1")
+        expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+        assert "it/s" not in page.locator(".jp-Notebook").inner_text()
+
+
+def test_the_parts_of_a_split_go_to_the_rows_that_they_lie_in(tmp_path):
+    picture = sheet("20 37\n46 39", INK)
+    picture.save(tmp_path / "a.png")
+    upper, lower = potnet.transcribe(tmp_path / "a.png").table.iloc[[2, 6]].itertuples()
+    x = (max(upper.left, lower.left) + min(upper.right, lower.right)) // 2
+    picture.paste((35, 35, 60), (x - 1, upper.bottom - 6, x + 2, lower.top + 6))  # so that the 3s touch
+    picture.save(tmp_path / "a.png")
+    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+        sitter = Sitter(page)
+        sitter.drop({"a.png": tmp_path / "a.png"})
+        max(sitter.desk.locator(".box").all(), key=lambda box: box.bounding_box()["height"]).click()
+        sitter.press("Shift+ArrowDown", "ArrowDown", "Enter")
+        assert [len(line.replace(" ", "")) for line in sitter.lines()] == [4, 4]

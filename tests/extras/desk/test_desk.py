@@ -307,3 +307,13 @@ def test_the_desk_and_its_notebook_segment_a_page_only_once(tmp_path, monkeypatc
     desk = Tried(None, tmp_path, path)
     assert batch.read(path, potnet.numbers(), True, None, desk.cache).texts == {"a.pdf": desk.act("open")}
     assert len(calls) == 1
+
+
+def test_a_part_takes_the_row_that_it_lies_in(desk_with):
+    desk = desk_with(sheet("203\n467", INK), potnet.digits())
+    assert desk.act("join", 1, other=4).count("\n") == 1 and len(desk.work.state.marks) == 5
+    tallest = max(
+        range(5),
+        key=lambda at: json.loads(desk.last["marks"])[at]["box"][3] - json.loads(desk.last["marks"])[at]["box"][1],
+    )
+    assert desk.act("split", tallest, across=0, down=0.5).replace(" ", "") == "203\n467"

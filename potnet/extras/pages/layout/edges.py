@@ -12,7 +12,7 @@ from potnet.extras.reading.pictures.writing import CUT_OFF, LONGEST_STROKE, SAME
 OUT_OF_LINE = 0.7  # a short mark at the top or the bottom is a scrap if it lies this far above or below
 NEAREST_SYMBOLS = 3  # so many of its neighbours
 NEAR_ROWS = 3  # above and below a mark at the side, within which the writing shows where its block ends
-STANDS_APART = 1.5  # times the writing's own wide gap,
+STANDS_APART = 1.2  # times the writing's own wide gap,
 NARROWEST_GAP = 0.6  # which counts as at least this
 WIDE_GAP_PERCENTILE = 75
 TIGHT = 0.3  # the most margin on a side that was cropped to the writing
@@ -22,7 +22,8 @@ class Edges(NamedTuple):
     """Indices of marks."""
 
     scraps: np.ndarray
-    kept: np.ndarray  # narrow ones at the left or the right, which a sheet's text may yet show to be scraps
+    apart: np.ndarray  # those of them at the left or the right, which may yet be symbols that stand far out
+    kept: np.ndarray  # the other narrow ones there, which a sheet's text may yet show to be scraps
     unsure: np.ndarray  # those of them that are in doubt
 
 
@@ -46,7 +47,7 @@ def find_edges(writing: Writing, body: np.ndarray, size: float) -> Edges:
     narrow = np.setdiff1d(narrow, scraps)
     inner = np.setdiff1d(body[bounds.sides[body].max(axis=1) >= LARGE], [*narrow, *scraps])
     if not len(narrow) or not len(inner):
-        return Edges(scraps.astype(int), narrow, narrow[:0])
+        return Edges(scraps.astype(int), narrow[:0], narrow, narrow[:0])
 
     block = bounds.of(inner)
     reach = STANDS_APART * max(_wide_gap(block), NARROWEST_GAP)
@@ -55,7 +56,8 @@ def find_edges(writing: Writing, body: np.ndarray, size: float) -> Edges:
     margins = np.append(everything.low[0, 0], marks.parts.shape[0] / size - everything.high[0, 0])
     is_tight = margins.max() < TIGHT or np.array([_gap_to(block, bounds.of(mark)) <= 0 for mark in narrow])
     is_scrap = is_apart & ~np.asarray(is_tight)
-    return Edges(np.union1d(scraps, narrow[is_scrap]).astype(int), narrow[~is_scrap], narrow[is_apart == is_tight])
+    apart = narrow[is_scrap]
+    return Edges(np.union1d(scraps, apart).astype(int), apart, narrow[~is_scrap], narrow[is_apart == is_tight])
 
 
 def _is_out_of_line(middle: np.ndarray, neighbours: Bounds) -> bool:

@@ -95,7 +95,8 @@ def find_layout(photo: Photo) -> Layout:
     tilt = find_tilt(slots_of(marks.bounds.in_units_of(size), cells / size, tilt=0), body)
     pale = _pale_ink(writing, page_rules.mask | ~ground.sheet | ground.steps, size)
     writing = writing._replace(chosen=np.setdiff1d(form.written, scraps))
-    left_out = Bounds(*map(np.concatenate, zip(pale, _erased(dark, writing, size), strict=True)))
+    lost = pale, _erased(dark, writing, size), marks.bounds.of(edges.apart)
+    left_out = Bounds(*map(np.concatenate, zip(*lost, strict=True)))
     page = writing, body, cells, size, tilt, photo.frame, whole_table
     return Layout(*page, rules=page_rules, left_out=left_out, edges=edges)
 
