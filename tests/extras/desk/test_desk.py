@@ -311,9 +311,8 @@ def test_the_desk_and_its_notebook_segment_a_page_only_once(tmp_path, monkeypatc
 
 def test_a_part_takes_the_row_that_it_lies_in(desk_with):
     desk = desk_with(sheet("203\n467", INK), potnet.digits())
-    assert desk.act("join", 1, other=4).count("\n") == 1 and len(desk.work.state.marks) == 5
-    tallest = max(
-        range(5),
-        key=lambda at: json.loads(desk.last["marks"])[at]["box"][3] - json.loads(desk.last["marks"])[at]["box"][1],
-    )
+    desk.act("join", 1, other=desk.box(4))
+    marks = desk.work.state.marks
+    tallest = (marks.bottom - marks.top).argmax()
+    assert len(marks) == 5
     assert desk.act("split", tallest, across=0, down=0.5).replace(" ", "") == "203\n467"

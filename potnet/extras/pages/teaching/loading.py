@@ -90,7 +90,8 @@ def open_sheet(path: Path, every_page: bool = False) -> Sheet:
         rows += rows_by_gaps(page)
         if photo.notes:
             notes[name] = "; ".join(photo.notes)
-        if title_marks := np.sum(page.layout.marks.extents[page.strays] >= grouping.LARGE * page.layout.size):
+        strays = np.setdiff1d(page.strays, page.layout.edges.scraps)
+        if title_marks := np.sum(page.layout.marks.extents[strays] >= grouping.LARGE * page.layout.size):
             notes[f"{name}, outside its boxes"] = f"{title_marks} marks are taken for a title, and passed over"
     if not rows:
         raise ValueError(f"{path}: {problems[0] if problems else BLANK}")
