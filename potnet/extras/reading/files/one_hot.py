@@ -8,6 +8,8 @@ import pandas as pd
 from .names import INDEX_NAME, PLAIN_LABEL_NAME
 from .text_tables import number
 
+MOST_ROWS_FIT = 0.5  # the least share of rows with just one class
+
 
 def is_one_hot(table: np.ndarray) -> bool:
     return table.ndim == 2 and bool(np.isin(table, (0, 1)).all() and (table.sum(axis=1) == 1).all())
@@ -19,13 +21,14 @@ def classes_in(rows: pd.DataFrame, header: pd.Series, choice: str | None) -> pd.
     if len(names) < 2 or not names.is_unique or any(map(PLAIN_LABEL_NAME.fullmatch, names)):
         return None
     values = rows[names.index].fillna("").map(number)
-    if not values.isin([0, 1]).all(axis=None) or (values.sum(axis=1) == 1).mean() < 0.5:
+    is_binary = values.isin([0, 1]).all()
+    if (values.loc[:, is_binary].sum(axis=1) == 1).mean() < MOST_ROWS_FIT:
         return None
-    if choice is None:
+    if choice is None and is_binary.all():
         return pd.Series([names[row == 1].tolist() for row in values.to_numpy()], rows.index)
-    if len(names) > 2:
-        whole = f"the table is one-hot, with {len(names)} classes"
-        warnings.warn(f"{whole}, but label_column={choice!r} makes two of them: leave it out to get all", stacklevel=7)
+    if choice in names[is_binary].tolist() and is_binary.sum() > 2:
+        two = f"the table is one-hot, with {is_binary.sum()} classes, but label_column={choice!r} makes two of them"
+        warnings.warn(f"{two}. For all, give no label_column, and a table with no other columns", stacklevel=7)
     return None
 
 
