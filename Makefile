@@ -1,6 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOCK := .ci/lock.txt
+PACKAGE := $(shell find potnet -type f -not -name '*.pyc' 2>/dev/null)
+SLOWEST := 15 00 14 10 07 12 08 13 09
+BOOK := $(patsubst notebooks/%,runs/%,$(foreach first,$(SLOWEST) *,$(wildcard notebooks/$(first)_*.ipynb)))
+# glibc would also hand each large array back, and fault it in again.
+ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
 
 .PHONY: run book test quick lint lab refresh lock
 
@@ -8,8 +13,11 @@ run: .venv/installed  # execute the paper's notebooks into runs/, then print Tab
 	@$(BIN)/python -m tests.support.execute runs notebooks/0[1-6]_*.ipynb
 	@$(BIN)/python -m potnet
 
-book: .venv/extras  # execute every notebook into runs/, as it stands and at its defaults
-	@$(BIN)/python -m tests.support.execute runs notebooks/*.ipynb
+book: .venv/extras  # execute every notebook into runs/ at its defaults, two at a time, unless its run there is fresh
+	@$(ONE_CORE_EACH) $(MAKE) --no-print-directory --silent -j 2 $(BOOK)
+
+runs/%.ipynb: notebooks/%.ipynb $(PACKAGE) .venv/installed
+	@$(BIN)/python -m tests.support.execute runs $<
 
 test: lint  # every check
 	$(BIN)/pytest -n 2 --maxschedchunk 1

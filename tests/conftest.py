@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import potnet
+from tests.support.lab import Lab
 
 # Hypothesis has two checks that go by the clock, and a busy machine can fail either.
 UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
@@ -28,5 +29,28 @@ def x(digits):
 
 
 def pytest_collection_modifyitems(items):
-    """The long tests first, so that neither process is left with one at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_notebooks.py", "test_browser.py"))
+    """The long tests first, so that neither process is left with one at the end. Those of a browser stay together."""
+    items.sort(key=lambda item: (not item.get_closest_marker("browser"), not item.get_closest_marker("notebook")))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if not item.get_closest_marker("browser"):
+        close_the_lab()
+
+
+@pytest.fixture(autouse=True)
+def shared_lab(request, tmp_path_factory):
+    """One JupyterLab serves a process's browser tests, and ends when other tests begin."""
+    if request.node.get_closest_marker("browser") and not Lab.shared:
+        Lab.shared = Lab(tmp_path_factory.getbasetemp())
+
+
+def close_the_lab():
+    if Lab.shared:
+        Lab.shared.close()
+        Lab.shared = None
+
+
+def pytest_sessionfinish():
+    close_the_lab()

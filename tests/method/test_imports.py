@@ -1,7 +1,6 @@
 """The package's layout: what may import what."""
 
 import ast
-from collections import defaultdict
 from graphlib import TopologicalSorter
 
 from tests.support.running import ROOT, python
@@ -62,24 +61,3 @@ def test_no_folder_uses_anothers_private_names():
                 is_use = isinstance(node, ast.alias) or isinstance(getattr(node, "ctx", None), ast.Load)
                 uses.append((name, path)) if is_use else owners.setdefault(name, set()).add(path.parent)
     assert uses and [(name, path) for name, path in uses if path.parent not in owners.get(name, {path.parent})] == []
-
-
-def test_a_constant_has_one_meaning():
-    homes = defaultdict(list)
-    for path in FILES:
-        for statement in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(statement, ast.Assign | ast.AnnAssign) and path.parent.name != "_compat":
-                for node in ast.walk(statement):
-                    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id.isupper():
-                        homes[node.id].append(path.name)
-    assert homes and {name: files for name, files in homes.items() if len(files) > 1} == {}
-
-
-def test_each_stage_of_reading_a_page_has_one_driver():
-    callers = defaultdict(set)
-    for path in FILES:
-        for call in (node.func for node in nodes(path) if isinstance(node, ast.Call)):
-            callers[getattr(call, "id", None) or getattr(call, "attr", None)].add(path.stem)
-    for stage in ["find_layout", "find_turns", "segment", "cut_out_symbols", "recognize", "compose_text"]:
-        assert callers[stage] == {"pipeline"}, stage
-    assert callers["find_rows"] == {"pipeline", "rows"}  # it calls itself

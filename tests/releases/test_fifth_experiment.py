@@ -6,12 +6,13 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from PIL import Image
 
 import potnet
 from potnet import Dataset, Field, Network, experiment, paper
 from potnet.display import exports, findings, latex, plots
-from tests.support.running import ROOT, run
+from tests.support.running import ROOT, nbval, papermill
 
 FROZEN = ROOT / "tests" / "data"
 SWEEP = "{per_class: 1, draws: 2, seed: 3, d2: [0.01, 0.04], threshold: [100, 150], q: [1e-9, 1e-15]}"
@@ -123,14 +124,23 @@ def test_a_plot_can_be_saved_after_it_was_shown(digits, tmp_path):
 
 @pytest.mark.notebook
 @pytest.mark.parametrize(
-    "notebook", [FROZEN / "16_your_experiment-v5.ipynb", ROOT / "notebooks/16_your_experiment.ipynb"]
-)
-@pytest.mark.parametrize(
     ("then", "arguments"), [("run-v5", ["-r", "references", "0_157,1_46,2_172"]), ("sweep-v5", ["-y", SWEEP])]
 )
-def test_a_papermill_run_writes_the_tables_that_it_wrote(tmp_path, notebook, then, arguments):
-    status, log = run(tmp_path, "-m", "papermill", notebook, "out.ipynb", *arguments)
+def test_a_papermill_run_writes_the_tables_that_it_wrote(tmp_path, then, arguments):
+    status, log = papermill(tmp_path, FROZEN / "16_your_experiment-v5.ipynb", *arguments)
     assert status == 0, log
+    assert_it_wrote(tmp_path, then)
+
+
+@pytest.mark.parametrize(
+    ("then", "parameters"), [("run-v5", {"references": "0_157,1_46,2_172"}), ("sweep-v5", yaml.safe_load(SWEEP))]
+)
+def test_todays_run_writes_those_tables_too(tmp_path, then, parameters):
+    experiment.run(**parameters).save(tmp_path / "runs/experiment")
+    assert_it_wrote(tmp_path, then)
+
+
+def assert_it_wrote(tmp_path, then):
     for path in (FROZEN / then).iterdir():
         assert (now := tmp_path / "runs/experiment" / path.name).exists()
         if path.suffix == ".csv":
@@ -142,7 +152,7 @@ def test_a_papermill_run_writes_the_tables_that_it_wrote(tmp_path, notebook, the
 @pytest.mark.parametrize("name", ["16_your_experiment-v5.ipynb", "06_tables-v5.ipynb"])
 def test_a_copy_still_passes_nbval(tmp_path, name):
     shutil.copy(FROZEN / name, tmp_path)
-    status, log = run(tmp_path, "-m", "pytest", "--nbval", name, "-p", "no:cacheprovider")
+    status, log = nbval(tmp_path, name)
     assert status == 0, log
 
 

@@ -16,7 +16,7 @@ from potnet import Field
 from potnet._compat import importer
 from potnet.extras.desk.work import Work
 from tests.support import ordinary_calls
-from tests.support.running import ROOT, run
+from tests.support.running import ROOT, nbval, papermill, run
 
 FROZEN = ROOT / "tests" / "data"
 NAMES = [line.split(":") for path in sorted(FROZEN.glob("names-*.txt")) for line in path.read_text().splitlines()]
@@ -145,7 +145,7 @@ def test_a_version_1_file_whose_arguments_changed_after_fit_loads(train):
 
 @pytest.mark.notebook
 def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
-    status, log = run(tmp_path, "-m", "papermill", FROZEN / "11_your_images-v1.ipynb", "out.ipynb", "-p", "shown", 4)
+    status, log = papermill(tmp_path, FROZEN / "11_your_images-v1.ipynb", "-p", "shown", 4)
     assert status == 0, log
     table = pd.read_csv(tmp_path / "runs/predictions.csv")
     assert len(table) == 201 and (table.label == table.true_label).mean() > 0.9
@@ -155,7 +155,7 @@ def test_a_copy_of_the_first_notebook_11_runs(tmp_path):
 @pytest.mark.parametrize("release", ["v2", "v3", "v4"])
 def test_a_copy_of_a_later_notebook_11_runs(tmp_path, release):
     notebook = FROZEN / f"11_your_images-{release}.ipynb"
-    status, log = run(tmp_path, "-m", "papermill", notebook, "out.ipynb", "-p", "shown", 4)
+    status, log = papermill(tmp_path, notebook, "-p", "shown", 4)
     assert status == 0, log
     assert "".join(pd.read_csv(tmp_path / "runs/predictions.csv").best_guess.astype(str)[10:18]) == "27182818"
 
@@ -163,7 +163,7 @@ def test_a_copy_of_a_later_notebook_11_runs(tmp_path, release):
 @pytest.mark.notebook
 def test_a_copy_of_the_fourth_notebook_06_still_passes_nbval(tmp_path):
     shutil.copy(FROZEN / "06_tables-v4.ipynb", tmp_path)
-    status, log = run(tmp_path, "-m", "pytest", "--nbval", "06_tables-v4.ipynb", "-p", "no:cacheprovider")
+    status, log = nbval(tmp_path, "06_tables-v4.ipynb")
     assert status == 0, log
 
 

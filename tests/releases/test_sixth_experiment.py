@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from potnet import experiment
-from tests.support.running import ROOT, run
+from tests.support.running import ROOT, nbval
 
 FROZEN = ROOT / "tests" / "data"
 
@@ -30,5 +30,5 @@ def test_a_frozen_test_still_passes(tmp_path, digits, name):
     np.savez(tmp_path / "mine.npz", images=digits.images[:600], labels=digits.labels[:600])
     (tmp_path / "checks").mkdir()
     shutil.copy(FROZEN / name, tmp_path / "checks")
-    status, log = run(tmp_path, "-m", "pytest", "--nbval", f"checks/{name}", "-p", "no:cacheprovider")
+    status, log = nbval(tmp_path, f"checks/{name}")
     assert status == 0, log

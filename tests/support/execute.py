@@ -24,7 +24,9 @@ if __name__ == "__main__":
     folder, *notebooks = map(Path, sys.argv[1:])
     folder.mkdir(parents=True, exist_ok=True)
     for number, notebook in enumerate(notebooks, start=1):
-        print(f"[{number}/{len(notebooks)}] {notebook.name} ... ", end="", flush=True)
         start = time.monotonic()
-        execute(notebook, folder / notebook.name, execution_timeout=CELL_TIMEOUT)
-        print(f"{time.monotonic() - start:.0f} s")
+        unfinished = folder / f"unfinished-{notebook.name}"  # so that make never takes a failed run for a done one
+        execute(notebook, unfinished, execution_timeout=CELL_TIMEOUT)
+        unfinished.replace(folder / notebook.name)
+        count = f"[{number}/{len(notebooks)}] " if len(notebooks) > 1 else ""
+        print(f"{count}{notebook.name} ... {time.monotonic() - start:.0f} s", flush=True)

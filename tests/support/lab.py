@@ -30,13 +30,19 @@ MARKS = [
     pytest.mark.skipif(not BROWSER and not os.environ.get("POTNET_REQUIRE_BROWSER"), reason=NO_BROWSER),
 ]
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-OPEN = """async path => {
+OPEN = """async ([path, withKernel]) => {
     const factory = path.endsWith(".md") ? "Markdown Preview" : "Notebook";
-    const opened = await jupyterapp.commands.execute("docmanager:open", {path, factory});
+    const kernelPreference = withKernel ? undefined : {shouldStart: false, canStart: false};
+    const opened = await jupyterapp.commands.execute("docmanager:open", {path, factory, kernelPreference});
     await opened.revealed;
     return opened.id;
 }"""
+CLOSE_ALL = """async () => {
+    for (const widget of [...jupyterapp.shell.widgets("main")]) if (widget.context) widget.dispose();
+    await jupyterapp.serviceManager.sessions.shutdownAll();
+}"""
 SOURCE = "async path => JSON.stringify((await jupyterapp.serviceManager.contents.get(path)).content)"
+ADDRESSES = "links => links.map(link => link.getAttribute('href'))"
 PICTURES_LOADED = "shown => [...shown.querySelectorAll('img')].every(image => image.complete && image.naturalWidth)"
 HEADING_AT_THE_TOP = """name => {
     const page = jupyterapp.shell.currentWidget.node;
@@ -89,7 +95,7 @@ def running(name, folder, without=None, until=None, size=(1300, 900), parameters
     """The page of a copy of notebook `name`, after Run All.
 
     From the text `without` on, only its last code runs. From the text `until` on, nothing does.
-    `parameters` is code to add to their cell.
+    `parameters` is code to add to their cell. Tests leave the prose out, since it is slow to draw.
     """
     notebook = nbformat.read(NOTEBOOKS / name, 4)
     next(cell for cell in notebook.cells if cell.cell_type == "code").source += f"\n{parameters}"
@@ -98,23 +104,50 @@ def running(name, folder, without=None, until=None, size=(1300, 900), parameters
     if without:
         last = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
         notebook.cells[[without in cell.source for cell in notebook.cells].index(True) :] = [last]
+    notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code" or not Lab.shared]
     nbformat.write(notebook, folder / name)
     with opened(name, folder, size) as page:
         assert page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         yield page
 
 
+class Lab(contextlib.ExitStack):
+    """A server on `root`, and a page of it. Starting those takes longer than most tests, which therefore share one."""
+
+    shared = None
+
+    def __init__(self, root):
+        super().__init__()
+        self.root = root
+        url, token = self.enter_context(server(root))
+        playwright = self.enter_context(sync_playwright())
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
+        self.callback(browser.close)
+        self.page = browser.new_page(reduced_motion="reduce")
+        self.page.set_default_timeout(120_000)
+        expect.set_options(timeout=120_000)
+        self.page.goto(f"{url}lab?reset&token={token}")
+        self.page.wait_for_function("window.jupyterapp?.restored.then(() => true)")
+
+    @contextlib.contextmanager
+    def opened(self, path, size):
+        self.page.evaluate(CLOSE_ALL)
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.evaluate(OPEN, [path.relative_to(self.root).as_posix(), True])
+        self.page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
+        try:
+            yield self.page
+        finally:
+            self.page.evaluate(CLOSE_ALL)
+
+
 @contextlib.contextmanager
 def opened(name, folder, size):
-    with server(folder) as (url, token), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"])
-        page = browser.new_page(viewport={"width": size[0], "height": size[1]})
-        page.set_default_timeout(120_000)
-        expect.set_options(timeout=120_000)
-        page.goto(f"{url}lab/tree/{name}?token={token}")
-        page.wait_for_function(f"{KERNEL}?.status === 'idle' && {KERNEL}.connectionStatus === 'connected'")
+    with (
+        contextlib.nullcontext(Lab.shared) if Lab.shared else Lab(folder) as lab,
+        lab.opened(folder / name, size) as page,
+    ):
         yield page
-        browser.close()
 
 
 def execute(page, code):
@@ -134,33 +167,36 @@ def run_afresh(page):
 
 
 def follow_links(page, paths):
-    """Open each page, see that its pictures load, and follow its links to pages and manuals' headings. Counts those."""
-    followed = 0
+    """Open each page, and see that its pictures load and its links point where they say. Counts those links.
+
+    Each page, and each heading of a manual, that any of them points to is then reached by a click.
+    """
+    count, to_click = 0, {}
     for path in paths:
-        shown = page.locator(f"[id='{page.evaluate(OPEN, path)}']")
+        shown = page.locator(f"[id='{page.evaluate(OPEN, [path, False])}']")
         expect(shown.locator("h1").first).to_be_attached()
         expect(shown.locator(".jp-MarkdownCell:not(.jp-mod-rendered)")).to_have_count(0)
         page.wait_for_function(PICTURES_LOADED, arg=shown.element_handle())
-        links = {}
-        for link in shown.locator(".jp-RenderedMarkdown a[href*='/files/']").all():
-            address = urlsplit(link.get_attribute("href"))
-            target = address.path.partition("/files/")[2]
-            links[target, address.fragment if target.endswith(".md") else ""] = link
-        for (target, heading), link in links.items():
-            page.evaluate(OPEN, path)
-            link.dispatch_event("click")
-            page.wait_for_function("path => jupyterapp.shell.currentWidget?.context?.path === path", arg=target)
-            if heading:
-                page.wait_for_function(HEADING_AT_THE_TOP, arg=heading)
-            followed += 1
-        for link in shown.locator(".jp-MarkdownViewer a[href^='#']:not(.jp-InternalAnchorLink)").all():
-            page.evaluate(OPEN, path)
-            link.dispatch_event("click")
-            page.wait_for_function(HEADING_AT_THE_TOP, arg=link.get_attribute("href")[1:])
         written = re.findall(r"\]\((?!https?:|attachment:)([\w./-]+\.(?:md|ipynb))", page.evaluate(SOURCE, path))
-        meant = {posixpath.normpath(posixpath.join(posixpath.dirname(path), name)) for name in written}
-        assert {target for target, _ in links} == meant
-    return followed
+        links = shown.locator(".jp-RenderedMarkdown a[href*='/files/']")
+        expect(links).to_have_count(len(written))
+        addresses = list(map(urlsplit, links.evaluate_all(ADDRESSES)))
+        targets = [address.path.partition("/files/")[2] for address in addresses]
+        assert targets == [posixpath.normpath(posixpath.join(posixpath.dirname(path), name)) for name in written]
+        count += len(targets)
+        for number, (target, address) in enumerate(zip(targets, addresses, strict=True)):
+            to_click.setdefault((target, address.fragment if target.endswith(".md") else ""), (path, links.nth(number)))
+        links = shown.locator(".jp-MarkdownViewer a[href^='#']:not(.jp-InternalAnchorLink)")
+        for number, address in enumerate(links.evaluate_all(ADDRESSES)):
+            links.nth(number).click()
+            page.wait_for_function(HEADING_AT_THE_TOP, arg=address[1:])
+    for (target, heading), (path, link) in to_click.items():
+        page.evaluate(OPEN, [path, False])
+        link.dispatch_event("click")
+        page.wait_for_function("path => jupyterapp.shell.currentWidget?.context?.path === path", arg=target)
+        if heading:
+            page.wait_for_function(HEADING_AT_THE_TOP, arg=heading)
+    return count
 
 
 def panel(page):

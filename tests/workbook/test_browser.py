@@ -42,7 +42,7 @@ def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
 
 
 def test_a_result_is_faded_whenever_it_does_not_belong_to_the_controls(tmp_path):
-    with lab.running("06_tables.ipynb", tmp_path, size=(1280, 720)) as page:
+    with lab.running("06_tables.ipynb", tmp_path, size=(1280, 720), parameters="draws = 1") as page:
         panel = lab.panel(page)
         working, picture, box = panel.get_by_text("Working…"), panel.locator("img"), panel.locator("[type=text]")
         slider = panel.locator(".widget-slider", has_text="add per digit").locator(".noUi-handle")
@@ -95,7 +95,7 @@ def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, 
     def reads(**settings):
         return f"{(paper.network(Field(**settings)).predict(x) == digits.labels).sum()} of 10000"
 
-    with lab.running("06_tables.ipynb", tmp_path, parameters="d2 = 0.03") as page:
+    with lab.running("06_tables.ipynb", tmp_path, parameters="d2, draws = 0.03, 1") as page:
         panel = lab.panel(page)
         picture, (q, _, d2, _) = panel.locator("img"), (panel.locator("[type=number]").nth(n) for n in range(4))
 
@@ -120,7 +120,7 @@ def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, 
 
 
 def test_the_readers_last_action_wins_while_a_panel_works(tmp_path):
-    with lab.running("06_tables.ipynb", tmp_path) as page:
+    with lab.running("06_tables.ipynb", tmp_path, parameters="draws = 1") as page:
         panel = lab.panel(page)
         box = panel.locator("[type=number]").nth(2)
         handle = panel.locator(".widget-slider", has_text="d2").locator(".noUi-handle")
@@ -159,7 +159,7 @@ def test_every_picture_loads_and_every_link_opens(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.gz", "*.py*"))
     pages = [*sorted(tmp_path.glob("notebooks/*.ipynb")), *sorted(tmp_path.glob("**/README.md"))]
     with lab.opened("notebooks/00_start.ipynb", tmp_path, size=(1280, 720)) as page:
-        assert lab.follow_links(page, [path.relative_to(tmp_path).as_posix() for path in pages]) > 100
+        assert lab.follow_links(page, [path.relative_to(tmp_path.parent).as_posix() for path in pages]) > 100
 
 
 def test_reading_changes_no_file_and_hides_nothing(tmp_path):
@@ -174,7 +174,7 @@ def test_reading_changes_no_file_and_hides_nothing(tmp_path):
         saved.metadata.language_info.version = stored.metadata.language_info.version
         assert saved == stored
 
-        page.evaluate("jupyterapp.commands.execute('docmanager:open', {path: '16_your_experiment.ipynb'})")
+        page.evaluate(lab.OPEN, [f"{tmp_path.name}/16_your_experiment.ipynb", False])
         page.get_by_role("link", name="manual").first.click()
         expect(page.locator(".jp-MarkdownViewer h2", has_text="Your experiment")).to_be_in_viewport()
 

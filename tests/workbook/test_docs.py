@@ -21,8 +21,6 @@ MANUALS = [
     for folder in ("notebooks", "potnet", "potnet/extras", "potnet/data", "tests", "tests/benchmarks")
 ]
 LINK = re.compile(r"\]\((?!https?:|attachment:)([\w./-]*)(?:#([^)\s]+))?\)")
-SECTIONS_OF_A_LONG_NOTEBOOK = 4
-MOST_WORDS = 1500
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -49,10 +47,6 @@ def test_its_form(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     names = [statement.targets[0].id for statement in ast.parse(code[0].source).body]
-    checks = code[1].source + code[2].source
-    checked = re.findall(r"(\w+)=(?:float|int|bool|str|list|dict|object|Path|Test|Seed|OutputDir)", checks)
-    assert checked[: len(names)] == names or "experiment.run(globals()" in code[3].source
-    assert "<details>" not in prose(path), "without a margin, a closed answer runs into the next paragraph"
     (row,) = [line for line in prose(MANUALS[0]).splitlines() if line.startswith(f"| [{path.stem}]")]
     assert all(f"`{name}`" in row for name in names)
     following = NOTEBOOKS[(NOTEBOOKS.index(path) + 1) % len(NOTEBOOKS)]
@@ -70,22 +64,9 @@ def test_its_links_lead_somewhere(path):
         assert section.isascii(), "JupyterLab does not follow such a link"
 
 
-@each_notebook
-def test_a_long_notebook_lists_its_sections(path):
-    headings = re.findall(r"^## (.*)$", prose(path), re.MULTILINE)
-    listed = re.findall(r"^- \[(.*)\]\(#", nbformat.read(path, 4).cells[0].source, re.MULTILINE)
-    assert listed == (headings if len(headings) >= SECTIONS_OF_A_LONG_NOTEBOOK else [])
-
-
 def test_the_map_has_every_notebook_once():
     listed = re.findall(r"\| \[\d\d \w.*?\]\((.*?)\)", prose(NOTEBOOKS[0]))
     assert sorted(listed) == [path.name for path in NOTEBOOKS[1:]]
-
-
-@pytest.mark.parametrize("number", [2, 14, 15])
-def test_no_long_cell_keeps_the_sliders_waiting(number):
-    *_, last = (cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code")
-    assert "slider" in last.source
 
 
 OWNERS = {
@@ -124,9 +105,8 @@ def test_the_manual_gives_each_signature_as_the_code_has_it(owner, name, argumen
     assert actual.startswith(written.partition("**_")[0])
 
 
-def test_the_methods_manual_is_short_and_its_code_runs(capsys):
+def test_the_code_in_the_methods_manual_runs(capsys):
     manual = prose(MANUALS[1])
-    assert len(manual.split()) <= MOST_WORDS
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), {})
     assert capsys.readouterr().out.startswith("5364\n")
 

@@ -7,12 +7,15 @@ import pandas as pd
 import pytest
 
 import potnet
-from potnet import Field, Network, paper
+from potnet import Field, Network, experiment, paper
 from potnet.extras.pages import example
-from tests.support.running import ROOT, papermill, run
+from tests.support.running import ROOT, nbval, papermill, run
+from tests.workbook.experiment.conftest import files_of
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
+ANSWER = re.compile(r"<summary>Answer.*?```python\n(.*?)```(.*?)</details>", re.DOTALL)
+(ON_OWN_DATA,) = [cell for cell in nbformat.read(NOTEBOOKS[16], 4).cells if "load_digits" in cell.source]
 TO_A_FILE = """import contextlib
 with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
     exec({code!r})"""
@@ -27,28 +30,49 @@ pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-def nbval(folder, notebook):
+def nbval_on(folder, notebook):
     nbformat.write(notebook, folder / "stored.ipynb")
-    return run(folder, "-m", "pytest", "--nbval", "stored.ipynb", "-p", "no:cacheprovider")
+    return nbval(folder, "stored.ipynb")
+
+
+@pytest.fixture
+def take_the_extras_away(tmp_path, monkeypatch):
+    def take_away():
+        shutil.copytree(ROOT / "potnet", tmp_path / "potnet", ignore=shutil.ignore_patterns("extras"))
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+
+    return take_away
+
+
+def assert_it_says(prose, output):
+    printed = NUMBER.findall(output)
+    assert printed and set(printed) <= set(NUMBER.findall(prose)), printed
 
 
 @each_notebook
-def test_nbval_confirms_its_outputs_its_exercises_answers_and_what_it_loads(path, tmp_path):
+def test_nbval_confirms_its_outputs_and_its_exercises_answers(path, tmp_path, take_the_extras_away):
+    """The paper's notebooks run with the extras deleted."""
     notebook, answers = nbformat.read(path, 4), []
     for cell in list(notebook.cells):
         cell.source = cell.source.replace("repeats = 5", "repeats = 1")  # only timings depend on it
-        for code, prose in re.findall(r"<summary>Answer.*?```python\n(.*?)```(.*?)</details>", cell.source, re.DOTALL):
+        for code, prose in ANSWER.findall(cell.source) if cell != ON_OWN_DATA else ():
             script = TO_A_FILE.format(name=str(tmp_path / f"{len(answers)}.txt"), code=code)
             notebook.cells.insert(notebook.cells.index(cell) + 1, nbformat.v4.new_code_cell(script, execution_count=1))
             answers.append(prose)
     assert answers or path == NOTEBOOKS[0]
     if path in PAPERS_NOTEBOOKS:
+        take_the_extras_away()
         notebook.cells.append(nbformat.v4.new_code_cell(LOADS_ONLY_THE_METHOD, execution_count=1))
-    status, log = nbval(tmp_path, notebook)
+    status, log = nbval_on(tmp_path, notebook)
     assert status == 0, log
     for number, prose in enumerate(answers):
-        printed = NUMBER.findall((tmp_path / f"{number}.txt").read_text(encoding="utf-8"))
-        assert printed and set(printed) <= set(NUMBER.findall(prose)), printed
+        assert_it_says(prose, (tmp_path / f"{number}.txt").read_text(encoding="utf-8"))
+
+
+def test_notebook_16s_exercise_on_arrays(capsys):
+    ((code, prose),) = ANSWER.findall(ON_OWN_DATA.source)
+    exec(code, {"experiment": experiment})
+    assert_it_says(prose, capsys.readouterr().out.splitlines()[-1])
 
 
 def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
@@ -77,7 +101,7 @@ def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data_and_the_
     (cell,) = [cell for cell in notebook.cells if "load_mnist" in cell.source or "paper.references" in cell.source]
     cell.source = 'data = pool = potnet.load_images("mine.npz")\nchosen, threshold = range(7), 90\n' + SCREENED
     nbformat.write(notebook, tmp_path / "mine.ipynb")
-    status, log = run(tmp_path, "-m", "papermill", "mine.ipynb", "out.ipynb", "-p", "draws", 1)
+    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", "-p", "draws", 1)
     assert status == 0 and "Warning" not in log, log
     x = images > 90
     exec(SCREENED, mine := {"potnet": potnet, "np": np})
@@ -93,7 +117,7 @@ def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data_and_the_
 def test_nbval_notices_an_altered_count(tmp_path):
     text = NOTEBOOKS[1].read_text(encoding="utf-8")
     assert "133 pixels" in text
-    status, log = nbval(tmp_path, nbformat.reads(text.replace("133 pixels", "134 pixels"), 4))
+    status, log = nbval_on(tmp_path, nbformat.reads(text.replace("133 pixels", "134 pixels"), 4))
     assert status == 1
     assert "134 pixels" in log and "1 failed" in log
 
@@ -123,9 +147,16 @@ def test_added_images_are_judged_in_whole_percentages_by_both_rules(tmp_path, di
         typed.loc[table, "percent"] = to_whole(100 * true / images).astype(int)
     typed.loc[6:, "correct"] = (typed.percent * typed.total // 100).loc[6:]
     typed.to_csv(path)
+    experiment.run(references=[0, 1]).save(tmp_path / "runs")  # 06 must leave notebook 16's files alone
+    before = files_of(tmp_path / "runs")
     given = [digits.names[index] if place % 2 else str(index) for place, index in enumerate(added)]
     status, log = papermill(tmp_path, "06", "-p", "added", ",".join(given), "-p", "draws", 1)
-    assert status == 0 and "Warning" not in log, log
+    assert status == 0 and "used-results.csv" in log and log.count("Warning") == log.count("left alone"), log
+    after = files_of(tmp_path / "runs")
+    assert before.items() < after.items() and after.keys() - before.keys() == {
+        "used-results.csv",
+        "used-references.csv",
+    }
     assert "Table 6, by batches: 10 of 10 digits match in whole percentages (10 if rounded" in log
     assert re.search(r"Table 7, by batches: 10 of 10 .* 10 if the fraction is dropped", log)
     assert "Table 7, one tournament: 0 of 10" in log
@@ -148,13 +179,13 @@ def test_only_papermills_cell_is_checked_wherever_the_check_stands(tmp_path, own
     declared, check = [cell for cell in notebook.cells if cell.cell_type == "code"][:2]
     notebook.cells = [declared, nbformat.v4.new_code_cell(own_cell), check]
     nbformat.write(notebook, tmp_path / "mine.ipynb")
-    status, log = run(tmp_path, "-m", "papermill", "mine.ipynb", "out.ipynb", *arguments)
+    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", *arguments)
     assert bool(status) == bool(complaint) and complaint in log, log
 
 
 def test_make_runs_script_prints_only_progress(tmp_path):
     status, log = run(tmp_path, ROOT / "tests/support/execute.py", "runs", NOTEBOOKS[3])
-    assert status == 0 and re.fullmatch(r"\[1/1\] 03_weights.ipynb \.\.\. \d+ s\n", log), log
+    assert status == 0 and re.fullmatch(r"03_weights.ipynb \.\.\. \d+ s\n", log), log
     assert (tmp_path / "runs/03_weights.ipynb").exists()
 
 
@@ -165,16 +196,18 @@ def test_a_name_that_papermill_made_a_number_is_warned_of_on_the_terminal(tmp_pa
 
 
 def test_a_tie_is_named(tmp_path):
-    status, log = papermill(tmp_path, "05", "-p", "index", 1551)
+    notebook = nbformat.read(NOTEBOOKS[5], 4)
+    del notebook.cells[
+        [cell.cell_type == "code" and "tie, so there" in cell.source for cell in notebook.cells].index(True) + 1 :
+    ]
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", "-p", "index", 1551)
     assert status == 0, log
     assert re.search(r"\d_\d+\*? and \d_\d+\*? tie, so there", (tmp_path / "out.ipynb").read_text(encoding="utf-8"))
 
 
-def test_the_workbook_runs_without_the_extras(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "potnet", tmp_path / "potnet", ignore=shutil.ignore_patterns("extras", "__pycache__"))
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+def test_the_command_runs_without_the_extras(tmp_path, take_the_extras_away):
+    take_the_extras_away()
     assert "No module named 'potnet.extras'" in run(tmp_path, "-c", "import potnet; potnet.transcribe")[1]
     status, log = run(tmp_path, "-m", "potnet")
     assert status == 0 and "5364" in log, log
-    status, log = run(tmp_path, ROOT / "tests/support/execute.py", "runs", *PAPERS_NOTEBOOKS)
-    assert status == 0, log

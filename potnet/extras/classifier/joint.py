@@ -35,7 +35,15 @@ class JointReader:
 
     _memory: Memory | None = None
 
-    def __init__(self, images: Any, model: Any, has_references: bool = True, memory: Memory | None = None) -> None:
+    def __init__(
+        self,
+        images: Any,
+        model: Any,
+        has_references: bool = True,
+        memory: Memory | None = None,
+        plates: list | None = None,
+    ) -> None:
+        """Readers of the same images with the same settings may share a list, in which the first leaves its `plates`."""
         self.names: dict[int, Any] = {}
         self._has_model = has_references
         self._memory = memory
@@ -50,9 +58,11 @@ class JointReader:
         net = learned.network
 
         def measure(new: np.ndarray) -> tuple[np.ndarray, ...]:
+            if plates is not None and not plates:
+                plates.extend(contest.plates(learned, images[new]))
             parts = (
                 (resistors.points(x, net.field), *contest.rigid_standings(learned, x, with_likeness=True)[1:])
-                for x in contest.plates(learned, images[new])
+                for x in plates or contest.plates(learned, images[new])
             )
             return tuple(map(np.concatenate, zip(*parts, strict=True)))
 

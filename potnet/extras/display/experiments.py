@@ -20,6 +20,7 @@ from potnet.selection import random_picks
 
 from ..classifier import PotentialClassifier
 from ..classifier.editing import knowledge
+from ..classifier.joint import JointReader
 from ..classifier.resistors import points
 from ..reading.loader import load_images
 
@@ -91,6 +92,15 @@ def shared_out(pool: Labelled, test: Labelled, per_class: int, seeds: range) -> 
     """Each draw of references with its own share of the test images, so that many draws take no longer than one."""
     shares = [(test[0][first :: len(seeds)], test[1][first :: len(seeds)]) for first in range(len(seeds))]
     return [task for task in zip(drawn(pool, per_class, seeds), shares, strict=True) if len(task[1][1])]
+
+
+def answers_together(
+    model: PotentialClassifier, reference_sets: list[Labelled], images: np.ndarray
+) -> list[np.ndarray]:
+    """What `predict_together` gives after learning from each set. The images are prepared only once."""
+    plates: list[np.ndarray] = []
+    fitted = (clone(model).fit(*references) for references in progress(reference_sets, "draws"))
+    return [JointReader(images, one, plates=plates).read().label for one in fitted]
 
 
 def percents(model: Any, tasks: Iterable[Task]) -> np.ndarray:

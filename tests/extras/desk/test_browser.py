@@ -99,7 +99,7 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
     with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
         sitter = Sitter(page)
         sitter.start_from("no model")
-        sitter.drop(files | {"bad.jpg": tmp_path / "lab.log"})
+        sitter.drop(files | {"bad.jpg": lab.NOTEBOOKS / "README.md"})
         expect(sitter.desk.get_by_role("alert")).to_contain_text("bad.jpg: cannot be read")
         titles = sitter.desk.locator("section header bdi").all_text_contents()
         assert sorted(titles) == sorted(files) and sitter.lines() == ["?" * 12] * 6

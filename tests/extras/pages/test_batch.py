@@ -35,13 +35,14 @@ def test_a_sheet_that_does_not_fit_its_text_is_drawn_before_one_line_of_error(tm
 
 @pytest.mark.notebook
 def test_a_run_that_reads_nothing_says_so_and_leaves_earlier_results(tmp_path):
-    sheet("20+36", INK).save(tmp_path / "page.pdf")
+    (tmp_path / "runs").mkdir()
+    earlier = {tmp_path / "runs/transcript.txt": "20+36\n", tmp_path / "runs/predictions.csv": "name,label\na,2\n"}
+    for path, text in earlier.items():
+        path.write_text(text)
     (tmp_path / "bad.jpg").write_text("?")
-    assert papermill(tmp_path, "11", "-r", "inputs", "page.pdf")[0] == 0
     status, log = papermill(tmp_path, "11", "-r", "inputs", "bad.jpg", "-p", "input_sheets", "true")
     assert status and "bad.jpg: cannot be read" in log
-    assert (tmp_path / "runs/transcript.txt").read_text() == "20+36\n"
-    assert len(pd.read_csv(tmp_path / "runs/predictions.csv")) == 5
+    assert {path: path.read_text() for path in earlier} == earlier
 
 
 @pytest.mark.parametrize(

@@ -126,4 +126,5 @@ def test_notebook_11_saves_the_model_that_did_the_reading(tmp_path):
     PAGE.save(tmp_path / "a.pdf")
     status, log = papermill(tmp_path, "11", "-r", "inputs", "a.pdf")
     assert status == 0, log
+    assert (tmp_path / "runs/transcript.txt").read_text() == "20+36\n"
     assert potnet.transcribe(tmp_path / "a.pdf", potnet.load(tmp_path / "runs/model.npz")).text == "20+36"

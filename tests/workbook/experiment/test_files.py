@@ -140,6 +140,7 @@ def test_parameters_yaml_says_what_shapes_the_result_and_not_where_it_went(runs,
 
 
 @pytest.mark.parametrize("labels", [["NA", "null", "=1+1", "-2", "七", "'tis"], ["007", "07", "1e3", "1.0", "8", "9"]])
+@pytest.mark.filterwarnings("ignore:Glyph")  # the figures' font lacks some of these labels
 def test_the_manuals_call_reads_the_files_back_exactly(npz, digits, tmp_path, labels):
     made = experiment.run(data=npz(digits.images[:120], labels * 20), draws=2, d2=0.1 / 3)
     made.save(tmp_path / "out")
@@ -198,6 +199,7 @@ def test_a_file_that_is_too_long_leaves_no_older_one_behind(runs, tmp_path, monk
     assert any("weights.csv will not be written" in remark for remark in made.remarks)
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")  # the figures' font lacks some of these labels
 def test_any_class_name_stays_text(npz, digits, tmp_path):
     experiment.run(data=npz(digits.images[:120], AWKWARD * 10), draws=2).save(tmp_path / "out")
     for name in ("results", "rivals"):
@@ -216,6 +218,7 @@ def test_any_class_name_stays_text(npz, digits, tmp_path):
         (None, {"threshold": [50, 150], "q": [1e-9, 1e-8], "d1": [0.02, 0.0125], "d2": [0.02, 0.0125]}, 16),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Glyph")  # the figures' font lacks some of these labels
 def test_the_whole_grid_fits_a_column_of_an_article(npz, digits, tmp_path, labels, sweep, rows):
     data = npz(digits.images[:120], digits.labels[:120] if labels is None else labels)
     experiment.run(law=Screened, data=data, draws=2, **sweep).save(out := tmp_path / "out")

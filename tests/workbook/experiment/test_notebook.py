@@ -13,7 +13,7 @@ from PIL import Image
 import potnet
 from potnet.experiment.parameters import PARAMETERS
 from tests.support.execute import execute
-from tests.support.running import ROOT, commands, papermill, run
+from tests.support.running import ROOT, commands, forked, papermill
 from tests.workbook.experiment.conftest import files_of, totals
 
 NOTEBOOK = nbformat.read(ROOT / "notebooks/16_your_experiment.ipynb", 4)
@@ -90,12 +90,14 @@ def test_names_given_to_papermill_are_used_or_warned_of(tmp_path, monkeypatch):
 
 
 @pytest.mark.notebook
-@pytest.mark.parametrize(
-    ("name", "complaint"), [("split", "split goes in data_options"), ("per_clas", "did you mean 'per_class'")]
-)
-def test_a_parameter_that_it_does_not_have_is_refused(tmp_path, name, complaint):
-    status, log = papermill(tmp_path, "16", "-p", name, "train")
-    assert status and complaint in log and not (tmp_path / "runs").exists(), log
+def test_a_parameter_that_it_does_not_have_is_refused(tmp_path):
+    status, log = papermill(tmp_path, "16", "-p", "per_clas", 1)
+    assert status and "did you mean 'per_class'" in log and not (tmp_path / "runs").exists(), log
+
+
+def test_an_option_that_is_given_as_a_parameter_is_sent_to_its_place():
+    with pytest.raises(ValueError, match="split goes in data_options"):
+        potnet.experiment.run({"In": ["", DECLARE, "# Parameters\nsplit = 'train'"]})
 
 
 @pytest.mark.notebook
@@ -119,27 +121,14 @@ def test_the_manuals_regression_test_guards_the_data_and_writes_nothing(tmp_path
     freeze, check = commands("As regression tests")
     out = tmp_path / "checks/runs/experiment"
     for command in (freeze, check):
-        status, log = run(tmp_path, "-m", *command)
+        status, log = forked(tmp_path, *command)
         assert status == 0, log
         (out / "results.tex").write_text("edited")
     before = files_of(out)
     npz(digits.images[:300], np.r_[digits.labels[:298], 0, 0], "mine")
-    status, log = run(tmp_path, "-m", *check)
+    status, log = forked(tmp_path, *check)
     assert status == 1 and "digest of all the counts" in log, log
     assert before and files_of(out) == before
-
-
-@pytest.mark.notebook
-def test_notebook_06_leaves_its_files_alone(tmp_path):
-    potnet.experiment.run(references=[0, 1]).save(tmp_path / "both")
-    before = files_of(tmp_path / "both")
-    status, log = papermill(tmp_path, "06", "-r", "output_dir", "both", "-p", "draws", 1)
-    assert status == 0 and "used-results.csv" in log, log
-    after = files_of(tmp_path / "both")
-    assert before.items() < after.items() and after.keys() - before.keys() == {
-        "used-results.csv",
-        "used-references.csv",
-    }
 
 
 @pytest.mark.notebook
