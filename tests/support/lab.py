@@ -91,14 +91,17 @@ def server(folder):
 
 
 @contextlib.contextmanager
-def running(name, folder, without=None, until=None, size=(1300, 900), parameters=""):
+def running(name, folder, without=None, until=None, size=(1300, 900), parameters="", skipped=None):
     """The page of a copy of notebook `name`, after Run All.
 
     From the text `without` on, only its last code runs. From the text `until` on, nothing does.
+    Nor does a cell with the text `skipped`.
     `parameters` is code to add to their cell. Tests leave the prose out, since it is slow to draw.
     """
     notebook = nbformat.read(NOTEBOOKS / name, 4)
     next(cell for cell in notebook.cells if cell.cell_type == "code").source += f"\n{parameters}"
+    if skipped:
+        notebook.cells = [cell for cell in notebook.cells if skipped not in cell.source]
     if until:
         del notebook.cells[[until in cell.source for cell in notebook.cells].index(True) :]
     if without:

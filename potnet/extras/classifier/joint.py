@@ -43,7 +43,7 @@ class JointReader:
         memory: Memory | None = None,
         plates: list | None = None,
     ) -> None:
-        """Readers of the same images with the same settings may share a list, in which the first leaves its `plates`."""
+        """Readers of the same images and settings may share a list, in which the first leaves its `plates`."""
         self.names: dict[int, Any] = {}
         self._has_model = has_references
         self._memory = memory

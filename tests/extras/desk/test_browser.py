@@ -16,8 +16,12 @@ from tests.support.written import sheet
 pytestmark = lab.MARKS
 
 
+def desk_and_pad(folder, **options):
+    return lab.running("11_your_images.ipynb", folder, until="pad.preview", skipped="example.homework()", **options)
+
+
 def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+    with desk_and_pad(tmp_path) as page:
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
         canvas = pad.locator("canvas")
 
@@ -96,7 +100,7 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         example.photograph(list(letters.images[rows]), 0).save(path)
     boxes = {name: potnet.load_page(path).boxes for name, path in files.items()}
     truth, size = dict(zip(files, names[order // 12], strict=True)), Image.open(tmp_path / "1.jpg").size
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+    with desk_and_pad(tmp_path) as page:
         sitter = Sitter(page)
         sitter.start_from("no model")
         sitter.drop(files | {"bad.jpg": lab.NOTEBOOKS / "README.md"})
@@ -150,7 +154,7 @@ def names_in_the_journal(folder):
 
 def test_the_same_keys_give_the_same_result_at_any_speed(tmp_path):
     sheet("2034679\n9764302", INK).save(tmp_path / "a.png")
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+    with desk_and_pad(tmp_path) as page:
         sitter = Sitter(page)
         sitter.start_from("no model")
         sitter.drop({"a.png": tmp_path / "a.png"})
@@ -198,7 +202,7 @@ def test_a_table_is_corrected_and_taken_away_and_no_work_is_lost(tmp_path):
     for x in (330, 500, 540, 800):
         speckled.paste((60, 60, 80), (x, 140, x + 4, 144))
     speckled.save(tmp_path / "c.png")
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet", size=(1280, 720)) as page:
+    with desk_and_pad(tmp_path, size=(1280, 720)) as page:
         sitter = Sitter(page)
         pad = page.locator(".widget-hbox", has=page.locator("canvas"))
         expect(sitter.desk.get_by_role("button", name="table's cells")).to_be_hidden()
@@ -246,7 +250,7 @@ def test_a_table_is_corrected_and_taken_away_and_no_work_is_lost(tmp_path):
 def test_typing_reaches_the_name_after_every_control(tmp_path):
     table(CELLS).save(tmp_path / "a.png")
     sheet("36", INK).save(tmp_path / "b.png")
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+    with desk_and_pad(tmp_path) as page:
         sitter = Sitter(page)
         cells = page.locator(".jp-CodeCell").count()
         sitter.drop({name: tmp_path / name for name in ("a.png", "b.png")})
@@ -304,7 +308,7 @@ def test_typing_reaches_the_name_after_every_control(tmp_path):
 
 def test_the_pad_keeps_its_keys_and_a_restart_leaves_no_empty_bar(tmp_path):
     slow = "import potnet.progress; potnet.progress.BAR_DELAY = 1e-6"  # so that every bar shows
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet", parameters=slow) as page:
+    with desk_and_pad(tmp_path, parameters=slow) as page:
         pad = page.locator(".potnet-pad")
         name = pad.get_by_placeholder("the symbol's name")
         expect(pad).to_contain_text("Your lessons: 0")
@@ -332,7 +336,7 @@ def test_the_parts_of_a_split_go_to_the_rows_that_they_lie_in(tmp_path):
     x = (max(upper.left, lower.left) + min(upper.right, lower.right)) // 2
     picture.paste((35, 35, 60), (x - 1, upper.bottom - 6, x + 2, lower.top + 6))  # so that the 3s touch
     picture.save(tmp_path / "a.png")
-    with lab.running("11_your_images.ipynb", tmp_path, until="## Teach from a sheet") as page:
+    with desk_and_pad(tmp_path) as page:
         sitter = Sitter(page)
         sitter.drop({"a.png": tmp_path / "a.png"})
         max(sitter.desk.locator(".box").all(), key=lambda box: box.bounding_box()["height"]).click()
