@@ -21,7 +21,7 @@ def test_the_stiffness_and_the_gap_move_the_sheet(tmp_path):
 
 
 def test_the_leak_spreads_the_potential(tmp_path):
-    with lab.running("15_reading_together.ipynb", tmp_path, without="## The trap") as page:
+    with lab.running("15_reading_together.ipynb", tmp_path, without="## When classes are missing") as page:
         panel = lab.panel(page)
         expect(panel).to_contain_text("of the current")
         source, text = (
