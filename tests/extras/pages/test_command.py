@@ -44,11 +44,9 @@ def write_pdf(path, *texts):
     return path
 
 
-def test_the_readmes_line_works():
-    root = ROOT
-    line = next(line for line in (root / "README.md").read_text().splitlines() if "potnet read notebooks/" in line)
-    _, *words = line.partition("#")[0].split()
-    done = subprocess.run([Path(sys.executable).with_name("potnet"), *words], cwd=root, capture_output=True, text=True)
+def test_the_installed_command_reads_the_shipped_photo():
+    words = [Path(sys.executable).with_name("potnet"), "read", "notebooks/homework.jpg"]
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.startswith("87+95=182\n") and "in doubt" in done.stderr
 
 

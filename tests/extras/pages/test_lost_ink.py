@@ -102,7 +102,8 @@ def test_numbers_that_a_lost_rule_joins_are_in_doubt(read):
     page = table([[row[2], row[2], row[1]] for row in GRID], width=150)
     for top in range(MARGIN + 4, page.height - MARGIN, 110):
         ImageDraw.Draw(page).rectangle((MARGIN + 145, top, MARGIN + 155, top + 102), PAPER)
-    result = read(page)
+    with pytest.warns(UserWarning, match="do not trust its text"):
+        result = read(page)
     cells, doubts = result.cells["page.png"], result.cell_doubts["page.png"]
     assert cells.shape == doubts.shape == (5, 2) and doubts[0].all()
 

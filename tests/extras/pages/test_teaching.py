@@ -54,7 +54,9 @@ def test_matching(costs, rows):
 
 
 def test_a_number_that_is_written_out_is_no_class(write):
-    assert teach(write("40  +  28  =  68", gap=0.05), "40 + 28 = 68").classes_.tolist() == list("+02468=")
+    with pytest.warns(UserWarning, match="we parted it into its text's 8"):
+        model = teach(write("40  +  28  =  68", gap=0.05), "40 + 28 = 68")
+    assert model.classes_.tolist() == list("+02468=")
 
 
 def test_a_whole_row_is_no_class(write):

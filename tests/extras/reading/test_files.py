@@ -128,6 +128,7 @@ def test_csv_with_text_labels(load):
     assert load("a.csv", text.encode("cp1252"), encoding="cp1252").labels[0] == "é"
 
 
+@pytest.mark.filterwarnings("ignore:.*every label is 0")
 def test_ambiguous_files_name_the_argument_that_settles_them(load):
     counting = PIXELS.to_csv(header=False)
     zeros = LAST.assign(label=0).to_csv(index=False, header=False)
