@@ -151,7 +151,7 @@ def test_added_images_are_judged_in_whole_percentages_by_both_rules(tmp_path, di
     before = files_of(tmp_path / "runs")
     given = [digits.names[index] if place % 2 else str(index) for place, index in enumerate(added)]
     status, log = papermill(tmp_path, "06", "-p", "added", ",".join(given), "-p", "draws", 1)
-    assert status == 0 and "used-results.csv" in log and log.count("Warning") == log.count("left alone"), log
+    assert status == 0 and "used-results.csv" in log and "Warning" not in log, log
     after = files_of(tmp_path / "runs")
     assert before.items() < after.items() and after.keys() - before.keys() == {
         "used-results.csv",
