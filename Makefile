@@ -4,7 +4,7 @@ LOCK := .ci/lock.txt
 PACKAGE := $(shell find potnet -type f -not -name '*.pyc' 2>/dev/null)
 SLOWEST := 15 00 14 10 07 12 08 13 09
 BOOK := $(patsubst notebooks/%,runs/%,$(foreach first,$(SLOWEST) *,$(wildcard notebooks/$(first)_*.ipynb)))
-# glibc would also hand each large array back, and fault it in again.
+# For two processes on two cores. MALLOC_* has glibc reuse freed arrays, where it would hand each back and fault it in again.
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
 
 .PHONY: run book test quick lint lab refresh lock
@@ -20,10 +20,10 @@ runs/%.ipynb: notebooks/%.ipynb $(PACKAGE) .venv/installed
 	@$(BIN)/python -m tests.support.execute runs $<
 
 test: lint  # every check
-	$(BIN)/pytest -n 2 --maxschedchunk 1
+	$(ONE_CORE_EACH) $(BIN)/pytest -n 2 --maxschedchunk 1
 
 quick: lint  # the checks that need no notebook or browser
-	$(BIN)/pytest -n 2 -m "not notebook and not browser"
+	$(ONE_CORE_EACH) $(BIN)/pytest -n 2 -m "not notebook and not browser"
 
 lint: .venv/extras
 	$(BIN)/ruff check potnet tests notebooks

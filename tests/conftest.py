@@ -3,8 +3,6 @@ import os
 # Two test processes share two cores, and so do the kernels that they start.
 if "PYTEST_XDIST_WORKER" in os.environ:
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # The kernels reuse freed memory, where glibc would hand each large array back and fault it in again.
-    os.environ["MALLOC_MMAP_THRESHOLD_"], os.environ["MALLOC_TRIM_THRESHOLD_"] = str(2**25), str(2**29)
 
 import pytest
 from hypothesis import HealthCheck, settings

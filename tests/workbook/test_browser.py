@@ -11,6 +11,12 @@ from tests.support.running import ROOT
 
 pytestmark = lab.MARKS
 PIXELS = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
+WHAT_THE_DASHBOARD_NEEDS = """from potnet import Field, paper
+mine, (train_x, train_labels) = paper.network(Field(q, d1, d2)), paper.mnist_charges("train")"""
+
+
+def dashboard_alone(folder, **options):
+    return lab.running("06_tables.ipynb", folder, "percents = {}", parameters=WHAT_THE_DASHBOARD_NEEDS, **options)
 
 
 def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
@@ -42,7 +48,7 @@ def test_each_slider_changes_the_picture_and_the_accuracy_follows_d2(tmp_path):
 
 
 def test_a_result_is_faded_whenever_it_does_not_belong_to_the_controls(tmp_path):
-    with lab.running("06_tables.ipynb", tmp_path, size=(1280, 720), parameters="draws = 1") as page:
+    with dashboard_alone(tmp_path, size=(1280, 720)) as page:
         panel = lab.panel(page)
         working, picture, box = panel.get_by_text("Working…"), panel.locator("img"), panel.locator("[type=text]")
         slider = panel.locator(".widget-slider", has_text="add per digit").locator(".noUi-handle")
@@ -120,7 +126,7 @@ def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, 
 
 
 def test_the_readers_last_action_wins_while_a_panel_works(tmp_path):
-    with lab.running("06_tables.ipynb", tmp_path, parameters="draws = 1") as page:
+    with dashboard_alone(tmp_path) as page:
         panel = lab.panel(page)
         box = panel.locator("[type=number]").nth(2)
         handle = panel.locator(".widget-slider", has_text="d2").locator(".noUi-handle")
@@ -157,7 +163,12 @@ def test_the_readers_last_action_wins_while_a_panel_works(tmp_path):
 def test_every_picture_loads_and_every_link_opens(tmp_path):
     for folder in ("notebooks", "figures", "potnet", "tests/benchmarks"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.gz", "*.py*"))
-    pages = [*sorted(tmp_path.glob("notebooks/*.ipynb")), *sorted(tmp_path.glob("**/README.md"))]
+    notebooks = sorted(tmp_path.glob("notebooks/*.ipynb"))
+    for path in notebooks:  # only the prose has links, and each cell of code is slow to draw
+        notebook = nbformat.read(path, 4)
+        notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+        nbformat.write(notebook, path)
+    pages = [*notebooks, *sorted(tmp_path.glob("**/README.md"))]
     with lab.opened("notebooks/00_start.ipynb", tmp_path, size=(1280, 720)) as page:
         assert lab.follow_links(page, [path.relative_to(tmp_path.parent).as_posix() for path in pages]) > 100
 
