@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOCK := .ci/lock.txt
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python -c $(LOCK) -e
 PACKAGE := $(shell find potnet -type f -not -name '*.pyc' 2>/dev/null)
-SLOWEST := 15 00 14 10 07 12 08 13 09
+SLOWEST := 15 14 10 07 12 08 13 09
 BOOK := $(patsubst notebooks/%,runs/%,$(foreach first,$(SLOWEST) *,$(wildcard notebooks/$(first)_*.ipynb)))
 # For two processes on two cores. MALLOC_* has glibc reuse freed arrays, where it would hand each back and fault it in again.
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
@@ -30,22 +31,24 @@ lint: .venv/extras
 	$(BIN)/ruff format --check potnet tests notebooks
 	$(BIN)/mypy
 
-lab: .venv/installed  # open the workbook; .jupyter/ turns autosave off, so that only your own Save changes a file
-	$(BIN)/jupyter lab --LabApp.app_settings_dir=.jupyter --notebook-dir=. notebooks/00_start.ipynb
+lab: .venv/extras  # open the workbook; .jupyter/ turns autosave off, so that only your own Save changes a file
+	$(BIN)/jupyter lab --allow-root --LabApp.app_settings_dir=.jupyter --notebook-dir=. notebooks/00_start.ipynb
 
 refresh: .venv/extras  # rewrite the committed outputs and figures/; ONLY="02 06" picks notebooks
 	$(BIN)/python -m tests.support.refresh $(ONLY)
 
-lock: .venv/installed  # renew the locked versions; KEEP=1 changes only what pyproject.toml needs
-	$(BIN)/python -m pip install --quiet uv
+lock: $(BIN)/uv  # renew the locked versions; KEEP=1 changes only what pyproject.toml needs
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --fork-strategy fewest \
 		--no-header --no-annotate --quiet $(if $(KEEP),,--upgrade) -o $(LOCK)
 
-.venv/installed: pyproject.toml $(LOCK)
+$(BIN)/uv:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c $(LOCK) -e .
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/installed: pyproject.toml $(LOCK) | $(BIN)/uv
+	$(INSTALL) .
 	touch $@
 
 .venv/extras: .venv/installed
-	$(BIN)/python -m pip install --quiet -c $(LOCK) -e ".[test,dask]"
+	$(INSTALL) ".[extras,test,dask]"
 	touch $@

@@ -14,15 +14,19 @@ dependencies:
   - tqdm>=4.66
   - filelock>=3.15
   - matplotlib>=3.9
-  - ipywidgets>=8.1
+  - ipython>=7.34
+  - traitlets>=5.7
+  - ipywidgets>=7.7
   - anywidget>=0.9
   - pyyaml>=6.0
   - regex>=2024.5
   - rapidfuzz>=3.9
-  - ipykernel>=6.29
+  - ipykernel>=6.17
   - jupyterlab>=4.2
   - papermill>=2.6
+  - dask-core>=2024.8
   - distributed>=2024.8
+  - cloudpickle>=3.0
   - pytest>=8.2
   - pytest-xdist>=3.6
   - nbval>=0.11
@@ -32,7 +36,7 @@ dependencies:
   - pip
   - pip:
       - faiss-cpu>=1.9  # conda's build goes by another name, so pip would install this one on top of it
-      - pillow>=13.0  # newer than conda-forge may have, and pillow-heif needs it
+      - pillow>=11.3  # pillow-heif needs a newer one than conda-forge may have
       - pillow-heif>=1.9  # conda-forge has no build of it for this Python
       - playwright>=1.45
       - -e .

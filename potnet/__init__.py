@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _compat
 from .charges import binarize
 from .dataset import Dataset, load_mnist
 from .network import Network
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
     from .extras.pages.teaching.teaching import teach
     from .extras.reading.loader import load_images
 
-__version__ = "0.7.0"
+__version__ = "0.8.0"
 __all__ = [
     "Dataset",
     "Field",
@@ -61,8 +60,6 @@ _LAZY = {
 
 
 def __getattr__(name: str) -> Any:
-    if _compat.is_old_path(name):
-        return import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'potnet' has no attribute {name!r}")
     return getattr(import_module(f".{_LAZY[name]}", __name__), name)

@@ -92,6 +92,8 @@ def _read(given: argparse.Namespace) -> None:
         sys.exit(status)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except ModuleNotFoundError as error:
+        sys.exit(f"potnet: {error}")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ def refuse_arguments(source: object, what: str, **arguments: object) -> None:
 
 
 def ignore_arguments(source: object, what: str, **arguments: object) -> None:
-    """As `refuse_arguments`, for a call that a release accepted: that gets a warning, and goes on."""
+    """As `refuse_arguments`, with a warning."""
     for name, value in arguments.items():
         if value is not None:
             warnings.warn(f"{source}: {name}= does not apply to {what}, and is ignored", stacklevel=3)

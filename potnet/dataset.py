@@ -16,8 +16,8 @@ MNIST_SIDE = 28  # pixels
 class Dataset:
     """Images (n, h, w) as uint8, bright ink on black; their labels (n,), or None; and a name for each.
 
-    `skipped` maps the name of each picture that was left out to the reason. `notes` does the same for doubts
-    about pictures that were read. `cleaned` says that they were rebuilt from their ink, and `scaled_from` gives the
+    `skipped` maps the name of each image that was left out to the reason. `notes` does the same for doubts
+    about images that were read. `cleaned` says that they were rebuilt from their ink, and `scaled_from` gives the
     file's own black and white, if those were not 0 and 255.
     """
 
@@ -28,9 +28,6 @@ class Dataset:
     notes: dict[str, str] = field(default_factory=dict)
     cleaned: bool = False
     scaled_from: tuple[int, int] | None = None
-
-    def __setstate__(self, state: dict) -> None:
-        vars(self).update({"notes": {}} | state)  # a pickle may lack them
 
     def __len__(self) -> int:
         return len(self.images)
@@ -46,7 +43,7 @@ class Dataset:
         has_only_a_number = self.names[index] == str(index) and self.labels is not None
         return f"{self.labels[index]}_{index}" if has_only_a_number else self.names[index]  # type: ignore[index]
 
-    def find(self, picture: int | str, parameter: str = "the picture") -> int:
+    def find(self, picture: int | str, parameter: str = "the image") -> int:
         """The index of an image that is given by its name or its index. Errors speak of `parameter`.
 
         >>> load_mnist().find("1_46")
@@ -67,7 +64,7 @@ class Dataset:
             raise ValueError(f"{parameter}: no image is called {text}. Image {index} is {self.name(index)}")
         return index
 
-    def find_all(self, pictures: Any, parameter: str = "each picture") -> list[int]:
+    def find_all(self, pictures: Any, parameter: str = "each image") -> list[int]:
         """As `find`, for a list of images, or for text that parts them by commas or spaces.
 
         >>> load_mnist().find_all("0_157, 46")

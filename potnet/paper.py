@@ -12,7 +12,7 @@ from .charges import binarize
 from .dataset import DATA, load_mnist
 from .network import Network
 from .potentials import Field
-from .scores import by_class, mean_and_spread
+from .scores import by_class
 from .selection import greedy_picks, random_picks
 
 BATCH_SIZE = 20  # references that Table 6 adds, and Table 7 again: two of each digit
@@ -160,15 +160,6 @@ def slips_in(added: list[int]) -> Iterator[str]:
         digits = np.sort(test.labels[added[start : start + BATCH_SIZE]])
         if not np.array_equal(digits, np.repeat(range(10), 2)):
             yield f"each 20 should have two of every digit, got the digits {' '.join(map(str, digits))}"
-
-
-def random_totals() -> pd.DataFrame:
-    """The totals of Tables 6 and 7, beside the mean ± standard deviation that random additions give by each rule."""
-    rows = {}
-    for table, by_rule in counts_with(random_additions()).items():
-        ours = {rule: mean_and_spread(counts["all"], digits=0) for rule, counts in by_rule.items()}
-        rows[f"Table {table}"] = {"paper": printed_counts(table)["all"]} | ours
-    return pd.DataFrame(rows).T
 
 
 def tables() -> pd.DataFrame:

@@ -55,7 +55,7 @@ def captioned(caption: str, table: pd.DataFrame) -> str:
     blocks = []
     for start in range(0, len(table), ROWS_AT_ONCE):
         head = r"{\small (continued)}\par" if start else rf"\caption{{{title}}}"
-        blocks.append(TABLE_BLOCK % (head, tabular(cells.iloc[start : start + ROWS_AT_ONCE], str)))
+        blocks.append(TABLE_BLOCK % (head, tabular(cells.iloc[start : start + ROWS_AT_ONCE])))
     return "\n".join(blocks)
 
 
@@ -67,10 +67,10 @@ def _stacked(text: str, write: Callable[[str], str]) -> str:
     return write(text) if len(lines) < 2 else rf"\shortstack[r]{{\strut {stack}}}"
 
 
-def tabular(table: pd.DataFrame, write: Callable[[str], str] | None = None) -> str:
-    r"""A `tabular`, with the index as its first column, to `\input` in a document."""
+def tabular(table: pd.DataFrame) -> str:
+    """Of cells that are LaTeX already, with the index as its first column."""
     header, *rows = (
-        " & ".join((write or escaped)(str(cell)) for cell in row) + r" \\"
+        " & ".join(map(str, row)) + r" \\"
         for row in [(table.index.name or "", *table.columns), *table.itertuples(name=None)]
     )
     start = r"\begin{tabular}{l" + "r" * len(table.columns) + "}"

@@ -28,7 +28,8 @@ class Watch(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("panel.js").read_text(encoding="utf-8")
     _css = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
     answered = traitlets.Dict().tag(sync=True)  # the value that Python last answered to, by each control's model
-    sliders = traitlets.List[Any]().tag(sync=True)  # for each ExactSlider: the models of its two parts, and its stops
+    # For each ExactSlider: the models of its two parts, and its stops.
+    sliders: traitlets.List = traitlets.List().tag(sync=True)
 
 
 def powers(base: float, low: float, high: float, step: float) -> list[float]:

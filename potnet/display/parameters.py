@@ -157,7 +157,7 @@ def warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None
             continue
         readings = {int(meant), int(meant, 8) if OCTAL_NAME.fullmatch(meant) else index}
         for number in readings.intersection(numbers) - {index}:
-            taken = f"the picture {data.name(number)}" if number < len(data) else "no picture"
+            taken = f"the image {data.name(number)}" if number < len(data) else "no image"
             tell_aside(
                 f"Warning: {name} has the number {number}, which is {taken}. Without quotes, the name {meant} "
                 f"becomes that number too. To be safe, give a name as text: -r {name} {meant}, "

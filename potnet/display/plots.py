@@ -29,9 +29,6 @@ from .drawing import (
     newest,
     plain,
 )
-from .drawing import DODGE as DODGE
-from .drawing import SKY as SKY
-from .drawing import remember as remember
 
 FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 

@@ -84,14 +84,14 @@ def show(figure: Figure) -> None:
         display({"image/png": picture.getvalue(), "text/plain": repr(figure)}, raw=True)
 
 
-def plates(charges: np.ndarray, names: Sequence[str], inches: float = PICTURE_INCHES) -> Figure:
+def plates(charges: np.ndarray, names: Sequence[str]) -> Figure:
     """The first references under their names. They make one picture, which is far quicker to draw than a gallery."""
     shown = charges[:MOST_PICTURED]
     across, down = min(len(shown), PICTURES_ACROSS), -(-len(shown) // PICTURES_ACROSS)
     height, width = charges.shape[1:]
     step = round(ROOM * max(height, width))
     mosaic = np.zeros((down * step, across * step), np.float32)
-    figure = Figure(figsize=(inches * across, inches * down))
+    figure = Figure(figsize=(PICTURE_INCHES * across, PICTURE_INCHES * down))
     figure.set_layout_engine("none")
     ax = figure.add_axes((0, 0, 1, 1))
     for place, (plate, name) in enumerate(zip(shown, names, strict=False)):

@@ -17,7 +17,6 @@ from ..potentials import Field, FlatFieldError
 from ..scores import by_class, percent
 from ..selection import random_picks
 from . import plots
-from .panel import LIVE as LIVE
 from .panel import ExactSlider, Panel, Screen, png_of, powers, shifted
 
 # Each slider's unit, that unit as a power of ten, and its stops. The paper's 1 nC, 2 cm and 4 cm are among them.

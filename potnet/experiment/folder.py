@@ -10,20 +10,18 @@ from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
 from ..output import check_writable, write_text
-from .old_files import has_the_old_form
 
 RUN_FORMAT = 1
 MANIFEST = "run.json"
 LOCK = ".potnet.lock"
 DRAFT = ".potnet-draft-"  # begins the name of the folder in which the files are made
-ANSWERS = "answers.csv"  # a user's file of this name stays, and stops no run: earlier releases left the name free
 FILES = (
     "results.csv",
     "rivals.csv",
     "references.csv",
     "weights.csv",
     "thresholds.csv",
-    ANSWERS,
+    "answers.csv",
     "results.tex",
     "results.pdf",
     "references.pdf",
@@ -32,18 +30,16 @@ FILES = (
 )
 
 
-def check(folder: Path, inputs: list[str]) -> list[str]:
-    """Refuse a folder in which a run would replace an input or a user's file. Gives the files to leave alone."""
+def check(folder: Path, inputs: list[str]) -> None:
+    """Refuse a folder in which a run would replace an input or a user's file."""
     check_writable(str(folder))
     present = [name for name in (*FILES, MANIFEST) if os.path.lexists(folder / name)]
     taken = {Path(path).resolve() for path in inputs}
-    foreign = [name for name in present if (folder / name).resolve() in taken or not _is_ours(folder, name)]
-    if in_the_way := [name for name in foreign if name != ANSWERS]:
+    if in_the_way := [name for name in present if (folder / name).resolve() in taken or not _is_ours(folder, name)]:
         raise FileExistsError(
             f"output_dir: the run would replace {', '.join(in_the_way)} in {folder}. We replace only our own files, "
             "as we wrote them, and never an input. Move what is in the way, or give another folder"
         )
-    return foreign
 
 
 def check_early(folder: Path, inputs: list[str]) -> None:
@@ -67,11 +63,7 @@ def _is_ours(folder: Path, name: str) -> bool:
     if name == MANIFEST:
         return bool(_listed(folder / name))
     manifests = [folder / MANIFEST, *folder.glob(f"{DRAFT}*/*/{MANIFEST}")]  # a killed run leaves its draft
-    if any(_listed(manifest).get(name) == _checksum(folder / name) for manifest in manifests):
-        return True
-    # Beside a run.json, a file of the same form has been edited, unless a copy of the old notebook has run since.
-    is_from_then = not (folder / MANIFEST).exists() or has_the_old_form(folder / "results.csv")
-    return is_from_then and has_the_old_form(folder / name)
+    return any(_listed(manifest).get(name) == _checksum(folder / name) for manifest in manifests)
 
 
 def _listed(manifest: Path) -> dict[str, str]:
@@ -85,8 +77,8 @@ def _checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def write(folder: Path, make: Callable[[Path], None], about: dict, inputs: list[str]) -> list[str]:
-    """`make` writes the files into a draft, from which they move into place. Gives those that were left alone."""
+def write(folder: Path, make: Callable[[Path], None], about: dict, inputs: list[str]) -> None:
+    """`make` writes the files into a draft, from which they move into place."""
     check_early(folder, inputs)
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / f"{DRAFT}{uuid.uuid4().hex}"
@@ -98,12 +90,11 @@ def write(folder: Path, make: Callable[[Path], None], about: dict, inputs: list[
         old.mkdir()
         undo.callback(old.rmdir)  # only if all that was in it has gone back
         make(new)
-        left_alone = check(folder, inputs)
-        names = [name for name in FILES if name not in left_alone]
-        files = {name: _checksum(new / name) for name in sorted(names) if (new / name).exists()}
+        check(folder, inputs)
+        files = {name: _checksum(new / name) for name in sorted(FILES) if (new / name).exists()}
         write_text(json.dumps({"format": RUN_FORMAT, **about, "files": files}, indent=2), new / MANIFEST)
         # run.json leaves first and comes last, so a folder that has it is one whole run.
-        moves = [(folder / name, old / name) for name in (MANIFEST, *names) if (folder / name).exists()]
+        moves = [(folder / name, old / name) for name in (MANIFEST, *FILES) if (folder / name).exists()]
         moves += [(new / name, folder / name) for name in (*files, MANIFEST)]
         for source, target in moves:
             undo.callback(_move_back, target, source)
@@ -111,7 +102,6 @@ def write(folder: Path, make: Callable[[Path], None], about: dict, inputs: list[
         undo.pop_all()
         for leftover in folder.glob(f"{DRAFT}*"):
             shutil.rmtree(leftover)
-    return left_alone
 
 
 def _move_back(target: Path, source: Path) -> None:

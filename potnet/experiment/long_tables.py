@@ -10,7 +10,7 @@ from ..dataset import Dataset
 from ..network import Network
 from ..scores import A_CLASS_CALLED_ALL
 from .comparison import TUNED_BLUR, Entry, percents
-from .parameters import COUNT_COLUMNS, HELD_OUT_COLUMNS, MOST_ROWS, RELEASED_COLUMNS
+from .parameters import COUNT_COLUMNS, FIRST_COLUMNS, HELD_OUT_COLUMNS, MOST_ROWS
 from .scoring import FREE, HALVES, HELD_OUT, Task
 from .sources import labels_of
 
@@ -21,8 +21,8 @@ def results(ours: Entry, per_class: list) -> pd.DataFrame:
     about = pd.DataFrame([setting | {"per_class": each, "draw": draw} for setting, each, draw in networks])
     table = _rows(about.assign(problem=ours.problems.ravel()), ours.counts, ours.task)
     table = table[(table.problem == "") | (table["class"] == "all")].reset_index(drop=True)
-    others = [name for name in ours.settings[0] if name not in RELEASED_COLUMNS]
-    return table[[*RELEASED_COLUMNS, "per_class", *others, *HELD_OUT_COLUMNS]]
+    others = [name for name in ours.settings[0] if name not in FIRST_COLUMNS]
+    return table[[*FIRST_COLUMNS, "per_class", *others, *HELD_OUT_COLUMNS]]
 
 
 def baselines(entries: dict[str, Entry], thresholds: list[float], per_class: list) -> pd.DataFrame:

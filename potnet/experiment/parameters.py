@@ -18,7 +18,7 @@ from .laws import defaults_of, own_fields, values_of
 MOST_SETTINGS = 10_000
 MOST_ROWS = 1_000_000  # of the results, the weights or the thresholds, so that a spreadsheet can open them
 COUNT_COLUMNS = ["class", "correct", "images", "percent"]
-RELEASED_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
+FIRST_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
 HELD_OUT_COLUMNS = ["held_out_correct", "held_out_images", "held_out_percent"]
 OPTIONS = "size", "skip_bad", "shape", "transpose", "split", "labels_file", "label_column", "encoding", "clean"
 
@@ -80,7 +80,7 @@ def _check_physics(name: str, law: type[Field]) -> None:
     if name not in own:
         hint = f"Give {name} as a parameter of its own" if name in UNITS else f"Declare it, as in `{name}: float = 1`"
         raise ValueError(f"physics: {law.__name__} has {', '.join(own)} to vary, and not {name}. {hint}")
-    if name in (*RELEASED_COLUMNS, "per_class", *HELD_OUT_COLUMNS):
+    if name in (*FIRST_COLUMNS, "per_class", *HELD_OUT_COLUMNS):
         raise ValueError(f"physics: the results already have a column {name}, so rename that field of {law.__name__}")
 
 

@@ -17,7 +17,6 @@ import yaml
 from ..dataset import Dataset
 from ..display import study
 from ..display.tables import show
-from ..display.terminal import tell
 from ..network import Network
 from ..output import write_csv, write_text
 from ..scores import plus_minus
@@ -152,14 +151,13 @@ class Run:
             "fair_scores": json.loads(self._findings.leads.to_json(orient="records")),
             "remarks": self.remarks,
         }
-        for name in folder.write(target, self._write, about, inputs_of(self._parameters)):
-            tell(f"Warning: {target / name} is left alone, since it is not as a run wrote it. See `run.answers()`.")
+        folder.write(target, self._write, about, inputs_of(self._parameters))
         print(f"The run is in {output_dir}.")
 
     def _write(self, draft: Path) -> None:
         for name in ("results", "rivals", "references"):
             write_csv(getattr(self, name), draft / f"{name}.csv", decimals=None)
-        write_csv(self.answers(), draft / folder.ANSWERS, decimals=None)
+        write_csv(self.answers(), draft / "answers.csv", decimals=None)
         for name, table_of in (("weights.csv", long_tables.weights), ("thresholds.csv", long_tables.thresholds)):
             if name not in long_tables.too_long(self.network):
                 write_csv(table_of(self.network, self.names), draft / name, decimals=None)

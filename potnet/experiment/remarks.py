@@ -34,11 +34,11 @@ def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -
         yield f"The references are MNIST's, from its {split} set, since reference_data has no path."
     if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
         how = "their ink is found, cropped, scaled and centred. `clean false` keeps their pixels"
-        yield f"The pictures of {' and '.join(cleaned)} are cleaned: {how}."
+        yield f"The images of {' and '.join(cleaned)} are cleaned: {how}."
     if skipped := scored.skipped | pool.skipped:
         example = f"such as {min(skipped)}: {skipped[min(skipped)]}"
         advice = ". Try `clean false`." if cleaned else ""
-        yield f"Warning: {len(skipped):,} pictures are left out, {example}{advice}"
+        yield f"Warning: {len(skipped):,} images are left out, {example}{advice}"
 
 
 def on_the_task(task: Task, first: Network) -> Iterator[str]:
@@ -46,15 +46,15 @@ def on_the_task(task: Task, first: Network) -> Iterator[str]:
     if free := scored[..., FREE].max():
         count = f"Up to {free:,}" if scored[..., FREE].min() < free else f"{free:,}"
         total = scored[0, 0].sum()
-        yield f"{count} of the {total:,} scored images are references or their copies, and so are free answers."
+        yield f"{count} of the {total:,} scored images are references, or copies of them."
     if not scored[..., HELD_OUT].all():
         yield "Warning: every scored image is a reference, so none is held out. Give reference_data, or draw fewer."
     if len(task.classes) == 1:
         yield f"Warning: the data has one class alone, {task.classes[0]}, so its score says little."
     if lacking := np.delete(np.array(task.classes, str), np.setdiff1d(task.truth[task.picks], -1)).tolist():
-        yield f"Warning: these classes have no reference, so they are never read: {', '.join(lacking)}"
+        yield f"Warning: these classes have no reference, so their images are all misclassified: {', '.join(lacking)}"
     if len(set(task.picks[0])) < len(task.picks[0]):
-        yield "Warning: a picture is among the references twice."
+        yield "Warning: an image is among the references twice."
     for name in too_long(first):
         yield f"Warning: {name} will not be written, since it would have over {MOST_ROWS:,} rows."
 
@@ -72,8 +72,8 @@ def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
         yield f"Warning: {len(problems):,} networks have no result, but a `problem`. The first: {problems[0]}"
     means = leads.groupby("classifier").percent.mean()
     if means.get(ON_PLAIN, 0) > means[ON_GREY] + CLEANING_POINTS:
-        reads = f"{means[ON_PLAIN]:.1f}% of the plain pictures, and {means[ON_GREY]:.1f}% of the cleaned ones"
-        yield f"Warning: the nearest neighbour reads {reads}. If they are not writing, pass `clean false`."
+        scores = f"{means[ON_PLAIN]:.1f}% on the plain images, and {means[ON_GREY]:.1f}% on the cleaned ones"
+        yield f"Warning: the nearest neighbour scores {scores}. If they are not writing, pass `clean false`."
     has_free = ours.task.totals[..., HALVES, FREE].any()
     if has_free and ours.problems.size == 1:
         correct, images = (counts[..., HALVES, :].sum() for counts in (ours.counts, ours.task.totals))
@@ -81,7 +81,7 @@ def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
     for row in leads[leads.classifier == OURS].itertuples():
         which = " of the held-out images" if has_free else ""
         each = "" if pd.isna(row.per_class) else f", from {row.per_class} a class"
-        chosen = f" Chosen on other pictures: {row.setting}." if row.setting else ""
+        chosen = f" Chosen on other images: {row.setting}." if row.setting else ""
         if pd.isna(row.percent):
             yield f"There is no score on held-out images{each}."
         else:
@@ -89,8 +89,8 @@ def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
 
 
 def how_chosen(task: Task, leads: pd.DataFrame) -> str:
-    validation = f"on {np.sum(task.part == VALIDATION):,} spare pictures of the references' data, less any references"
-    where = validation if task.has_validation_set else "by each half of the images for the other half"
+    validation = f"on a validation set of {np.sum(task.part == VALIDATION):,} images from the references' data"
+    where = validation if task.has_validation_set else "by two-fold cross-validation"
     sentences = [f"Where a classifier has several settings, its best is chosen {where}."]
     for name, rows in leads[leads.setting != ""].groupby("classifier", sort=False):
         if name in (OURS, TUNED_BLUR) and rows.setting.nunique() == 1:

@@ -62,7 +62,7 @@ class Findings:
         interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
         nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
         if ON_PLAIN in set(self.leads.classifier):
-            nearest += " Plain pictures are not cleaned."
+            nearest += " Plain images are not cleaned."
         contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
         return [(" ".join(filter(None, [score, caption, self.caution])), table), (contest, self._contest())]
 

@@ -116,7 +116,7 @@ def classes_of(scored: Dataset, pool: Dataset, picks: np.ndarray) -> tuple[np.nd
 
 def labels_of(data: Dataset) -> np.ndarray:
     if data.labels is None:
-        raise ValueError(f"the pictures need labels, got {data}: give a folder for each class, or a file of labels")
+        raise ValueError(f"the images need labels, got {data}: give a folder for each class, or a file of labels")
     return data.labels
 
 

@@ -9,7 +9,7 @@ PACKAGE = ROOT / "potnet"
 FILES = sorted(PACKAGE.rglob("*.py"))
 DOORS = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}  # they load the extras on first use
 ORDER = """copying checks progress threads output dataset charges potentials search network scores selection training
-    paper display experiment extras/reading extras/classifier extras/pages/columns extras/pages/sheets
+    paper display experiment extras/libraries extras/reading extras/classifier extras/pages/columns extras/pages/sheets
     extras/pages/models extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results
     extras/pages/pipeline extras/pages/teaching extras/pages extras/display extras/desk extras"""
 DRAWING = {"matplotlib", "ipywidgets", "anywidget"}
@@ -32,7 +32,7 @@ def imported(path):
 
 def rank(path):
     name = path.relative_to(PACKAGE).with_suffix("")
-    return next(rank for rank, part in enumerate([*ORDER.split(), "_compat"]) if name.is_relative_to(part))
+    return next(rank for rank, part in enumerate(ORDER.split()) if name.is_relative_to(part))
 
 
 def test_imports_point_only_backwards_and_never_round_in_a_circle():
@@ -47,7 +47,7 @@ def test_only_the_displays_and_the_desk_draw():
         modules = [node.module or "" for node in nodes(path) if isinstance(node, ast.ImportFrom)]
         modules += [alias.name for node in nodes(path) if isinstance(node, ast.Import) for alias in node.names]
         draws = DRAWING.intersection(module.partition(".")[0] for module in modules)
-        assert not draws or path.parent.name in ("display", "desk", "_compat"), path
+        assert not draws or path.parent.name in ("display", "desk"), path
     code = f"import sys; from potnet import *; print({DRAWING} & set(sys.modules))"
     assert python("-c", code).stdout.strip() == "set()"
 
@@ -57,7 +57,7 @@ def test_no_folder_uses_anothers_private_names():
     for path in FILES:
         for node in nodes(path):
             name = getattr(node, "attr", None) or getattr(node, "name", None) or getattr(node, "id", "")
-            if name.startswith("_") and not name.startswith(("__", "_compat")):
+            if name.startswith("_") and not name.startswith("__"):
                 is_use = isinstance(node, ast.alias) or isinstance(getattr(node, "ctx", None), ast.Load)
                 uses.append((name, path)) if is_use else owners.setdefault(name, set()).add(path.parent)
     assert uses and [(name, path) for name, path in uses if path.parent not in owners.get(name, {path.parent})] == []

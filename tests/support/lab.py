@@ -76,7 +76,7 @@ def server(folder):
     if not (folder / "notebooks" / "00_start.ipynb").exists():  # `make lab` opens it
         (folder / "notebooks").mkdir(exist_ok=True)
         shutil.copy(NOTEBOOKS / "00_start.ipynb", folder / "notebooks")
-    command = ["make", "-f", ROOT / "Makefile", "-o", ".venv/installed", f"BIN={Path(sys.executable).parent}", "lab"]
+    command = ["make", "-f", ROOT / "Makefile", "-o", ".venv/extras", f"BIN={Path(sys.executable).parent}", "lab"]
     with (folder / "lab.log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
     try:

@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+FROZEN = ROOT / "tests" / "data"  # what releases saved
 
 
 # Importing these takes longer than many a notebook does, so papermill and nbval start as copies of a process that has.

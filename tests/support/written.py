@@ -65,3 +65,6 @@ def ink_of(text, digits, seed=0, gap=0.25, boxes=None, captions=False, signs=Non
                 draw.text((x + 44, top + 108), symbol * captions, 255, font_size=18)
             x += ink.width + round(gap * HEIGHT) if boxes is None else 100 + boxes
     return picture
+
+
+COLUMNS = "name label reference margin problem best_guess likeness sheet row place left top right bottom doubt".split()  # noqa: SIM905

@@ -16,6 +16,7 @@ from tests.support.running import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 README = ROOT / "README.md"
+CHANGELOG = ROOT / "CHANGELOG.md"
 MANUALS = [
     ROOT / folder / "README.md"
     for folder in ("notebooks", "potnet", "potnet/extras", "potnet/data", "tests", "tests/benchmarks")
@@ -55,7 +56,9 @@ def test_its_form(path):
         assert "figure" not in cell.metadata or any(ROOT.glob(f"figures/{cell.metadata.figure}.*"))
 
 
-@pytest.mark.parametrize("path", [README, *MANUALS, *NOTEBOOKS], ids=lambda path: str(path.relative_to(ROOT)))
+@pytest.mark.parametrize(
+    "path", [README, CHANGELOG, *MANUALS, *NOTEBOOKS], ids=lambda path: str(path.relative_to(ROOT))
+)
 def test_its_links_lead_somewhere(path):
     for name, section in LINK.findall(prose(path)):
         target = path.parent / name if name else path

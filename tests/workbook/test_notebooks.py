@@ -19,7 +19,7 @@ ANSWER = re.compile(r"<summary>Answer.*?```python\n(.*?)```(.*?)</details>", re.
 TO_A_FILE = """import contextlib
 with open({name!r}, "w", encoding="utf-8") as _answer, contextlib.redirect_stdout(_answer):
     exec({code!r})"""
-PAPERS_NOTEBOOKS = [*NOTEBOOKS[1:8], NOTEBOOKS[16]]
+PAPERS_NOTEBOOKS = [*NOTEBOOKS[:8], NOTEBOOKS[16]]
 LOADS_ONLY_THE_METHOD = """import sys
 _beyond = "potnet.extras", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
@@ -51,9 +51,11 @@ def assert_it_says(prose, output):
 
 @each_notebook
 def test_nbval_confirms_its_outputs_and_its_exercises_answers(path, tmp_path, take_the_extras_away):
-    """The paper's notebooks run with the extras deleted."""
+    """The paper's notebooks run with the extras deleted. We check the words that a reader's test passes over too."""
     notebook, answers = nbformat.read(path, 4), []
     for cell in list(notebook.cells):
+        if "package-words" in cell.metadata.get("tags", []):
+            cell.metadata.tags.remove("nbval-ignore-output")
         cell.source = cell.source.replace("repeats = 5", "repeats = 1")  # only timings depend on it
         for code, prose in ANSWER.findall(cell.source) if cell != ON_OWN_DATA else ():
             script = TO_A_FILE.format(name=str(tmp_path / f"{len(answers)}.txt"), code=code)
@@ -192,7 +194,7 @@ def test_make_runs_script_prints_only_progress(tmp_path):
 def test_a_name_that_papermill_made_a_number_is_warned_of_on_the_terminal(tmp_path):
     status, log = papermill(tmp_path, "03", "-r", "first", "0_157", "-p", "second", "1_46")
     assert status == 0 and log.count("Warning") == 1, log
-    assert "the picture 8_146" in log and "-r second 1_46" in log
+    assert "the image 8_146" in log and "-r second 1_46" in log
 
 
 def test_a_tie_is_named(tmp_path):
@@ -211,3 +213,14 @@ def test_the_command_runs_without_the_extras(tmp_path, take_the_extras_away):
     assert "No module named 'potnet.extras'" in run(tmp_path, "-c", "import potnet; potnet.transcribe")[1]
     status, log = run(tmp_path, "-m", "potnet")
     assert status == 0 and "5364" in log, log
+
+
+def test_the_table_of_controls_follows_the_parameters(tmp_path):
+    status, log = papermill(tmp_path, "00", "-p", "d2", 0.0001, "-p", "whole_volts", "false", "-p", "scored", 2000)
+    assert status == 0, log
+    (table,) = [cell.outputs[0] for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells if "Blur(" in cell.source]
+    field, _, neither, _ = map(float, re.findall(r"(\S+) ±", table.data["text/plain"]))
+    status, log = papermill(tmp_path, "00", "-p", "d2", 0.5, "-p", "whole_volts", "false", "-p", "scored", 2000)
+    (table,) = [cell.outputs[0] for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells if "Blur(" in cell.source]
+    far, _, same, _ = map(float, re.findall(r"(\S+) ±", table.data["text/plain"]))
+    assert abs(field - neither) < 1 and same == neither and far < field - 3

@@ -45,37 +45,27 @@ def test_bad_parameters_are_named(kind, given):
         parameters.read_parameters({"p": given}, p=kind)
 
 
-@pytest.mark.parametrize("kind", [Path, str])
+@pytest.mark.parametrize("kind", [Path, parameters.OutputDir])
 @pytest.mark.parametrize("given", [202402, 1.5, True])
 def test_a_number_is_no_path(kind, given):
     with pytest.raises(ValueError, match="-r output_dir"):
-        parameters.check_parameters({"output_dir": given}, output_dir=kind)
+        parameters.read_parameters({"output_dir": given}, output_dir=kind)
 
 
-@pytest.mark.parametrize(
-    ("name", "kind", "given", "meant"), [("references", list, "0_157,1_46", [157, 46]), ("second", int, "1_46", 46)]
-)
-def test_a_copy_of_an_earlier_notebook_takes_names_too(name, kind, given, meant):
-    namespace = {name: given}
-    parameters.check_parameters(namespace, **{name: kind})
-    assert namespace[name] == meant
-
-
-@pytest.mark.parametrize("kind", [int, parameters.TestImage])
-def test_a_name_with_the_wrong_digit_is_refused(kind):
+def test_a_name_with_the_wrong_digit_is_refused():
     with pytest.raises(ValueError, match="index: no image is called 0_46. Image 46 is 1_46"):
-        parameters.check_parameters({"index": "0_46"}, index=kind)
+        parameters.read_parameters({"index": "0_46"}, index=parameters.TestImage)
 
 
 @pytest.mark.parametrize(("typed", "warned"), [("index = 1_46", True), ("index = 146", False)])
 def test_a_name_typed_without_quotes_is_warned_of(typed, warned, capsys):
-    parameters.check_parameters({"index": 146, "In": ["", typed]}, index=parameters.TestImage)
+    parameters.read_parameters({"index": 146, "In": ["", typed]}, index=parameters.TestImage)
     assert ("'1_46' in quotes" in capsys.readouterr().out) == warned
 
 
 def test_a_bad_seed_or_folder_is_named_before_any_work(tmp_path):
     with pytest.raises(ValueError, match="parameter seed must be a whole number of at least 0, got -1"):
-        parameters.check_parameters({"seed": -1}, seed=int)
+        parameters.read_parameters({"seed": -1}, seed=parameters.Seed)
     (tmp_path / "file").touch()
     with pytest.raises(OSError, match="output_dir: cannot write to"):
-        parameters.check_parameters({"output_dir": tmp_path / "file" / "runs"}, output_dir=Path)
+        parameters.read_parameters({"output_dir": tmp_path / "file" / "runs"}, output_dir=parameters.OutputDir)

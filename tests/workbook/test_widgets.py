@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
+from PIL import Image
 
 from potnet import Field, paper
-from potnet.display import tables, widgets
+from potnet.display import plots, tables, widgets
 
 
 def test_text_in_a_table_stays_text(monkeypatch):
@@ -65,3 +66,11 @@ def test_an_interrupted_panel_says_so_and_fades_its_picture():
         panel.controls["level"].value = 1
     assert "interrupted" in panel.message.value and "potnet-stale" in panel.picture._dom_classes
     assert list(panel.watch.answered.values()) == [1]
+
+
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+def test_a_plot_can_be_saved_after_it_was_shown(digits, tmp_path):
+    plots.gallery(digits.images[:2])
+    plots.plt.close("all")  # as a notebook does
+    plots.save(tmp_path / "plot.png")
+    assert Image.open(tmp_path / "plot.png").convert("L").getextrema()[0] < 50

@@ -35,7 +35,7 @@ def standings(learned: Learned, images: np.ndarray, with_likeness: bool = False,
 
 
 def recalled(learned: Learned, images: np.ndarray, memory: Memory | None) -> Standings:
-    """`standings`, with the likeness, of pictures that `memory` may have seen."""
+    """`standings`, with the likeness, of images that `memory` may have seen."""
     return Standings(*remembered(memory, "standings", images, lambda new: standings(learned, images[new], True)))
 
 

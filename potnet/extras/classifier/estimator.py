@@ -20,8 +20,8 @@ from potnet.potentials import Field
 
 from . import contest
 from .joint import JointReader
-from .learned import Learned, no_places
-from .preparation import NO_INKS, Preparation, has_unit_scale
+from .learned import Learned
+from .preparation import Preparation, has_unit_scale
 from .unknown import UNKNOWN, unknown_cut
 
 LONGEST_STRIP = 30  # flat rows this short that are not square are read as one row of pixels
@@ -190,13 +190,6 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         tags.input_tags.three_d_array = True
         tags.classifier_tags.poor_score = True  # on the checks' two-number "images"
         return tags
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"relax": False, "stiffness": 1.0} | state)
-        if "network_" in state:
-            self.inks_, self.places_ = state.get("inks_", NO_INKS), state.get("places_", no_places(len(self.images_)))
-        if "network_" in state and "preparation_" not in state:
-            self.preparation_ = self._recovered_preparation(self.network_, self.image_shape_)
 
     def _learn(self, X: Any, y: Any, classes: Any, names: Any, first: bool) -> Self:
         draft = copy.copy(self)  # validation writes on the estimator, and a failure must leave ours whole

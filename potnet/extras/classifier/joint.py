@@ -1,6 +1,6 @@
-"""Read many pictures jointly, on a network of resistors. `together.Pile` is its public face.
+"""Read many images jointly, on a network of resistors. `together.Pile` is its public face.
 
-Past MOST_BENT pictures, rigid plates set the resistors, even with `relax`. Past `resistors.EXACT_UP_TO`, FAISS finds
+Past MOST_BENT images, rigid plates set the resistors, even with `relax`. Past `resistors.EXACT_UP_TO`, FAISS finds
 the neighbours approximately.
 """
 
@@ -18,16 +18,16 @@ from .memory import Memory, remembered
 from .poisson import LEAK, Poisson
 from .unknown import ELASTIC_CUT, RIGID_CUT
 
-COPY = 0.9999  # a picture with this likeness is a reference again, and keeps its label
-CANDIDATES = 400  # pictures that are tried as the next to name
-MOST_BENT = 2500  # pictures and references; past this, bending needs too much memory, and gains little
+COPY = 0.9999  # an image with this likeness is a reference again, and keeps its label
+CANDIDATES = 400  # images that are tried as the next to name
+MOST_BENT = 2500  # images and references; past this, bending needs too much memory, and gains little
 MOST_PICTURES, MOST_SCORES = 200_000, 20_000_000  # with the references; and those times the classes
 
 
 class Reading(NamedTuple):
     label: np.ndarray  # (n,) the answer
     margin: np.ndarray  # (n,) its lead over the next class: near 1 where all neighbours agree, near 0 for a close call
-    likeness: np.ndarray  # (n,) to the best reference or named picture alone, on the scale of `score_samples`
+    likeness: np.ndarray  # (n,) to the best reference or named image alone, on the scale of `score_samples`
 
 
 class JointReader:
@@ -51,7 +51,7 @@ class JointReader:
         self._labels = learned.labels if self._has_model else learned.labels[:0]
         _refuse_if_huge(len(images) + len(self._labels), len(learned.classes))
         images = model._inputs(images)
-        # Each distinct picture once, in an order of our own, so that neither copies nor the pile's order matter.
+        # Each distinct image once, in an order of our own, so that neither copies nor the pile's order matter.
         keys = np.ascontiguousarray(images).reshape(len(images), -1).view(f"V{images[0].nbytes}").ravel()
         _, firsts, self._distinct = np.unique(keys, return_index=True, return_inverse=True)
         self._images = images = images[firsts]
@@ -78,16 +78,16 @@ class JointReader:
         return len(self._distinct)
 
     def name(self, index: int, label: Any) -> Self:
-        """Say what one picture is, of an old class or a new one. It is never overruled; None takes it back."""
+        """Say what one image is, of an old class or a new one. It is never overruled; None takes it back."""
         self.names.pop(index := whole_number(index, "index", 0, len(self) - 1), None)
         if label is not None:
             self.names[index] = label_array([label], 1).tolist()[0]
         return self
 
     def read(self, leak: float = LEAK) -> Reading:
-        """The answers, given the names so far. A blank picture has a margin and a likeness of 0."""
+        """The answers, given the names so far. A blank image has a margin and a likeness of 0."""
         if not self._has_model and not self.names:
-            raise ValueError("a pile needs a model, or a name for at least one picture: see worth_naming")
+            raise ValueError("a pile needs a model, or a name for at least one image: see worth_naming")
         leak, (classes, sources, scores, likeness) = positive(leak, "leak", "share"), self._evidence()
         final = scores.copy()
         if len(inked := self._inked):
@@ -129,12 +129,12 @@ class JointReader:
         return allowed[firsts[pictures.searchsorted(self._inked[tried[picks]])]]
 
     def likeness_to(self, indices: ArrayLike) -> np.ndarray:
-        """(n, len(indices)): how like each of those pictures every picture is, on the scale of `score_samples`."""
+        """(n, len(indices)): how like each of those images every image is, on the scale of `score_samples`."""
         cosines = self._points @ self._points[self._distinct[np.asarray(indices)]].T
         return self._on_our_scale(cosines[self._distinct]).clip(0, 1)
 
     def reach(self) -> np.ndarray:
-        """(n,): the potential that the names raise at each picture. It is about 1 if they are spread evenly."""
+        """(n,): the potential that the names raise at each image. It is about 1 if they are spread evenly."""
         named, volts = np.isin(self._inked, self._distinct[list(self.names)]), np.zeros(len(self._images))
         currents = np.append(np.zeros(len(self._labels)), named / named.sum())[:, None]
         volts[self._inked] = self._network.potentials(currents, LEAK)[len(self._labels) :, 0]
@@ -149,7 +149,7 @@ class JointReader:
 
     @cached_property
     def _network(self) -> resistors.Resistors:
-        """Its nodes are the references, and then the distinct pictures that have ink."""
+        """Its nodes are the references, and then the distinct images that have ink."""
         learned, net, count = self._learned, self._learned.network, len(self._labels)
         unposed = np.unique(learned.sources, return_index=True)[1]
         rows = np.concatenate([resistors.points(net.references[unposed], net.field)[:count], self._points[self._inked]])
@@ -171,7 +171,7 @@ class JointReader:
         return resistors.Resistors(*resistors.rescored(resistors.nearest(rows, resistors.BENT_NEIGHBOURS)[0], scores))
 
     def _evidence(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The classes; the nodes that are sources of each; each distinct picture's own scores and likeness."""
+        """The classes; the nodes that are sources of each; each distinct image's own scores and likeness."""
         known = self._learned.network.classes if self._has_model else self._labels
         columns = {label: place for place, label in enumerate(dict.fromkeys([*known.tolist(), *self.names.values()]))}
         _refuse_if_huge(len(self._labels) + len(self._points), len(columns))
@@ -192,6 +192,6 @@ class JointReader:
 def _refuse_if_huge(pictures: int, classes: int) -> None:
     if pictures > MOST_PICTURES or pictures * classes > MOST_SCORES:
         raise ValueError(
-            f"a pile may hold {min(MOST_PICTURES, MOST_SCORES // classes):,} pictures, references included, for "
-            f"{classes:,} classes, got {pictures:,}: read it in parts"
+            f"a pile may hold {min(MOST_PICTURES, MOST_SCORES // classes):,} images, references included, for "
+            f"{classes:,} classes, got {pictures:,}: classify it in parts"
         )

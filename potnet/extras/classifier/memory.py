@@ -1,4 +1,4 @@
-"""Measure each picture only once, where the same pictures are read again and again with a few changed."""
+"""Measure each image only once, where the same images are read again and again with a few changed."""
 
 from collections.abc import Callable, Collection, Hashable
 from typing import Any
@@ -11,7 +11,7 @@ Memory = dict[str, dict[Hashable, tuple[np.ndarray, ...]]]  # by what was measur
 def remembered(memory: Memory | None, what: str, keys: Collection[Any], measure: Callable[[np.ndarray], Any]) -> Any:
     """Arrays with a row for each key. `measure` makes them for the indices of the keys that `memory` lacks.
 
-    A memory serves one model. A key is a picture, or anything hashable.
+    A memory serves one model. A key is an image, or anything hashable.
     """
     if memory is None:
         return measure(np.arange(len(keys)))
@@ -22,7 +22,7 @@ def remembered(memory: Memory | None, what: str, keys: Collection[Any], measure:
 
 
 def keep(memory: Memory, other: Memory, what: str, pictures: np.ndarray) -> None:
-    """Copy into `memory` what the `other` one knows of just these pictures."""
+    """Copy into `memory` what the `other` one knows of just these images."""
     known = other.get(what, {})
     for key in known.keys() & {picture.tobytes() for picture in pictures}:
         memory.setdefault(what, {})[key] = tuple(map(np.copy, known[key]))  # a view would hold its whole batch

@@ -48,7 +48,7 @@ class Preparation:
             raise ValueError("stiffness applies only to plates that bend: pass relax=True")
         for clash, reason in (
             (self.field.whole_volts, "whole_volts=False: a potential in steps has no slope to pull with"),
-            (self.superpose is not None, "superpose=None: a mean plate has no single picture to bend"),
+            (self.superpose is not None, "superpose=None: a mean plate has no single image to bend"),
             (not self.directions, "directions=True: the plates that bend are the eight direction plates"),
             (not self.normalize, "normalize=True: bent plates are always compared at equal strength"),
         ):
@@ -60,7 +60,7 @@ class Preparation:
         return np.concatenate([self._plates(self.ink(images[part]), degrees) for part in _parts(images)])
 
     def plates_and_inks(self, images: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The plates, and the pictures that bend: (n, SIDE, SIDE) uint8, or none without `relax`."""
+        """The plates, and the images that bend: (n, SIDE, SIDE) uint8, or none without `relax`."""
         if not self.relax:
             return self.plates(images), NO_INKS
         inks = (self.ink(images[part]) for part in _parts(images))

@@ -1,11 +1,12 @@
-"""Plates that bend: one picture's charges sit on a membrane, and the other picture's field pulls them into place.
+"""Plates that bend: one image's charges sit on a membrane, and the other image's field pulls them into place.
 
 Lengths are in pixels, `d1` apart, with axis 0 down and axis 1 across. Notebook 14 derives the method, and says which
 steps an apparatus could do. The constants were chosen on MNIST's training set and eight Omniglot alphabets.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,9 @@ from potnet.potentials import Field
 from potnet.progress import chunks
 from potnet.threads import on_all_cores
 
-from . import bending
+from ..libraries import require
 
-MARGIN = 4  # pixels of empty plate around a picture, for strokes to move into
+MARGIN = 4  # pixels of empty plate around an image, for strokes to move into
 FRAME = charges.SIDE + 2 * MARGIN
 GAPS = Field.stages
 SCREENING = 1.5  # the gap over the screening length; the long tail of a bare 1/r would pull on unrelated strokes
@@ -29,7 +30,7 @@ WAVES = 6  # cosines along each axis; finer ripples gain nothing
 SPRING = 4e-4  # what a shift of the whole membrane by one pixel costs, in units of mismatch
 BENDING_SHARE = 0.1  # how much of that cost counts against the score in the end
 STILL_RACING = 0.04  # a reference that trails by more after the first bend almost never wins after the second
-MEASURED_AT_ONCE = 16  # pictures: few enough to stay in the processor's cache
+MEASURED_AT_ONCE = 16  # images: few enough to stay in the processor's cache
 PAIRS_AT_ONCE = 256  # for one thread to bend
 NOISE = 1e-5  # more than float32 leaves in an empty potential, and which a square root would enlarge
 
@@ -43,7 +44,7 @@ _DCT = dct(np.eye(FRAME, dtype=np.float32), axis=0, norm="ortho")
 
 
 class Sheet(NamedTuple):
-    """One picture, measured at each gap. Values are roots of potentials, scaled so that readings have length 1."""
+    """One image, measured at each gap. Values are roots of potentials, scaled so that readings have length 1."""
 
     tables: np.ndarray  # (gaps, FRAME, FRAME, 8): everywhere, for another membrane to move in
     readings: np.ndarray  # (gaps, points, 8): at POINTS
@@ -98,7 +99,7 @@ class Elastic:
         return np.array([_DCT.T @ (waves * spectrum) @ _DCT for spectrum in self._spectra])
 
     def membranes(self, inks: np.ndarray) -> list[Sheet]:
-        """Measure pictures (n, SIDE, SIDE)."""
+        """Measure images (n, SIDE, SIDE)."""
         framed = np.pad(inks.astype(np.float32), ((0, 0), (MARGIN, MARGIN), (MARGIN, MARGIN)))
         plates = np.stack(list(charges.edges(framed)), axis=1, dtype=np.float32)
         plates += DIRECTION_LEAK * (np.roll(plates, 1, axis=1) + np.roll(plates, -1, axis=1))
@@ -113,7 +114,7 @@ class Elastic:
         )
         size = len(self.springs)
         factors = np.zeros((len(inks), len(GAPS), size, size), np.float32)
-        bending.fill_factors(
+        _bending().fill_factors(
             steepness.reshape(-1, 3, POINTS.shape[1]), MODES, self.springs, factors.reshape(-1, size, size)
         )
         return list(map(Sheet, tables, _read(tables), slopes, factors))
@@ -124,14 +125,14 @@ class Elastic:
         """(2, points): the pull of `other` at GAPS[gap] on each point of `sheet`, when those lie at `places`."""
         forces, misses = np.empty_like(POINTS), np.empty_like(POINTS[0])
         places = np.array(places, np.float32, order="C").reshape(POINTS.shape)
-        bending.pull(other.tables[gap], places, sheet.readings[gap], sheet.slopes[gap], forces, misses)
+        _bending().pull(other.tables[gap], places, sheet.readings[gap], sheet.slopes[gap], forces, misses)
         return forces
 
     def bend(self, sheet: Sheet, other: Sheet, degrees: float = 0) -> Bend:
         """Let `sheet` settle in the field of `other`, which `degrees` of turning would bring near it."""
-        path = np.empty((len(GAPS) * bending.STEPS + 1, len(self.springs)), np.float32)
+        path = np.empty((len(GAPS) * _bending().STEPS + 1, len(self.springs)), np.float32)
         path[0] = degrees * _ONE_DEGREE
-        cosine, cost, misses = bending.settle(sheet[1:], other.tables, POINTS, MODES, self.springs, path)
+        cosine, cost, misses = _bending().settle(sheet[1:], other.tables, POINTS, MODES, self.springs, path)
         return Bend(cosine, cost, misses, path)
 
     def pair_scores(self, inks: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -178,3 +179,12 @@ def _read(tables: np.ndarray, down: int = 0, across: int = 0) -> np.ndarray:
     """Tables (..., FRAME, FRAME, 8) at POINTS moved by whole pixels: (..., points, 8)."""
     rows, columns = POINTS.astype(int)
     return tables.reshape(*tables.shape[:-3], FRAME * FRAME, -1).take((rows + down) * FRAME + columns + across, axis=-2)
+
+
+@cache
+def _bending() -> ModuleType:
+    """On first use, so that rigid plates need no Numba."""
+    require("numba")
+    from . import bending
+
+    return bending

@@ -1,4 +1,4 @@
-"""A network of resistors between pictures that look alike, and the potentials that currents raise on it."""
+"""A network of resistors between images that look alike, and the potentials that currents raise on it."""
 
 import math
 from collections.abc import Callable
@@ -13,11 +13,13 @@ from sklearn.neighbors import NearestNeighbors
 from potnet.potentials import Field
 from potnet.progress import chunks
 
-NEIGHBOURS, FALL = 7, 4  # resistors from each picture; the conductance of its last is exp(-FALL)
+from ..libraries import require
+
+NEIGHBOURS, FALL = 7, 4  # resistors from each image; the conductance of its last is exp(-FALL)
 BENT_NEIGHBOURS = 12  # how many bend, for the best NEIGHBOURS of them to be kept
-EXACT_UP_TO = 5000  # pictures: beyond this, comparing every pair takes longer than all the rest
+EXACT_UP_TO = 5000  # images: beyond this, comparing every pair takes longer than all the rest
 ROUGH_DIMENSIONS, CELLS_SEARCHED, RECHECKED = 64, 10, 3  # the quick search, and how many times too many it passes on
-TRAINED_PER_CELL = 50  # pictures from which the quick search learns where each of its cells lies
+TRAINED_PER_CELL = 50  # images from which the quick search learns where each of its cells lies
 KEPT_FACTORS = 4  # one reading uses no more leaks than this
 PRECISION = 1e-3  # of the currents, when a solution is good enough
 COINCIDENT = 1e-6  # a distance that float32 cannot tell from none
@@ -37,6 +39,7 @@ def nearest(rows: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     if len(rows) <= EXACT_UP_TO or rows.shape[1] <= ROUGH_DIMENSIONS:
         lengths, others = NearestNeighbors(n_neighbors=count, algorithm="brute").fit(rows).kneighbors()
         return others, lengths**2 / 2
+    require("faiss")
     import faiss  # only large piles need it
 
     cells = math.isqrt(len(rows))

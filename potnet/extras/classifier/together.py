@@ -1,4 +1,4 @@
-"""A pile of pictures that are read together, and which of them are worth naming."""
+"""A pile of images that are read together, and which of them are worth naming."""
 
 from typing import Any
 
@@ -12,10 +12,10 @@ from .memory import Memory
 
 
 class Pile(JointReader):
-    """Pictures (n, h, w) that are read together, from the references of a fitted `model`, from names, or from both.
+    """Images (n, h, w) that are read together, from the references of a fitted `model`, from names, or from both.
 
-    The network is built once. `names` maps the index of each picture that was named to its label. A model that is not
-    fitted gives only its settings. Piles of one model that share a dict as their `memory` measure each picture once.
+    The network is built once. `names` maps the index of each image that was named to its label. A model that is not
+    fitted gives only its settings. Piles of one model that share a dict as their `memory` measure each image once.
 
     >>> bar = np.pad(np.ones((1, 7)), ((4, 4), (1, 1)))
     >>> pile = Pile([bar, bar.T, np.roll(bar, 2, axis=0)]).name(0, "dash").name(1, "pipe")

@@ -80,7 +80,7 @@ class Corrector:
         self._steps = steps
 
     def _in_our_pixels(self, step: Step, path: Path, page: int) -> Step:
-        """A PDF has no pixels of its own, so a step says at what `size` it saw the page. Those of 0.4 did not."""
+        """A PDF has no pixels of its own, so a step says at what `size` it saw the page. A saved step may lack that."""
         ours = self._rows.layout.frame.size
         scale = np.tile(np.divide(ours, step.get("size") or _size_in_old_steps(path, page) or ours), 2)
         return step | {key: np.rint(scale * step[key]).astype(int).tolist() for key in ("box", "other") if key in step}

@@ -30,7 +30,7 @@ from .widget import Desk
 from .work import Work
 
 __all__ = ["MOST_BYTES", "Canvas", "Pad"]
-MOST_KNOWN = 60  # classes that are pictured beside the pad
+MOST_KNOWN = 60  # classes that are shown beside the pad
 FULL_WIDTH = {"width": "238px"}  # that of the canvas
 HALF_WIDTH = {"width": "117px"}
 MANY_ON_THE_PAD = "This seems to hold many symbols, and the pad reads only one."
@@ -89,7 +89,7 @@ class Pad(ui.HBox):
         return self.lessons.saved_as
 
     def look_at(self, content: bytes, name: str | None = "upload") -> None:
-        """Classify the picture in a file's bytes. A drawing has no `name`."""
+        """Classify the image in a file's bytes. A drawing has no `name`."""
         self.symbol = None
         self.canvas.arriving = None
         self._is_many = False
@@ -118,7 +118,7 @@ class Pad(ui.HBox):
     def _show(self) -> None:
         if self.symbol is None:
             self.picture.value = self._painter.png(self.model, 0 * self.model.images_[0], None)
-            self._say("Draw a symbol, or upload a picture.")
+            self._say("Draw a symbol, or upload an image.")
         elif self.lessons.model is None:
             self.picture.value = self._painter.png(self.model, self.symbol, None)
             self._say("Nothing is known yet: type this symbol's name, and click Teach.")
@@ -139,9 +139,9 @@ class Pad(ui.HBox):
         if "drawing" in message:
             self.canvas.drawing = message["drawing"]
             return
-        if "size" in message:  # the last picture goes at once, so that nobody teaches it
+        if "size" in message:  # the last image goes at once, so that nobody teaches it
             self._clear()
-            self._say("Receiving the picture...")
+            self._say("Receiving the image...")
         try:
             if file := self.canvas.receive(message, pieces):
                 self.look_at(file[1], file[0])
@@ -161,7 +161,7 @@ class Pad(ui.HBox):
             self._is_many = False
             self._say(f"{MANY_ON_THE_PAD} If it really is one symbol, click Teach again.")
         elif any(name == label and np.array_equal(image, symbol) for image, name in self.lessons.own[-1:]):
-            self._say(f"Learned {label} from this picture already.")  # as after a double click
+            self._say(f"Learned {label} from this image already.")  # as after a double click
         else:
             self._change("Learned", lambda: self.lessons.add(symbol, label))
 

@@ -91,7 +91,7 @@ class State:
 
     @property
     def table(self) -> pd.DataFrame:
-        """That of `predictions.csv`, whose columns stand in the order in which they were released."""
+        """That of `predictions.csv`."""
         table = self.transcript.table.assign(named=self.marks.named[self.marks.kept].to_numpy())
         return with_last_columns_last(table)
 

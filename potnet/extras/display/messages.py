@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from potnet.display.terminal import tell as tell  # notebook 11 takes it from here
+from potnet.display.terminal import tell as tell  # notebook 11 imports it from here
 from potnet.display.terminal import telling_warnings
 from potnet.output import printable
 

@@ -11,3 +11,7 @@ notebook 11's. `potnet.extras.display.stages` draws each stage's result for a ph
 Lengths are in units of a typical symbol's size, unless they are said to be pixels. A mark is a connected patch of ink.
 A region is a mark, a piece of one, or a whole symbol, and a group is an array of regions' indices.
 """
+
+from ..libraries import require
+
+require("numba", "rapidfuzz", "regex")

@@ -45,11 +45,6 @@ class Batch:
     passed_over: dict[str, int] = field(default_factory=dict)  # marks on each page
 
     @property
-    def marks(self) -> dict[str, tuple[int, int]]:
-        """Another name for `errors`."""
-        return self.errors
-
-    @property
     def is_empty(self) -> bool:
         """Whether no input could be read."""
         return not self.pages and bool((self.table.problem != "").all())

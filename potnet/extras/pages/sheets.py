@@ -23,22 +23,22 @@ INVISIBLE = regex.compile(r"[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u
 
 
 def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
-    """One file, or all the pictures in a folder, by name. PDFs count only in a folder that has no other pictures."""
+    """One file, or all the images in a folder, by name. PDFs count only in a folder that has no other images."""
     path = existing(path)
     if not path.is_dir():
         return {path.name: path}
     names = _sheet_names(path)
     for name in sorted(set(files_in(path)) - set(names)):
-        advice = "since its pages may be among the pictures beside it. To read it, give its own path"
+        advice = "since its pages may be among the images beside it. To read it, give its own path"
         warnings.warn(f"{printable(name)}: this PDF is passed over, {advice}", stacklevel=2)
     return {name: path / name for name in names}
 
 
 def files_in(folder: Path) -> list[str]:
-    """Its pictures and PDFs, without the pages that we drew ourselves."""
+    """Its images and PDFs, without the pages that we drew ourselves."""
     found = [name for name in folders.pictures_in(folder, every_pdf=True) if not name.endswith(DRAWN)]
     if not found:
-        raise ValueError(f"{folder}: no pictures here, but the *{DRAWN} of an earlier run")
+        raise ValueError(f"{folder}: no images here, but the *{DRAWN} of an earlier run")
     return found
 
 
@@ -70,7 +70,7 @@ def page_names(file: str, count: int) -> list[str]:
 
 
 def are_taught_sheets(path: str | os.PathLike) -> bool:
-    """Whether `path` is one picture, or a flat folder of pictures that each have their text beside them."""
+    """Whether `path` is one image, or a flat folder of images that each have their text beside them."""
     path = existing(path)
     if not path.is_dir():
         return folders.is_picture(path)

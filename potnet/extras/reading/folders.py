@@ -1,4 +1,4 @@
-"""Pictures in folders: which files they are, and the class of each."""
+"""Images in folders: which files they are, and the class of each."""
 
 import os
 import re
@@ -17,7 +17,7 @@ from .datasets import refuse_if_huge
 from .files.arrays import kind_of
 from .formats import advice
 
-# Those from .jxl on we cannot read as pictures, and name rather than pass over.
+# Those from .jxl on we cannot read as images, and name rather than pass over.
 PICTURE_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm"}
 PICTURE_SUFFIXES |= {".avif", ".heic", ".heif", ".jxl", ".jp2", ".svg", ".psd", ".dng", ".cr2", ".nef", ".pdf"}
 PICTURE_START = re.compile(
@@ -28,7 +28,7 @@ SPLIT_NAME = re.compile(
 )
 UNLISTED = "the table of labels does not list it"
 ROW_OF_SYMBOLS = "it seems to hold a row of symbols, and was read as one: use potnet.load_page to read each"
-NOT_WRITING = "If these pictures are not writing, pass clean=False to keep their pixels. In notebook 16, `clean false`."
+NOT_WRITING = "If these images are not writing, pass clean=False to keep their pixels. In notebook 16, `clean false`."
 MOST_NAMED_FILES = 20  # files in one error
 
 
@@ -64,7 +64,7 @@ def pictures_in(folder: Path, every_pdf: bool = False) -> list[str]:
         names += [path.relative_to(folder).as_posix() for path in paths]
     if not names:
         there = ", ".join(sorted(filter(_shown, os.listdir(folder)))[:MOST_NAMED_FILES]) or "nothing"
-        raise NoPicturesError(f"{folder}: no pictures here, but {there}. For a data-set file, give its own path")
+        raise NoPicturesError(f"{folder}: no images here, but {there}. For a data-set file, give its own path")
     return sorted(names)
 
 
@@ -92,7 +92,7 @@ def load_folder(
     listed, unclear = ({}, {}) if has_classes else _listed(folder, inner, names, labels_file, table)
     unlisted = [name for name in names if name not in listed]
     if listed and set(unlisted) - set(unclear) and not (skip_bad or labels_file):
-        _doubt(folder, f"a table here lists {len(listed)} of {len(names)} pictures, and is not used: see labels_file=")
+        _doubt(folder, f"a table here lists {len(listed)} of {len(names)} images, and is not used: see labels_file=")
         listed = {}
     elif not listed:
         ignore_arguments(folder, "a folder without a table of labels", **table)
@@ -108,7 +108,7 @@ def load_folder(
         problems = {name: loose for name in (names if labels else above) if name not in labels}
         filled = {name.removeprefix(inner).split("/")[0] for name in [*parts, *passed]}
         homes = [home.name for home in (folder / inner).iterdir() if labels and home.is_dir() and _shown(home.name)]
-        passed |= {f"{inner}{home}/": "this class folder holds no picture" for home in homes if home not in filled}
+        passed |= {f"{inner}{home}/": "this class folder holds no image" for home in homes if home not in filled}
         if min(map(len, parts.values())) > 2 and len({tuple(path[:2]) for path in parts.values()}) >= 2 * len(filled):
             taken = f"we take {', '.join(sorted(filled)[:3])}... for the classes, though each holds several folders"
             _doubt(folder, f"{taken}. If those are the classes, choose their parent with split=")
@@ -133,7 +133,7 @@ def load_pictures(
     side = size or MNIST_SIDE
     refuse_if_huge(len(names), side)
     pictures, skipped, notes = dict[str, np.ndarray](), dict(problems), dict[str, str]()
-    for name in progress([name for name in names if name not in problems], "loading pictures"):
+    for name in progress([name for name in names if name not in problems], "loading images"):
         try:
             picture, is_row = read_symbol(folder / name, side) if clean else (read_plain(folder / name, size), False)
         except ValueError as error:
@@ -168,7 +168,7 @@ def _home(folder: Path, names: list[str], split: str | None) -> str:
         below = sorted({path[0] for path in paths if len(path) > 1})
         splits = [name for name in below if SPLIT_NAME.fullmatch(name)]
         chosen = [wanted] if wanted in below else [name for name in splits if wanted and wanted.lower() in name.lower()]
-        # A lone folder is a class if it holds pictures, and a wrapper if it holds only folders, or several of them.
+        # A lone folder is a class if it holds images, and a wrapper if it holds only folders, or several of them.
         wraps = len({path[1] for path in paths if len(path) > 2}) > any(len(path) == 2 for path in paths)
         if len(chosen) == 1:
             inner, wanted = f"{inner}{chosen[0]}/", None
@@ -184,12 +184,12 @@ def _home(folder: Path, names: list[str], split: str | None) -> str:
     ignore_arguments(folder, f"its folders, {below}", split=wanted)
     if inner and (wanted or not split):
         taken = f"we take {inner} for a wrapper, not a class, and look for the classes inside it"
-        _doubt(folder, f"{taken}. If that is right, give its path; if it is a class, put its pictures directly in it")
+        _doubt(folder, f"{taken}. If that is right, give its path; if it is a class, put its images directly in it")
     return inner
 
 
 def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table: dict[str, Any]) -> tuple[dict, dict]:
-    """As `of_pictures`, from `labels_file`, or else from the CSV file on the way to the pictures that lists them."""
+    """As `of_pictures`, from `labels_file`, or else from the CSV file on the way to the images that lists them."""
     homes = [folder / step for step in (Path(inner), *Path(inner).parents)]
     found = [path for home in homes for path in sorted(home.glob("[!.]*.[cC][sS][vV]"))]
     found = [path for path in found if path.is_file() and not path.name.endswith("predictions.csv")]  # our own answers
@@ -201,13 +201,13 @@ def _listed(folder: Path, inner: str, names: list[str], labels_file: Any, table:
         path = folder / labels_file if (folder / labels_file).exists() else Path(labels_file).expanduser()
         listed = of_pictures(path, folder, names, **table) if path.is_file() and kind_of(path) == "text" else ({}, {})
         if not listed[0]:
-            _doubt(path, f"labels_file= is ignored, since this is not a table that names the pictures in {folder}")
+            _doubt(path, f"labels_file= is ignored, since this is not a table that names the images in {folder}")
         return listed
     tables = {}
     for path in found:
         try:
             tables[path.name] = of_pictures(path, folder, names, **table) if path.stat().st_size else ({}, {})
-        except ValueError as error:  # nobody asked for this file, so it must not stop the pictures from loading
+        except ValueError as error:  # nobody asked for this file, so it must not stop the images from loading
             _doubt(folder, f"no labels are taken from {error}")
     tables = {name: listed for name, listed in tables.items() if listed[0]}
     if len(tables) > 1:

@@ -1,4 +1,4 @@
-"""load_images: from a picture, a folder or a data-set file to a Dataset."""
+"""load_images: from an image, a folder or a data-set file to a Dataset."""
 
 import os
 import warnings
@@ -31,20 +31,20 @@ def load_images(
     encoding: str | None = None,
     clean: bool = True,
 ) -> Dataset:
-    """Read a picture, a folder of pictures, a folder with a subfolder for each class, or a data-set file.
+    """Read an image, a folder of images, a folder with a subfolder for each class, or a data-set file.
 
-    Pictures come out as bright ink on black, centred and scaled as MNIST's are. Data-set files (IDX, CSV, ARFF, .npy,
+    Images come out as bright ink on black, centred and scaled as MNIST's are. Data-set files (IDX, CSV, ARFF, .npy,
     .npz, .mat) keep their pixels. An argument that does not apply to `path` gets a warning.
 
-    size: the side that pictures get, in pixels; 28 by default.
-    skip_bad: list blank or unreadable pictures in `.skipped`, rather than raise a ValueError that names them.
+    size: the side that images get, in pixels; 28 by default.
+    skip_bad: list blank or unreadable images in `.skipped`, rather than raise a ValueError that names them.
     shape: (h, w) of a data-set file's images, where the file leaves that open.
     transpose: swap a data-set file's rows and columns, as EMNIST needs.
     split: the part to take, such as "train", from a folder or a file that has several.
     labels_file: the labels, if they are not found beside the images. For a folder, a CSV of file names and labels.
     label_column: in a CSV, "first", "last", "none", or a name from the header.
     encoding: a CSV's code page, if it is not Unicode.
-    clean: False keeps the pixels of pictures, made grey, and their size too if they share a small one.
+    clean: False keeps the pixels of images, made grey, and their size too if they share a small one.
     """
     table = labels_file, label_column, encoding
     data = load_dataset(path, size, skip_bad, shape, transpose, split, *table, clean=clean)
@@ -68,9 +68,9 @@ def load_dataset(
     keep_unlisted: bool = False,
     clean: bool = True,
 ) -> Dataset:
-    """As `load_images`, but doubts about pictures are only in `.notes`, for the caller to word.
+    """As `load_images`, but doubts about images are only in `.notes`, for the caller to word.
 
-    keep_unlisted: with `skip_bad`, pictures that a table of labels leaves out come last, with the label "".
+    keep_unlisted: with `skip_bad`, images that a table of labels leaves out come last, with the label "".
     """
     path = existing(path)
     side = None if size is None else checked_size(size)
@@ -80,13 +80,13 @@ def load_dataset(
     if file := _idx_file(path, split):
         path, split = file, None
     if path.is_dir():
-        ignore_arguments(path, "a folder of pictures", shape=shape, transpose=transpose or None)
+        ignore_arguments(path, "a folder of images", shape=shape, transpose=transpose or None)
         keep_unlisted = keep_unlisted and skip_bad
         with with_the_next_step(folders.NoPicturesError):
             return folders.load_folder(path, side, skip_bad, split, labels_file, keep_unlisted, clean, **table)
     if folders.is_picture(path):
         ignore_arguments(
-            path, "a picture", shape=shape, transpose=transpose or None, split=split, labels_file=labels_file, **table
+            path, "an image", shape=shape, transpose=transpose or None, split=split, labels_file=labels_file, **table
         )
         return folders.load_pictures(path.parent, [path.name], side, skip_bad, {}, {}, clean)
     refuse_arguments(path, "a data-set file, which always keeps its pixels", clean=None if clean else clean)
@@ -139,7 +139,7 @@ def holds_pictures(path: str | os.PathLike, split: str | None = None) -> bool:
 
 
 def _idx_file(path: Path, split: str | None) -> Path | None:
-    """The file of images that a folder stands for. Its pictures come first, unless `split` names only an IDX file."""
+    """The file of images that a folder stands for. Its images come first, unless `split` names only an IDX file."""
     if not (splits := path.is_dir() and idx_folders.splits_in(path)):
         return None
     with suppress(folders.NoPicturesError):

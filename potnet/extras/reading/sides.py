@@ -1,4 +1,4 @@
-"""The two sides of notebook 16's experiment, the scored pictures and the references' pool: load them, and compare them.
+"""The two sides of notebook 16's experiment, the scored images and the references' pool: load them, and compare them.
 
 Nothing here changes a pixel to mend what it finds. It warns, and names the likely cause.
 """
@@ -55,7 +55,7 @@ def load_sides(paths: Mapping[str, Any], parameters: Mapping[str, Any]) -> tuple
         files = {name: path for name, path in paths.items() if isinstance(path, str) and path}
         pictured = [name for name, path in files.items() if holds_pictures(path, options[name].get("split"))]
         if not pictured:
-            raise ValueError("clean applies only to picture files. MNIST and data-set files always keep their pixels")
+            raise ValueError("clean applies only to image files. MNIST and data-set files always keep their pixels")
         for name in pictured:
             options[name].setdefault("clean", False)
     sides = [_load(paths[name], options[name], name) for name in paths]
@@ -85,9 +85,9 @@ def _load(given: Any, options: dict[str, Any], name: str) -> Dataset:
             cause += f"\nIn notebook 16, {asked[1]} goes in {name}, as in {example}"
         raise ValueError(f"{cause}. {NEXT_STEP}" if isinstance(given, str) and given else cause) from None
     if not len(data):
-        raise ValueError(f"{source}: every picture is left out. {NOT_WRITING}")
+        raise ValueError(f"{source}: every image is left out. {NOT_WRITING}")
     if data.labels is None:
-        need = f"the pictures need labels: give a folder for each class, or labels_file in {name}"
+        need = f"the images need labels: give a folder for each class, or labels_file in {name}"
         raise ValueError(f"{source}: {need}. {NEXT_STEP}")
     if len(missing := np.flatnonzero(pd.isna(data.labels) | (data.labels.astype(str) == ""))):
         raise ValueError(
@@ -145,7 +145,7 @@ def _on_the_options(own: Mapping[str, Any], theirs: Mapping[str, Any]) -> Iterat
 def _on_the_likeness(scored: Dataset, pool: Dataset, threshold: float) -> list[str]:
     if scored.images.shape[1:] != pool.images.shape[1:]:
         sizes = f"the references must be of the same size as the data, got {pool} for {scored}"
-        raise ValueError(f"{sizes}. The option size scales picture files, and transpose turns a data-set file")
+        raise ValueError(f"{sizes}. The option size scales image files, and transpose turns a data-set file")
     causes = list(_what_a_repair_shows(scored, pool))
     peaks = [int(data.images.max()) for data in (scored, pool)]
     if max(peaks) >= UNLIKE * min(peaks):
@@ -169,7 +169,7 @@ def _what_a_repair_shows(scored: Dataset, pool: Dataset) -> Iterator[str]:
     after = reads[cause]
     error = np.sqrt((before * (1 - before) + after * (1 - after)) / len(truth))
     if after - before > max(CLEAR_GAIN, CLEAR_ERRORS * error):
-        yield f"{cause}. With that undone, a nearest neighbour reads {after:.0%} of a sample, and not {before:.0%}"
+        yield f"{cause}. With that undone, a nearest neighbour scores {after:.0%} on a sample, and not {before:.0%}"
 
 
 def _sample(data: Dataset, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -129,5 +129,5 @@ def test_bad_piles_are_refused_with_their_cause(monkeypatch):
         fitted().predict_together(IMAGES[:3, :20])
     assert len(potnet.worth_naming(IMAGES[[0, 0, 1]], 30)) == 2
     monkeypatch.setattr(joint, "MOST_PICTURES", 100)
-    with pytest.raises(ValueError, match="may hold 100 pictures"):
+    with pytest.raises(ValueError, match="may hold 100 images"):
         fitted().predict_together(IMAGES)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,6 @@ from potnet.extras.pages import batch, pipeline
 from potnet.extras.pages.results.transcript import BOX
 from tests.support import styles
 from tests.support.clear_ink import INK, RINGS
-from tests.support.running import ROOT
 from tests.support.written import sheet
 
 TEXT = "0710 701\n1007 170"
@@ -163,7 +161,7 @@ def test_turning_and_removing_a_page_of_a_tiff(tmp_path):
 def test_a_dropped_model_is_used_and_a_bad_file_leaves_no_trace(desk_with, tmp_path):
     desk = desk_with(sheet("402", INK))
     for content in (b"not a picture", png(Image.new("L", (99, 99), 255))):
-        with pytest.raises(ValueError, match="../a.png: (cannot be read|the picture is blank)"):
+        with pytest.raises(ValueError, match="../a.png: (cannot be read|the image is blank)"):
             desk.drop("../a.png", content)
     assert len(desk.work.state.steps) == len(list(tmp_path.glob("desk/files/*"))) == 1
     potnet.save(potnet.PotentialClassifier().fit(INK.images[:, :, 3:25], INK.labels), tmp_path / "narrow.npz")
@@ -231,12 +229,6 @@ def test_a_journal_that_cannot_be_read_is_never_replaced(desk_with, tmp_path, co
     (tmp_path / "desk/steps.json").write_text(content)
     desk.handle({"do": "dirt", "sheet": "page.png", "box": desk.box(0)}, [])
     assert cause in desk.last["problem"] and (tmp_path / "desk/steps.json").read_text() == content
-
-
-def test_a_released_desk_opens_whole(tmp_path):
-    shutil.copytree(ROOT / "tests/data/desk-v1", tmp_path / "desk")
-    desk = Tried(None, tmp_path)
-    assert desk.text == "a bc" and desk.work.model.classes_.tolist() == ["a", "b", "c", "drawn"]
 
 
 def test_a_new_desk_reads_numbers_and_has_the_doubts_of_transcribe(tmp_path):

@@ -87,7 +87,7 @@ def test_each_table_is_saved_with_its_corrections_and_goes_with_its_page(tmp_pat
     assert sorted(path.name for path in tmp_path.glob("desk/*.png.*")) == ["b.png.cells.csv", "b.png.doubts.csv"]
 
 
-def test_a_name_from_release_4_finds_its_symbol_on_a_pdf_that_is_now_drawn_finer(tmp_path):
+def test_a_saved_step_without_a_size_finds_its_symbol_on_a_pdf(tmp_path):
     page = sheet("20+36", INK).convert("L").resize((1600, 548), Image.Resampling.BICUBIC)
     form = stream(b"/Subtype/Form/BBox[0 0 1600 548]/Resources<</XObject<</B 6 0 R>>>>", b"1600 0 0 548 0 0 cm /B Do")
     work = Work(None, tmp_path, None, None, NUMBERS)
@@ -96,7 +96,7 @@ def test_a_name_from_release_4_finds_its_symbol_on_a_pdf_that_is_now_drawn_finer
     journal = json.loads(work.journal.path.read_text())
     step = journal["steps"][-1]
     assert step.pop("size")[0] == 1600 and not step.pop("confirms")
-    step["box"] = [round(side / 4) for side in step["box"]]  # that release drew this page at 400 by 137
+    step["box"] = [round(side / 4) for side in step["box"]]  # such a step saw this page at 400 by 137
     work.journal.path.write_text(json.dumps(journal))
     assert Work(None, tmp_path, None, None).state.transcript.text == "2o+36"
 

@@ -6,9 +6,9 @@ from PIL import Image, ImageOps
 from potnet import PotentialClassifier, load_images, load_page, teach
 from potnet.extras.pages import example
 from potnet.extras.pages.layout import rows as page_rows
-from potnet.extras.pages.results.transcript import COLUMNS
 from tests.support import styles, symbols
 from tests.support.running import papermill
+from tests.support.written import COLUMNS
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_labels_must_agree_with_the_rows(tmp_path, rows):
 
 def test_an_empty_sheet_is_blank(tmp_path):
     example.photograph([np.zeros((5, 28, 28), np.uint8)] * 2, 0).save(tmp_path / "page.jpg")
-    with pytest.raises(ValueError, match="page.jpg: the picture is blank"):
+    with pytest.raises(ValueError, match="page.jpg: the image is blank"):
         load_page(tmp_path / "page.jpg")
 
 

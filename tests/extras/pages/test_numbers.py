@@ -1,6 +1,5 @@
 """Signs, rows, rules and doubts, on made-up pages."""
 
-import pickle
 from functools import cache
 
 import numpy as np
@@ -227,12 +226,6 @@ def test_much_ink_read_as_one_symbol_gets_a_warning(read):
         ImageDraw.Draw(picture).ellipse([*corner - 22, *corner + 22], outline=PEN, width=12)
     with pytest.warns(UserWarning, match="one symbol, but holds much more ink"):
         read(picture, potnet.digits())
-
-
-def test_a_transcript_that_was_pickled_without_cells_has_none(read):
-    result = read(sheet("20", INK))
-    del vars(result)["cells"]
-    assert pickle.loads(pickle.dumps(result)).cells == {}
 
 
 def test_a_tiny_page_is_not_taken_for_a_blank(read):

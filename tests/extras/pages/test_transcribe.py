@@ -5,9 +5,8 @@ from PIL import Image, ImageDraw
 import potnet
 from potnet import PotentialClassifier, digits, load_page, teach, transcribe
 from potnet.extras.display.stages import draw_stages
-from potnet.extras.pages.results.transcript import COLUMNS
 from tests.support.clear_ink import INK, RINGS
-from tests.support.written import sheet
+from tests.support.written import COLUMNS, sheet
 
 
 @pytest.fixture

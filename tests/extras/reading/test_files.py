@@ -191,7 +191,7 @@ BAD = {
     "libsvm.*savez": "5 153:3 154:18 155:18 156:18\n",
     "a pickle.*savez": pickle.dumps([1]),
     "archive.*unpack": gzip.compress(tarfile.TarInfo("a.png").tobuf()),
-    "not a picture": "Dear diary\n",
+    "not an image": "Dear diary\n",
 }
 
 

@@ -75,7 +75,7 @@ def test_separate_strokes_stay_and_a_far_speck_goes(strokes, pen):
 )
 def test_a_blank_picture_is_reported(tmp_path, blank):
     write(tmp_path / "page.png", blank())
-    with pytest.raises(ValueError, match="page.png: the picture is blank"):
+    with pytest.raises(ValueError, match="page.png: the image is blank"):
         load_images(tmp_path / "page.png")
 
 
@@ -115,7 +115,7 @@ def test_every_bad_picture_is_named(tmp_path, digits):
 
 
 def test_nothing_to_load(tmp_path):
-    with pytest.raises(ValueError, match="no pictures"):
+    with pytest.raises(ValueError, match="no images"):
         load_images(tmp_path)
     with pytest.raises(FileNotFoundError, match=f"missing.* in {tmp_path}"):
         load_images(tmp_path / "missing")

@@ -112,7 +112,7 @@ REFUSED = {
     "no @data": arff()[:999],
     "SciPy cannot read": arff().replace("pixel1 real", "pixel1 string"),
     "HDF5": b"\x89HDF\r\n",
-    "not a picture": '{"images": []}',
+    "not an image": '{"images": []}',
 }
 
 
@@ -124,7 +124,7 @@ def test_a_refusal_has_its_cause_and_the_next_step(load, cause):
 
 def test_a_layout_that_we_do_not_know_has_the_next_step(tmp_path):
     scipy.io.savemat(tmp_path / "a.mat", {f"{part}{digit}": FLAT for digit in "01" for part in ("train", "test")})
-    for path, cause in ((tmp_path / "a.mat", "and no labels"), (tmp_path, "no pictures here")):
+    for path, cause in ((tmp_path / "a.mat", "and no labels"), (tmp_path, "no images here")):
         with pytest.raises(ValueError, match=f"{cause}.*{NEXT_STEP}"):
             load_images(path)
 

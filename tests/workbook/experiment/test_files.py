@@ -80,7 +80,7 @@ def test_the_record_is_frozen(runs):
         made.scored.images[0] = 0
 
 
-@pytest.mark.parametrize("name", sorted(ALL_FILES - {"answers.csv"}))
+@pytest.mark.parametrize("name", sorted(ALL_FILES))
 @pytest.mark.parametrize("beside_a_run", [False, True])
 def test_a_users_file_stops_the_run_at_its_start_by_name(runs, tmp_path, name, beside_a_run):
     if beside_a_run:
@@ -102,19 +102,6 @@ def test_an_edited_file_is_the_users_and_other_files_stay(runs, tmp_path):
         file.write("my remark\n")
     with pytest.raises(FileExistsError, match=r"replace weights\.csv in"):
         runs[0].save(tmp_path)
-
-
-@pytest.mark.parametrize("beside_a_run", [False, True])
-def test_a_users_answers_stay_and_stop_nothing(runs, tmp_path, capsys, beside_a_run):
-    if beside_a_run:
-        runs[0].save(tmp_path)
-    (tmp_path / "answers.csv").write_text("mine")
-    for _ in range(2):
-        experiment.run(references=[0, 1], output_dir=tmp_path).save(tmp_path)
-        assert "answers.csv is left alone" in capsys.readouterr().out
-    assert (tmp_path / "answers.csv").read_text() == "mine"
-    (tmp_path / "answers.csv").unlink()
-    assert is_whole(tmp_path)
 
 
 def test_saves_at_the_same_time_take_turns(runs, tmp_path):
@@ -155,13 +142,6 @@ def test_the_latex_has_no_raw_name_or_exponent(small, tmp_path):
     experiment.run(data=small, per_class=[1, 2], draws=2).save(tmp_path / "out")
     written = (tmp_path / "out/results.tex").read_text()
     assert "$10^{-9}$" in written and "e-09" not in written.replace("{-}", "-") and "_" not in written
-
-
-@pytest.mark.parametrize("old", ["run-v5", "sweep-v5", "run-v6"])
-def test_a_folder_of_an_earlier_release_is_ours(runs, tmp_path, old):
-    out = shutil.copytree(ROOT / "tests/data" / old, tmp_path / "out")
-    runs[0].save(out)
-    assert set(files_of(out)) == ALL_FILES and is_whole(out)
 
 
 @pytest.mark.parametrize("error", [OSError, KeyboardInterrupt])

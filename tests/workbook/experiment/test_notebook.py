@@ -84,7 +84,7 @@ def test_names_given_to_papermill_are_used_or_warned_of(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     status, log = papermill(tmp_path, "16", "-y", "references: [0_157, '1_46', 4_24]", "-p", "output_dir", "~/mine")
     assert status == 0 and "-r references 0_157" in log and "-r references 4_24" in log, log
-    assert "1_46" not in log and "the picture 7_111" in log
+    assert "1_46" not in log and "the image 7_111" in log
     assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["7_111", "1_46", "0_424"]
     assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 4
 
@@ -114,17 +114,29 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
 
 
 @pytest.mark.notebook
-def test_the_manuals_regression_test_guards_the_data_and_writes_nothing(tmp_path, npz, digits):
+def test_the_manuals_regression_test_guards_the_counts_and_not_our_words(tmp_path, npz, digits, monkeypatch):
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     (tmp_path / "checks").mkdir()
     npz(digits.images[:300], digits.labels[:300], "mine")
     freeze, check = commands("As regression tests")
     out = tmp_path / "checks/runs/experiment"
-    for command in (freeze, check):
-        status, log = forked(tmp_path, *command)
-        assert status == 0, log
-        (out / "results.tex").write_text("edited")
-    before = files_of(out)
+    status, log = forked(tmp_path, *freeze)
+    assert status == 0, log
+    (out / "results.tex").write_text("edited")
+    before, frozen = files_of(out), (tmp_path / "checks/test_mine.ipynb").read_text(encoding="utf-8")
+
+    reworded = shutil.copytree(ROOT / "potnet", tmp_path / "reworded/potnet")
+    monkeypatch.setenv("PYTHONPATH", str(reworded.parent))
+    for name, words in (("report", "Percent correct on"), ("remarks", "or copies of them")):
+        source = (path := reworded / f"experiment/{name}.py").read_text(encoding="utf-8")
+        assert words in source and words in frozen
+        path.write_text(source.replace(words, "100 other words"), encoding="utf-8")
+    status, log = forked(tmp_path, *check)
+    assert status == 0, log
+    (tmp_path / "checks/strict.ipynb").write_text(frozen.replace("nbval-ignore-output", "compared"), encoding="utf-8")
+    status, log = forked(tmp_path, "pytest", "--nbval", "checks/strict.ipynb")
+    assert status == 1 and "100 other words" in log, log  # so the reworded copy did run
+
     npz(digits.images[:300], np.r_[digits.labels[:298], 0, 0], "mine")
     status, log = forked(tmp_path, *check)
     assert status == 1 and "digest of all the counts" in log, log

@@ -19,8 +19,8 @@ def test_the_defaults_are_table_5(digits):
     run = experiment.run()
     assert run.results.correct.tolist()[:10] == list(potnet.paper.printed_counts(5))[:10]
     assert totals(run.results).loc[0, ["correct", "held_out_correct", "held_out_images"]].tolist() == [5364, 5334, 9970]
-    released = "class correct images percent threshold q d1 d2 whole_volts draw problem"
-    assert " ".join(run.results.columns) == f"{released} per_class held_out_correct held_out_images held_out_percent"
+    first = "class correct images percent threshold q d1 d2 whole_volts draw problem"
+    assert " ".join(run.results.columns) == f"{first} per_class held_out_correct held_out_images held_out_percent"
 
 
 @pytest.mark.parametrize("pixels_at_once", [scoring.PIXELS_AT_ONCE, 1])
@@ -54,7 +54,7 @@ def test_a_copy_of_a_reference_is_not_held_out(npz, digits):
     assert "7 of the 250 scored images are references or their copies" in run.remarks[0]
 
 
-def test_many_references_flatter_the_released_score_and_not_the_printed_one(npz, capsys):
+def test_many_references_flatter_the_score_of_all_images_and_not_the_printed_one(npz, capsys):
     data = load_digits()
     run = experiment.run(data=npz(data.images.astype(np.uint8), data.target), per_class=50, threshold=7)
     means = totals(run.results)[["percent", "held_out_percent"]].mean()
@@ -203,3 +203,9 @@ def test_given_references_are_said_to_flatter_on_the_terminal_alone(small, capfd
     run = experiment.run(data=small, references=[0, 1, 2])
     printed, terminal = capfd.readouterr()
     assert "flatter" in terminal and "flatter" in run.remarks[-1] and "flatter" not in printed
+
+
+@pytest.mark.parametrize("given", [{"references": [1], "per_class": 2}, {"references": [1], "draws": 3}, {"seed": 1}])
+def test_what_applies_only_to_random_references_is_refused_without_them(given):
+    with pytest.raises(ValueError, match="apply"):
+        experiment.run(**given)

@@ -18,7 +18,6 @@ from .text import Text
 
 BOX = ["left", "top", "right", "bottom"]
 PLACES = ["sheet", "row", "place", *BOX]
-COLUMNS = ["name", "label", "reference", "margin", "problem", "best_guess", "likeness", *PLACES, "doubt"]
 CELL_COLUMNS = ["cell_row", "cell_column"]  # only where a page has a ruled table
 MOST_DOUBTS = 0.4  # a page with a larger share of doubts gets a warning,
 FEWEST = 5  # if it has this many symbols
@@ -35,9 +34,6 @@ class Transcript:
     skipped: dict[str, str] = field(default_factory=dict)  # why the others were not
     cells: dict[str, pd.DataFrame] = field(default_factory=dict)  # the text in each ruled table, by its page
     cell_doubts: dict[str, pd.DataFrame] = field(default_factory=dict)  # whether each of those cells is in doubt
-
-    def __setstate__(self, state: dict) -> None:
-        vars(self).update({"cells": {}, "cell_doubts": {}} | state)  # an older pickle lacks them
 
     @property
     def text(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from potnet.checks import ignore_arguments, refuse_arguments
+from potnet.checks import refuse_arguments
 from potnet.dataset import MNIST_SIDE, Dataset
 from potnet.extras.classifier import PotentialClassifier, saved_models
 from potnet.extras.classifier.editing import around, with_places, with_text_labels
@@ -45,12 +45,12 @@ def teach(path: str | os.PathLike, text: Any = None, model: PotentialClassifier 
 def learn(
     path: str | os.PathLike, model: PotentialClassifier, sheet_text: Any = None, **options: Any
 ) -> tuple[PotentialClassifier, dict]:
-    """`model` fitted on the images or sheets at `path`, or the model saved there; and the pictures with problems."""
+    """`model` fitted on the images or sheets at `path`, or the model saved there; and the images with problems."""
     are_sheets = "labels_file" not in options and sheets.are_taught_sheets(path)
     if sheet_text and not are_sheets:
-        raise ValueError(f"{path}: sheet_text applies only when the references are the picture of a sheet")
+        raise ValueError(f"{path}: sheet_text applies only when the references are the image of a sheet")
     if saved_models.is_model(Path(path).expanduser()):
-        ignore_arguments(path, "a saved model", **options)
+        refuse_arguments(path, "a saved model", **options)
         return load_classifier(path), {}
     if are_sheets:
         size = options.pop("size", MNIST_SIDE)
@@ -61,9 +61,9 @@ def learn(
         data = load_images(path, **options)
         places = np.empty((0, 3))
     if not len(data):
-        raise ValueError("\n".join([f"{path}: no picture can be used", *map(": ".join, data.skipped.items())]))
+        raise ValueError("\n".join([f"{path}: no image can be used", *map(": ".join, data.skipped.items())]))
     if data.labels is None:
-        raise ValueError(f"{path}: references need labels: put each class's pictures in a subfolder named after it")
+        raise ValueError(f"{path}: references need labels: put each class's images in a subfolder named after it")
     return with_places(model.fit(data.images, data.labels, names=data.names), places), data.skipped | data.notes
 
 

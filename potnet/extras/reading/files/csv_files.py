@@ -97,7 +97,7 @@ def _coordinates(name: str) -> tuple[int, int] | None:
 
 
 def _named_grid(header: list[str]) -> tuple[int, int] | None:
-    """(h, w), if the header names each pixel of a whole picture by its row and column."""
+    """(h, w), if the header names each pixel of a whole image by its row and column."""
     places = set(filter(None, map(_coordinates, header)))
     height, width = len({row for row, _ in places}), len({column for _, column in places})
     return (height, width) if height * width == len(places) > len(header) / 2 else None
@@ -119,7 +119,7 @@ def _in_reading_order(table: np.ndarray, names: list[str], grid: tuple[int, int]
 def _parsed(text: TextTable) -> tuple[list[str], pd.DataFrame, np.ndarray]:
     """The header, if there is one; the four outer columns as text; and the others as numbers."""
     if text.width < FEWEST_COLUMNS:
-        raise ValueError("this is not a picture, IDX, .npy or .npz file, nor a CSV file with an image on each row")
+        raise ValueError("this is not an image, IDX, .npy or .npz file, nor a CSV file with an image on each row")
     line, cells = text.first[0]
     inner = [number(cell) for cell in cells[2:-1]]
     numbered = len(inner) > 3 and inner[0] in (0, 1, 2, 3) and inner == [inner[0] + i for i in range(len(inner))]

@@ -160,9 +160,9 @@ def _has_header(table: pd.DataFrame, images: np.ndarray, choice: str | None) -> 
 def of_pictures(
     path: Path, folder: Path, names: list[str], label_column: str | None, encoding: str | None
 ) -> tuple[dict[str, object], dict[str, str]]:
-    """The label of each of these pictures that a table lists: by path, by file name, or by name without its suffix.
+    """The label of each of these images that a table lists: by path, by file name, or by name without its suffix.
 
-    It also gives the problem with each picture whose row has several classes, or none.
+    It also gives the problem with each image whose row has several classes, or none.
     """
 
     def key(text: object) -> str:
@@ -188,7 +188,7 @@ def of_pictures(
 
 
 def _column_of_names(table: pd.DataFrame, matches: pd.DataFrame) -> int:
-    """The column that names most pictures. One that counts the rows names `0.png` by accident, so it comes last."""
+    """The column that names most images. One that counts the rows names `0.png` by accident, so it comes last."""
     counts = matches.nunique()
     rows = table.iloc[1:].fillna("")
     likely = [place for place in table if 2 * counts[place] > counts.max() and could_be_keys(rows[place])]

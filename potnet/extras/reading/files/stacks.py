@@ -18,9 +18,9 @@ from .names import INDEX_NAME, LABEL_NAME, SPLIT_WORD, label_names
 
 SCALE_SLACK = 0.25  # how far resampling or noise may carry a value past the ends of 0-1
 FEWEST_LEVELS = 16  # fractions on a shorter scale than this would be lost in rounding
-COLOUR_CORRELATION = 0.8  # the correlation above which three planes are the colours of one picture
+COLOUR_CORRELATION = 0.8  # the correlation above which three planes are the colours of one image
 LUMA = (0.299, 0.587, 0.114)  # the shares of red, green and blue in a grey, by ITU-R BT.601
-SMOOTHER = 1.25  # how much rougher than another reading a scrambled picture is, at least
+SMOOTHER = 1.25  # how much rougher than another reading a scrambled image is, at least
 
 
 class Contents(NamedTuple):

@@ -153,6 +153,6 @@ def as_utf8(raw: bytes, encoding: str | None) -> bytes:
     except LookupError:
         raise ValueError(f"unknown encoding {encoding!r}") from None
     if b"\0" in text:
-        raise ValueError("it has NUL bytes, so it is not text, and it is not a picture, IDX, .npy or .npz file")
+        raise ValueError("it has NUL bytes, so it is not text, and it is not an image, IDX, .npy or .npz file")
     text = (text if text.isascii() else text.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x1a\r\n \t")
     return text if b"\n" in text else text.replace(b"\r", b"\n")

@@ -11,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image, PngImagePlugin, UnidentifiedImageError
 
+from ...libraries import MissingLibraryError, require
 from .. import formats
 from . import pdf
 
@@ -116,8 +117,10 @@ def _stream(source: Source) -> Iterator[tuple[IO[bytes], bytes]]:
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValueError(f"it has more pixels than the limit of {MAX_PIXELS:,}") from None
     except UnidentifiedImageError:
-        unknown = f"it is damaged, or not a picture in {', '.join(FORMATS)} or HEIC"
+        unknown = f"it is damaged, or not an image in {', '.join(FORMATS)} or HEIC"
         raise ValueError(f"cannot be read: {formats.advice(start) or unknown}") from None
+    except MissingLibraryError:  # no fault of the file, so `skip_bad` must not pass over it
+        raise
     except Exception as error:  # the decoders raise many kinds
         reason = " ".join(str(getattr(error, "strerror", None) or error).split())
         raise ValueError(f"cannot be read: {reason}") from None
@@ -138,6 +141,7 @@ def _opened(stream: IO[bytes], start: bytes) -> Iterator[Image.Image]:
 
 def _open_heic(stream: IO[bytes]) -> Image.Image:
     """It comes upright, with its EXIF orientation reset. Registering the opener would change Pillow for everyone."""
+    require("pillow_heif")
     from pillow_heif import HeifImageFile
 
     try:

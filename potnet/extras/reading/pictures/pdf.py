@@ -9,6 +9,8 @@ from typing import IO, Any
 import numpy as np
 from PIL import Image
 
+from ...libraries import require
+
 MOST_PAGES = 500
 USUAL_PIXELS = 2200**2  # for a page that is no scan: about 220 dots per inch on A4
 FEWEST_RENDERED = 1100**2  # pixels: a coarser picture does not set the resolution, unless it is all that there is
@@ -48,7 +50,7 @@ def render(stream: IO[bytes], number: int, most_pixels: int) -> Image.Image:
 
 
 def unfloored_size(stream: IO[bytes], number: int) -> tuple[int, int]:
-    """The width and height at which release 0.4 drew a page, and in which its desk recorded boxes."""
+    """The width and height in which a desk's step gives its boxes, if the step has no `size`."""
     with _opened(stream) as document, closing(document[number]) as page:
         pixels = _scanned_pixels(page, _images(page, math.inf), lambda image: image.get_bounds())
         width, height = (math.ceil(side * _scale(page, pixels or USUAL_PIXELS)) for side in page.get_size())
@@ -108,6 +110,7 @@ def _is_cut_short(image: Any) -> bool:
 
 @contextmanager
 def _opened(stream: IO[bytes]) -> Iterator[Any]:
+    require("pypdfium2")
     import pypdfium2  # few users need it
 
     with _PDFIUM:

@@ -38,7 +38,7 @@ DIGIT_SIDE = 20  # pixels that a digit spans in one of MNIST's images
 
 
 def read_picture(source: Path | IO[bytes], size: int = 28) -> np.ndarray:
-    """(size, size) uint8. A ValueError gives the reason if the picture is blank or cannot be read."""
+    """(size, size) uint8. A ValueError gives the reason if the image is blank or cannot be read."""
     return read_symbol(source, size)[0]
 
 

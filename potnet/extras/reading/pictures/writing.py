@@ -16,7 +16,7 @@ from .morphology import dilation
 from .rules import BRIDGE, Ruling
 from .table import Ground
 
-BLANK = "the picture is blank: nothing stands out from its background"
+BLANK = "the image is blank: nothing stands out from its background"
 MOST_MARKS = 20_000
 
 ABOVE_GRAIN = 2.5  # a pen must pass this multiple of the paper's grain
