@@ -4,18 +4,22 @@ LOCK := .ci/lock.txt
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python -c $(LOCK) -e
 PACKAGE := $(shell find potnet -type f -not -name '*.pyc' 2>/dev/null)
 SLOWEST := 15 14 10 07 12 08 13 09
+PAPER := $(patsubst notebooks/%,runs/%,$(sort $(wildcard notebooks/0[1-6]_*.ipynb)))
 BOOK := $(patsubst notebooks/%,runs/%,$(foreach first,$(SLOWEST) *,$(wildcard notebooks/$(first)_*.ipynb)))
 # For two processes on two cores. MALLOC_* has glibc reuse freed arrays, where it would hand each back and fault it in again.
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=536870912
+TWO_AT_A_TIME := $(ONE_CORE_EACH) $(MAKE) --no-print-directory --silent -j 2
+# uv leaves compiling to the first import. Containers often set this, and each start would then compile anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run book test quick lint lab refresh lock
 
 run: .venv/installed  # execute the paper's notebooks into runs/, then print Tables 4-7
-	@$(BIN)/python -m tests.support.execute runs notebooks/0[1-6]_*.ipynb
+	@$(TWO_AT_A_TIME) $(PAPER)
 	@$(BIN)/python -m potnet
 
 book: .venv/extras  # execute every notebook into runs/ at its defaults, two at a time, unless its run there is fresh
-	@$(ONE_CORE_EACH) $(MAKE) --no-print-directory --silent -j 2 $(BOOK)
+	@$(TWO_AT_A_TIME) $(BOOK)
 
 runs/%.ipynb: notebooks/%.ipynb $(PACKAGE) .venv/installed
 	@$(BIN)/python -m tests.support.execute runs $<
@@ -50,5 +54,5 @@ $(BIN)/uv:
 	touch $@
 
 .venv/extras: .venv/installed
-	$(INSTALL) ".[extras,test,dask]"
+	$(INSTALL) ".[extras,test,dask]" --compile-bytecode
 	touch $@

@@ -23,10 +23,9 @@ def execute(notebook, output=None, **options):
 if __name__ == "__main__":
     folder, *notebooks = map(Path, sys.argv[1:])
     folder.mkdir(parents=True, exist_ok=True)
-    for number, notebook in enumerate(notebooks, start=1):
+    for notebook in notebooks:
         start = time.monotonic()
         unfinished = folder / f"unfinished-{notebook.name}"  # so that make never takes a failed run for a done one
         execute(notebook, unfinished, execution_timeout=CELL_TIMEOUT)
         unfinished.replace(folder / notebook.name)
-        count = f"[{number}/{len(notebooks)}] " if len(notebooks) > 1 else ""
-        print(f"{count}{notebook.name} ... {time.monotonic() - start:.0f} s", flush=True)
+        print(f"{notebook.name} ... {time.monotonic() - start:.0f} s", flush=True)
