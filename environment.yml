@@ -8,8 +8,10 @@ dependencies:
   - scipy>=1.13
   - pandas>=2.2.2
   - pypdfium2>=5.0
+  - charset-normalizer>=3.3
   - scikit-learn>=1.6
   - numba>=0.60
+  - joblib>=1.4
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - filelock>=3.15

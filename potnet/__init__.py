@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .extras.pages.pipeline import transcribe
     from .extras.pages.teaching.loading import load_page
     from .extras.pages.teaching.teaching import teach
-    from .extras.reading.loader import load_images
+    from .loading.loader import load_images
 
 __version__ = "0.8.0"
 __all__ = [
@@ -51,7 +51,7 @@ _LAZY = {
     "transcribe": "extras.pages.pipeline",
     "Pile": "extras.classifier.together",
     "worth_naming": "extras.classifier.together",
-    "load_images": "extras.reading.loader",
+    "load_images": "loading.loader",
     "load_page": "extras.pages.teaching.loading",
     "PotentialClassifier": "extras.classifier",
     "load": "extras.classifier.saved_models",

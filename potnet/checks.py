@@ -1,7 +1,6 @@
 """Checks of arguments, shared by every step."""
 
 import math
-import warnings
 from numbers import Integral, Real
 from typing import Any
 
@@ -56,10 +55,3 @@ def refuse_arguments(source: object, what: str, **arguments: object) -> None:
     for name, value in arguments.items():
         if value is not None:
             raise ValueError(f"{source}: {name}= does not apply to {what}")
-
-
-def ignore_arguments(source: object, what: str, **arguments: object) -> None:
-    """As `refuse_arguments`, with a warning."""
-    for name, value in arguments.items():
-        if value is not None:
-            warnings.warn(f"{source}: {name}= does not apply to {what}, and is ignored", stacklevel=3)

@@ -17,7 +17,6 @@ from .scoring import HALVES, HELD_OUT, VALIDATION, Task, scores
 OURS = "this network"
 ON_CHARGES = "nearest neighbour, on the same charges"
 ON_GREY = "nearest neighbour, on grey levels"
-ON_PLAIN = "nearest neighbour, on the plain pictures"
 TUNED_BLUR = "tuned blur"
 WIDER_BLURS = 5.6, 8, 11, 16, 22, MNIST_SIDE  # pixels: BLUR_WIDTHS goes on in the same steps, up to the image's size
 NO_ANSWER = -1  # in place of a winner, where the network has a problem
@@ -85,17 +84,13 @@ def entry(task: Task, law: type[Field], settings: list[dict], scored: Iterable |
     return Entry(task, law, settings, counts, problems, np.ones((len(settings), len(task.sizes), 2), bool))
 
 
-def baselines_of(task: Task, thresholds: list[float], side: int, plain: list[np.ndarray]) -> dict[str, Entry]:
+def baselines_of(task: Task, thresholds: list[float], side: int) -> dict[str, Entry]:
     """They have the same references and binarization, and no physics. A plate is `side` pixels across."""
-    baselines = {
+    return {
         ON_CHARGES: entry(task, NoField, settings_of({"threshold": thresholds})),
         ON_GREY: entry(task, NoField, [{"threshold": None}]),
         TUNED_BLUR: _tuned_blur(task, thresholds, side),
     }
-    if plain:
-        images = np.concatenate([plain[0], plain[-1][task.from_pool]])
-        baselines[ON_PLAIN] = entry(replace(task, images=images, newest={}), NoField, [{"threshold": None}])
-    return baselines
 
 
 def _tuned_blur(task: Task, thresholds: list[float], side: int) -> Entry:

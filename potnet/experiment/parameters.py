@@ -20,7 +20,7 @@ MOST_ROWS = 1_000_000  # of the results, the weights or the thresholds, so that 
 COUNT_COLUMNS = ["class", "correct", "images", "percent"]
 FIRST_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
 HELD_OUT_COLUMNS = ["held_out_correct", "held_out_images", "held_out_percent"]
-OPTIONS = "size", "skip_bad", "shape", "transpose", "split", "labels_file", "label_column", "encoding", "clean"
+OPTIONS = "size", "skip_bad", "shape", "transpose", "split", "labels_file", "label_column", "key", "encoding", "clean"
 
 
 class Parameter(NamedTuple):
@@ -34,7 +34,7 @@ PARAMETERS = {
     "reference_data": Parameter(Path, ""),
     "data_options": Parameter(dict, {}),
     "reference_options": Parameter(dict, {}),
-    "clean": Parameter(bool, True),
+    "clean": Parameter(bool, False),
     "references": Parameter(object, []),
     "draws": Parameter(int | None, None),
     "seed": Parameter(Seed, 0),

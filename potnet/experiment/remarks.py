@@ -11,7 +11,7 @@ from ..dataset import Dataset
 from ..network import Network
 from ..scores import plus_minus
 from .chance import is_at_chance
-from .comparison import ON_GREY, ON_PLAIN, OURS, TUNED_BLUR, Entry, held_out, percents
+from .comparison import OURS, TUNED_BLUR, Entry, held_out, percents
 from .laws import field_of
 from .long_tables import too_long
 from .parameters import MOST_ROWS
@@ -21,7 +21,6 @@ from .sources import pool_parameter
 
 MOST_TRUNCATED = 3  # settings that are scored again with exact volts, beside the chosen ones
 TRUNCATION_POINTS = 1  # that exact volts must change a score by, for a warning
-CLEANING_POINTS = 3  # that the plain images must lead by
 ON_GIVEN_REFERENCES = (
     "Note: the baselines use the references that you gave. If those were chosen to suit the field, "
     "they flatter it, and its leads may vanish when each classifier chooses its own."
@@ -35,6 +34,8 @@ def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -
     if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
         how = "their ink is found, cropped, scaled and centred. `clean false` keeps their pixels"
         yield f"The images of {' and '.join(cleaned)} are cleaned: {how}."
+    elif parameters["clean"]:
+        yield "Nothing is cleaned, since `clean` is for image files. This data keeps its pixels."
     if skipped := scored.skipped | pool.skipped:
         example = f"such as {min(skipped)}: {skipped[min(skipped)]}"
         advice = ". Try `clean false`." if cleaned else ""
@@ -70,10 +71,6 @@ def on_chance(ours: Entry, baselines: dict[str, Entry]) -> Iterator[str]:
 def on_the_results(ours: Entry, leads: pd.DataFrame) -> Iterator[str]:
     if len(problems := ours.problems[ours.problems != ""]):
         yield f"Warning: {len(problems):,} networks have no result, but a `problem`. The first: {problems[0]}"
-    means = leads.groupby("classifier").percent.mean()
-    if means.get(ON_PLAIN, 0) > means[ON_GREY] + CLEANING_POINTS:
-        scores = f"{means[ON_PLAIN]:.1f}% on the plain images, and {means[ON_GREY]:.1f}% on the cleaned ones"
-        yield f"Warning: the nearest neighbour scores {scores}. If they are not writing, pass `clean false`."
     has_free = ours.task.totals[..., HALVES, FREE].any()
     if has_free and ours.problems.size == 1:
         correct, images = (counts[..., HALVES, :].sum() for counts in (ours.counts, ours.task.totals))

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..display import latex, study
 from ..scores import plus_minus
-from .comparison import ON_CHARGES, ON_GREY, ON_PLAIN, OURS
+from .comparison import ON_CHARGES, ON_GREY, OURS
 
 MOST_LISTED_SETTINGS = 250
-ABBREVIATED = {ON_CHARGES: "1-NN, charges", ON_GREY: "1-NN, grey", ON_PLAIN: "1-NN, plain"}
+ABBREVIATED = {ON_CHARGES: "1-NN, charges", ON_GREY: "1-NN, grey"}
 
 
 def text(value: Any) -> str:
@@ -61,8 +61,6 @@ class Findings:
         caption, table = self._by_setting() if self._swept else self._by_class()
         interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
         nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
-        if ON_PLAIN in set(self.leads.classifier):
-            nearest += " Plain images are not cleaned."
         contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
         return [(" ".join(filter(None, [score, caption, self.caution])), table), (contest, self._contest())]
 

@@ -66,7 +66,7 @@ def run(
     data: the labelled images to score: a path, a `Dataset`, or `(images, labels)`. The default is MNIST's test set.
     reference_data: where the references come from, in the same forms. The default is `data`.
     data_options, reference_options: arguments for `load_images`.
-    clean: whether image files are cropped to their ink, scaled and centred, as they are by default.
+    clean: whether image files are cropped to their ink, scaled and centred. By default they keep their pixels.
     references: their names or indices. The default is the paper's 30 on MNIST's test set, and otherwise random ones.
     per_class, draws, seed: for random references. The defaults are 3 of each class, in 10 draws, from the seed 0.
     threshold: the grey level above which a pixel is charged. The default is 150.
@@ -100,7 +100,7 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
     with ExitStack() as stack:
         client = parameters["scheduler"] and stack.enter_context(cluster.connect(parameters["scheduler"]))
         with telling_warnings(say):
-            scored, pool, plain = sources.load(typed, arrays_in(notebook.given()))
+            scored, pool = sources.load(typed, arrays_in(notebook.given()))
             notebook.warn_of_mangled_names(typed["references"], pool)
             named = pool.find_all(typed["references"], "references")
             sizes = sources.sizes_of(pool, named, parameters)
@@ -122,7 +122,7 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
         ours = comparison.entry(task, law, settings, [next(in_turn) for _ in tell_progress(settings, "settings")])
 
     plate_shape = network.references.shape[1:]
-    baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape), plain)
+    baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape))
     findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks)
     say(*remarks.on_chance(ours, baselines), *remarks.on_the_results(ours, findings.leads))
     if findings.caution:
@@ -135,7 +135,7 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
         scored=scored,
         pool=pool,
         network=network,
-        cleaning=_before_and_after([scored, pool], plain),
+        cleaning=_before_and_after(scored, pool, typed),
         remarks=tuple(said),
         _parameters=parameters | {"references": list(map(pool.name, named))},
         _code=code,
@@ -200,9 +200,13 @@ def _findings(
     )
 
 
-def _before_and_after(sides: list[Dataset], plain: list[np.ndarray]) -> np.ndarray:
-    for data, before in zip(sides, plain, strict=False):
+def _before_and_after(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> np.ndarray:
+    for data, source in ((scored, "data"), (pool, sources.pool_parameter(parameters))):
         if data.cleaned:
+            from ..loading.loader import load_images
+
             some = np.unique(np.linspace(0, len(data) - 1, CLEANED_EXAMPLES, dtype=int))
-            return np.concatenate([before[some], data.images[some]])
+            files = [Path(parameters[source], data.names[index]) for index in some]
+            before = [load_images(file, data.images.shape[1]).images for file in files]
+            return np.concatenate([*before, data.images[some]])
     return np.empty((0, 0, 0))

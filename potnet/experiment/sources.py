@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
+import joblib
 import numpy as np
 
 from .. import paper
@@ -18,7 +19,7 @@ DEFAULT_DRAWS = 10
 MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
 TAKEN_BY: dict[str, tuple[str, tuple[str, ...]]] = {  # the options of the data that is not in a file
     "": ("the MNIST that comes with potnet takes", ("split",)),
-    FROM_CODE: ("arrays take", ("shape", "transpose")),
+    FROM_CODE: ("arrays take", ("shape", "transpose", "label_column", "key")),
 }
 
 
@@ -31,8 +32,8 @@ def pool_parameter(parameters: Mapping[str, Any]) -> str:
     return "reference_data" if parameters["reference_data"] or only_theirs else "data"
 
 
-def load(parameters: Mapping[str, Any], arrays: Mapping[str, Any]) -> tuple[Dataset, Dataset, list[np.ndarray]]:
-    """The scored images and the pool; and if either was cleaned, the images of both as they were before."""
+def load(parameters: Mapping[str, Any], arrays: Mapping[str, Any]) -> tuple[Dataset, Dataset]:
+    """The scored images and the pool."""
     sources = {"data_options": "data"}
     if parameters["reference_data"] or parameters["reference_options"]:
         sources["reference_options"] = pool_parameter(parameters)
@@ -46,24 +47,20 @@ def load(parameters: Mapping[str, Any], arrays: Mapping[str, Any]) -> tuple[Data
         if unknown := ", ".join(sorted(parameters[name].keys() - known)):
             raise ValueError(f"{name}: {unknown} does not apply, since {whose} only {', '.join(known)}")
     sides = {name: arrays.get(source, parameters[source]) for name, source in sources.items()}
-    if any(parameters[source] for source in sources.values()) or not parameters["clean"]:
-        from ..extras.reading.sides import load_sides  # only a user's own data needs the extras
+    if any(parameters[source] for source in sources.values()):
+        from .sides import load_sides  # MNIST does without Pillow's decoders
 
-        loaded, plain = load_sides(sides, parameters)
+        loaded = load_sides(sides, parameters)
     else:
-        loaded, plain = [load_mnist(**parameters[name]) for name in sides], []
+        loaded = [load_mnist(**parameters[name]) for name in sides]
     for data in loaded:
         labels_of(data).flags.writeable = data.images.flags.writeable = False
-    return loaded[0], loaded[-1], plain
+    return loaded[0], loaded[-1]
 
 
 def fingerprints(arrays: Mapping[str, Any]) -> dict[str, str]:
     """By which to notice that data from code has changed."""
-    if not arrays:
-        return {}
-    from ..extras.reading.sides import fingerprint
-
-    return {name: fingerprint(data) for name, data in arrays.items()}
+    return {name: joblib.hash(data) for name, data in arrays.items()}
 
 
 def sizes_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> dict[int | None, int]:

@@ -141,7 +141,7 @@ if __name__ == "__main__":
             (pages / path.name).write_bytes(path.read_bytes())
         sit(pages, potnet.teach(pages / "sums_teaching.jpg"), scratch, 200)
     else:
-        symbols = potnet.load_images(Path(sys.argv[2], "cipher/symbols"))
+        symbols = potnet.load_images(Path(sys.argv[2], "cipher/symbols"), clean=True)
         sit(
             Path(sys.argv[2], "cipher/lines"),
             potnet.PotentialClassifier(relax=True).fit(symbols.images, symbols.labels),

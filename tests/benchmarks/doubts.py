@@ -49,7 +49,9 @@ def report(name, results):
 
 
 if __name__ == "__main__":
-    cipher = potnet.load_images(Path(sys.argv[1], "cipher/symbols"))
+    cipher = potnet.load_images(Path(sys.argv[1], "cipher/symbols"), clean=True)
     report("Copiale", [sit(cipher, 45, 3, seed) for seed in range(3)])
     alphabets = sorted(Path(sys.argv[2]).iterdir())
-    report("Omniglot", [sit(potnet.load_images(folder), 16, 5, seed) for seed, folder in enumerate(alphabets)])
+    report(
+        "Omniglot", [sit(potnet.load_images(folder, clean=True), 16, 5, seed) for seed, folder in enumerate(alphabets)]
+    )

@@ -18,11 +18,12 @@ from PIL import Image, ImageOps
 import potnet
 from potnet import PotentialClassifier, scores, selection
 from potnet.extras.display import experiments
+from potnet.extras.ink.decoding import decode, shrunk
+from potnet.extras.ink.symbols import find_ink
 from potnet.extras.pages import example
-from potnet.extras.reading.folders import is_picture
-from potnet.extras.reading.pictures.decoding import decode, shrunk
-from potnet.extras.reading.pictures.symbols import find_ink, read_picture
+from potnet.loading.folders import is_image
 from tests.support import styles
+from tests.support.styles import read_picture
 
 DRAWS, MARGINS, MANY_CLASSES = 20, (None, 0, 0.05, 0.1), 15
 
@@ -68,7 +69,7 @@ def marks(images, labels):
 def classes(name, folders):
     results = {(margin, load.__name__): [] for margin in MARGINS for load in (ours, plain_crop)}
     for folder in folders:
-        paths = sorted(path for path in folder.glob("*/*") if is_picture(path))
+        paths = sorted(path for path in folder.glob("*/*") if is_image(path))
         labels = np.array([path.parent.name for path in paths])
         for margin, contents in zip(MARGINS, zip(*map(crops, paths), strict=True), strict=True):
             for load in (ours, plain_crop):
@@ -109,6 +110,14 @@ def speeds(scratch):
     print(
         f"a CSV of 10,000 rows: {times(lambda: potnet.load_images(path), lambda: pd.read_csv(path)):.1f} times pandas"
     )
+    for number, image in enumerate(train.images[:2000]):
+        (folder := scratch / "small" / str(train.labels[number])).mkdir(parents=True, exist_ok=True)
+        Image.fromarray(image).save(folder / f"{number}.png")
+    paths = [str(path) for path in scratch.glob("small/*/*")]
+    ratio = times(
+        lambda: potnet.load_images(scratch / "small"), lambda: [Image.open(one).load() and 0 for one in paths]
+    )
+    print(f"a folder of 2,000 small images: {ratio:.1f} times Pillow's time to decode them")
 
 
 def composed(folder, scratch):
@@ -122,15 +131,13 @@ def composed(folder, scratch):
 
 if __name__ == "__main__":
     root = Path(sys.argv[1])
-    homes = {path.parent for path in root.rglob("*") if is_picture(path)}
-    sheets = [
-        path for home in homes for path in home.iterdir() if is_picture(path) and path.with_suffix(".txt").exists()
-    ]
+    homes = {path.parent for path in root.rglob("*") if is_image(path)}
+    sheets = [path for home in homes for path in home.iterdir() if is_image(path) and path.with_suffix(".txt").exists()]
     empties = {home for home in homes if home.name == "empty"}
     for folder in sorted({home.parent for home in homes - empties - {sheet.parent for sheet in sheets}}):
         classes(folder.name, [folder])
     for folder in empties:
-        data = potnet.load_images(folder, skip_bad=True)
+        data = potnet.load_images(folder, skip_bad=True, clean=True)
         print(f"empty: {len(data.skipped)} of {len(data) + len(data.skipped)} refused")
     for sheet in sorted(sheets):
         rows = [line.split() for line in sheet.with_suffix(".txt").read_text().splitlines()]

@@ -126,7 +126,7 @@ def speed():
 
 def folders(*paths):
     for path in paths:
-        data, marks = potnet.load_images(path), {}
+        data, marks = potnet.load_images(path, clean=True), {}
         for picks in (random_picks(data.labels, 1, seed) for seed in range(5)):
             images, labels = np.delete(data.images, picks, axis=0), np.delete(data.labels, picks)
             rigid, elastic = (

@@ -125,7 +125,7 @@ def real(folder, scratch):
 
 
 def cipher(folder):
-    symbols = potnet.load_images(folder / "symbols")
+    symbols = potnet.load_images(folder / "symbols", clean=True)
     model = potnet.PotentialClassifier(relax=True).fit(symbols.images, symbols.labels)
     lines = potnet.transcribe(folder / "lines", model).table.groupby("sheet")
     pairs = [(line.label.tolist(), truth(folder / "lines" / name).split()) for name, line in lines]

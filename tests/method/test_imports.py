@@ -9,7 +9,8 @@ PACKAGE = ROOT / "potnet"
 FILES = sorted(PACKAGE.rglob("*.py"))
 DOORS = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}  # they load the extras on first use
 ORDER = """copying checks progress threads output dataset charges potentials search network scores selection training
-    paper display experiment extras/libraries extras/reading extras/classifier extras/pages/columns extras/pages/sheets
+    paper loading display experiment extras/libraries extras/ink extras/classifier
+    extras/pages/columns extras/pages/sheets
     extras/pages/models extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results
     extras/pages/pipeline extras/pages/teaching extras/pages extras/display extras/desk extras"""
 DRAWING = {"matplotlib", "ipywidgets", "anywidget"}
@@ -38,7 +39,8 @@ def rank(path):
 def test_imports_point_only_backwards_and_never_round_in_a_circle():
     imports = {path: set(imported(path)) for path in FILES if path not in DOORS}
     forwards = [(path, used) for path in imports for used in imports[path] if rank(used) > rank(path)]
-    assert forwards == [(PACKAGE / "experiment/sources.py", PACKAGE / "extras/reading/sides.py")]  # for a user's files
+    for_photos = [("loading/decoding.py", "extras/ink/heic.py"), ("loading/loader.py", "extras/ink/symbols.py")]
+    assert forwards == [(PACKAGE / path, PACKAGE / used) for path, used in for_photos]  # on first use
     assert len(list(TopologicalSorter(imports).static_order())) >= len(imports)  # a circle raises CycleError
 
 

@@ -12,7 +12,11 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import potnet
-from potnet.extras.reading.pictures.symbols import read_picture
+from potnet.extras.ink.symbols import read_symbol
+
+
+def read_picture(source):
+    return read_symbol(source, 28)[0]
 
 
 def saved(picture, kind="png", **options):

@@ -288,5 +288,6 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         images = X.reshape(-1, *shape)
         corners = images[:, [0, 0, -1, -1], [0, -1, 0, -1]].min(axis=1)
         if min(shape) >= 8 and np.mean(corners > images.max(axis=(1, 2)) / 2) > 0.5:
-            warnings.warn("images must be bright ink on black, but these look dark on light: invert them", stacklevel=4)
+            advice = "load photos and scans with load_images(path, clean=True), or invert the images"
+            raise ValueError(f"images must be bright ink on black, but these are dark on light: {advice}")
         return images, y

@@ -11,12 +11,11 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from potnet.checks import finite_array, label_array
+from potnet.loading.files import existing, read_arrays
 from potnet.network import Network
 from potnet.output import replacing
 from potnet.potentials import Field
 
-from ..reading.datasets import existing
-from ..reading.files.arrays import read_npz
 from .controls import Fieldless
 from .estimator import PotentialClassifier
 from .learned import Learned, no_places
@@ -39,7 +38,7 @@ def save(model: Model, path: str | os.PathLike) -> None:
 
 def load(path: str | os.PathLike) -> Any:
     """The Network or PotentialClassifier that `save` wrote. Nothing is unpickled."""
-    arrays = read_npz(existing(path))
+    arrays = read_arrays(existing(path))
     version = arrays.get("potnet_format")
     if version is None or version.shape != () or version.dtype.kind not in "iu" or version < 1:
         raise ValueError(f"{path}: this is not a potnet model: it has no valid format version")

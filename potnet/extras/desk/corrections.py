@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ..ink import pdf
+from ..ink.decoding import is_pdf
 from ..pages.columns import Columns, strings
 from ..pages.layout.photo import Frame
 from ..pages.pipeline import symbols_of
@@ -13,8 +15,6 @@ from ..pages.results.transcript import PageInfo
 from ..pages.segmentation.regrouping import Editor
 from ..pages.segmentation.segmentation import Segmentation
 from ..pages.segmentation.symbols import Symbols
-from ..reading.pictures import pdf
-from ..reading.pictures.decoding import is_pdf
 from .journal import NumberedSteps, Step
 from .placing import placed
 

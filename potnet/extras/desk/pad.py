@@ -18,11 +18,10 @@ from potnet.progress import in_batch_kernel
 from ..classifier import PotentialClassifier
 from ..classifier.editing import verdict
 from ..classifier.unknown import UNKNOWN, unknown_cut
+from ..ink.symbols import framed, read_symbol
 from ..pages.models.ready import for_single_pictures
 from ..pages.teaching.loading import holds_many
 from ..pages.teaching.teaching import examples
-from ..reading.datasets import framed
-from ..reading.pictures.symbols import read_symbol
 from .lessons import Lessons
 from .pad_picture import PadPicture, tile
 from .uploads import MOST_BYTES, Receiver, script

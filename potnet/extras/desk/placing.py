@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..ink.grouping import LARGE
 from ..pages.layout import grid
 from ..pages.layout.rows import ROW_REACH, Rows
-from ..reading.pictures.grouping import LARGE
 
 
 def placed(rows: Rows, parts: np.ndarray) -> Rows:

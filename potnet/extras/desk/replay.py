@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import ELASTIC_CUT, unknown_cut
+from ..ink.decoding import page_numbers
 from ..pages.example import DEMO_PAGE
 from ..pages.models import ready
 from ..pages.pipeline import PageCache
 from ..pages.recognition.recognition import Recognizer
 from ..pages.sheets import in_page_order, page_names, sheets_at
 from ..pages.teaching import teaching
-from ..reading.pictures.decoding import page_numbers
 from .corrections import Corrector, DeskPage
 from .journal import Journal, NumberedSteps, Step, key
 from .revision import Earlier

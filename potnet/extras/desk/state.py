@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..classifier import PotentialClassifier
+from ..ink.grouping import SPECK
+from ..ink.marks import bounding_box
+from ..ink.symbols import as_in_mnist, framed
 from ..pages.columns import strings
 from ..pages.pipeline import document_of, with_readings
 from ..pages.recognition.recognition import Hints, Readings, Recognizer
 from ..pages.results.transcript import BOX, Document, Transcript, with_last_columns_last
 from ..pages.segmentation.specks import point_likeness
 from ..pages.segmentation.symbols import Symbols
-from ..reading.datasets import framed
-from ..reading.pictures.grouping import SPECK
-from ..reading.pictures.marks import bounding_box
-from ..reading.pictures.symbols import as_in_mnist
 from .corrections import Corrections, DeskPage
 from .journal import NumberedSteps, Step
 from .lessons import Lesson, lesson_names, with_lessons

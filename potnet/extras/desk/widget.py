@@ -18,9 +18,9 @@ from potnet.output import printable
 from potnet.progress import in_batch_kernel
 
 from ..classifier import PotentialClassifier
+from ..ink.decoding import decode_page, shrunk
 from ..pages.pipeline import PageCache
 from ..pages.results.transcript import BOX
-from ..reading.pictures.decoding import decode_page, shrunk
 from .corrections import DeskPage
 from .journal import Step
 from .replay import DIGITS, NOTHING, NUMBERS

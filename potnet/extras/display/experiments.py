@@ -14,6 +14,7 @@ from sklearn.semi_supervised import LabelSpreading
 from sklearn.svm import SVC
 
 from potnet.display.tables import show
+from potnet.loading.loader import load_images
 from potnet.progress import progress, slices
 from potnet.scores import mean_and_spread, percent
 from potnet.selection import random_picks
@@ -22,7 +23,6 @@ from ..classifier import PotentialClassifier
 from ..classifier.editing import knowledge
 from ..classifier.joint import JointReader
 from ..classifier.resistors import points
-from ..reading.loader import load_images
 
 Labelled = tuple[np.ndarray, np.ndarray]  # images and their labels
 Task = tuple[Labelled, Labelled]  # what to learn from, and what to read
@@ -146,7 +146,7 @@ def load_alphabets(folder: str | os.PathLike) -> dict[str, np.ndarray]:
     root, alphabets = Path(folder).expanduser().resolve(), {}
     found = {picture.parents[1] for picture in root.glob("**/*/*.png") if "__MACOSX" not in picture.parts}
     for home in {home.name: home for home in sorted(found)}.values():  # an alphabet may be in two archives
-        data = load_images(home)
+        data = load_images(home, clean=True)
         counts = set(pd.Series(data.labels).value_counts())
         if len(counts) != 1 or counts == {1}:
             raise ValueError(f"{home}: every letter needs the same drawers, at least two, got {sorted(counts)}")
@@ -172,7 +172,7 @@ def one_shot_runs(folder: str | os.PathLike) -> list[Task]:
     """Omniglot's standard runs. Each has a `class_labels.txt` that pairs its test pictures with its training ones."""
     tasks = []
     for listing in sorted(Path(folder).expanduser().glob("**/run*/class_labels.txt")):
-        taught, read = (load_images(listing.parent / part) for part in ("training", "test"))
+        taught, read = (load_images(listing.parent / part, clean=True) for part in ("training", "test"))
         pairs = dict([Path(name).name for name in line.split()] for line in listing.read_text().splitlines() if line)
         tasks.append(((taught.images, np.array(taught.names)), (read.images, np.array([*map(pairs.get, read.names)]))))
     if not tasks:

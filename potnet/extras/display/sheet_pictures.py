@@ -10,9 +10,9 @@ from matplotlib.patches import Rectangle
 
 from potnet.display import plots
 
+from ..ink.decoding import decode_page
 from ..pages.sheets import nearest_splitting
 from ..pages.teaching.loading import Misfit
-from ..reading.pictures.decoding import decode_page
 
 SHOWN_SIDE = 900  # pixels: enough to read by eye, and small in the notebook's file
 LONGEST_NAME = 12

@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from potnet.display import plots
+from potnet.loading.files import existing
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
@@ -21,7 +22,6 @@ from ..pages.models import ready
 from ..pages.pipeline import PageCache, read_pages
 from ..pages.recognition.recognition import Readings, Recognizer
 from ..pages.teaching import teaching
-from ..reading.datasets import existing
 
 COLOURS = [plots.BLUE, plots.RED, plots.GREEN, plots.PINK, plots.ORANGE]
 LEFT_OUT = "#bbbbbb"

@@ -12,13 +12,13 @@ import pandas as pd
 
 from potnet.checks import refuse_arguments
 from potnet.dataset import Dataset
+from potnet.loading.files import existing
+from potnet.loading.folders import is_image
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier
 from ..classifier.unknown import unknown_cut
-from ..reading.datasets import existing
-from ..reading.folders import is_picture
-from ..reading.pictures.decoding import is_pdf
+from ..ink.decoding import is_pdf
 from . import sheets
 from .columns import strings
 from .pipeline import PageCache, read_document
@@ -97,7 +97,7 @@ def _holding_many(path: Path, data: Dataset, table: pd.DataFrame) -> list[int]:
     """The rows of the table whose picture holds many symbols."""
     names = [*data.names, *data.skipped]
     many = [row for row, name in enumerate(names) if name in data.notes]
-    if not path.is_dir() and not is_picture(path):
+    if not path.is_dir() and not is_image(path):
         return many
     singles = 0
     for row in table.likeness.drop(many).sort_values(na_position="first").index:

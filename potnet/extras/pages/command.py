@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from potnet.loading.files import existing
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier
-from ..reading.datasets import existing
-from ..reading.pictures.writing import BLANK
+from ..ink.writing import BLANK
 from .models import ready
 from .pipeline import read_pages
 from .results.export import export

@@ -12,10 +12,10 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import binary_dilation
 
 from potnet.dataset import load_mnist
+from potnet.loading.files import read_arrays
+from potnet.loading.loader import load_images
 
 from ..classifier import PotentialClassifier
-from ..reading.files.arrays import read_npz
-from ..reading.loader import load_images
 from .models import ready
 
 DEMO = "demo"
@@ -78,7 +78,9 @@ def write_invented_sheets(folder: Path) -> tuple[Path, Path]:
     """The invented script's alphabet in one hand, and three rows of it in another. Each has its text beside it."""
     sheets = {"alphabet.jpg": [INVENTED_ALPHABET], "message.jpg": INVENTED_TEXT}
     for hand, (file, rows) in enumerate(sheets.items()):
-        letters = load_images(write_script(folder / f"hand {hand}", len(INVENTED_ALPHABET), len(rows), hand)).images
+        letters = load_images(
+            write_script(folder / f"hand {hand}", len(INVENTED_ALPHABET), len(rows), hand), clean=True
+        ).images
         by_row = letters.reshape(len(INVENTED_ALPHABET), len(rows), *letters.shape[1:]).swapaxes(0, 1)
         written = [[own[INVENTED_ALPHABET.index(name)] for name in row] for own, row in zip(by_row, rows, strict=True)]
         photograph(written, seed=hand).save(folder / file)
@@ -112,7 +114,7 @@ def spare_users_file(path: Path) -> Path:
             return path
         if path.suffix == ".txt" and Levenshtein.distance(path.read_text("utf-8"), "\n".join(DEMO_TEXT)) < MOST_SLIPS:
             return path
-        names = read_npz(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
+        names = read_arrays(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
         is_ready = list(names) == list(ready.numbers().names_)  # and so holds nothing of the user's
         if is_ready or all(str(name).startswith((f"{DEMO_SHEET}, row", f"{DEMO_PAGE}, row")) for name in names):
             return path

@@ -8,13 +8,12 @@ from typing import Any
 
 import regex
 
+from potnet.loading import folders
+from potnet.loading.files import existing
+from potnet.loading.text import read_text
 from potnet.output import printable
 
-from ..reading import folders
-from ..reading.datasets import existing
-from ..reading.files import arrays
-from ..reading.files.text_tables import as_utf8
-from ..reading.pictures.decoding import page_numbers
+from ..ink.decoding import page_numbers
 
 DRAWN = ".boxes.png"  # ends the name of a page that we drew, with its boxes
 LONGEST_NUMBER = 30  # digits in a file's name
@@ -36,7 +35,9 @@ def sheets_at(path: str | os.PathLike) -> dict[str, Path]:
 
 def files_in(folder: Path) -> list[str]:
     """Its images and PDFs, without the pages that we drew ourselves."""
-    found = [name for name in folders.pictures_in(folder, every_pdf=True) if not name.endswith(DRAWN)]
+    if not (names := folders.images_in(folder, every_pdf=True)):
+        raise ValueError(f"{folder}: {folders.no_images_in(folder)}")
+    found = [name for name in names if not name.endswith(DRAWN)]
     if not found:
         raise ValueError(f"{folder}: no images here, but the *{DRAWN} of an earlier run")
     return found
@@ -73,7 +74,7 @@ def are_taught_sheets(path: str | os.PathLike) -> bool:
     """Whether `path` is one image, or a flat folder of images that each have their text beside them."""
     path = existing(path)
     if not path.is_dir():
-        return folders.is_picture(path)
+        return folders.is_image(path)
     return all("/" not in name and text_file(path / name) for name in _sheet_names(path))
 
 
@@ -90,10 +91,8 @@ def text_beside(sheet: Path) -> str:
         raise ValueError(
             f"{sheet}: references need labels: write what each row says in {sheet.stem}.txt, or give the text"
         )
-    with arrays.opened(path) as stream:
-        text = as_utf8(stream.read(), None).decode(errors="replace")
-        if "\ufffd" in text:
-            raise ValueError("it is not Unicode: save it as UTF-8")
+    if "\ufffd" in (text := read_text(path)):
+        raise ValueError(f"{path}: it is not Unicode: save it as UTF-8")
     return text
 
 

@@ -11,8 +11,8 @@ from potnet.extras.classifier.unknown import unknown_cut
 from potnet.extras.desk.pad import Pad
 from potnet.extras.pages import batch
 from potnet.extras.pages.results import answers
-from potnet.extras.reading.pictures.symbols import read_picture
 from tests.support import styles
+from tests.support.styles import read_picture
 
 
 def test_the_pad_teaches_a_name_to_a_model_of_numbers_and_keeps_earlier_lessons(tmp_path, digits):

@@ -16,8 +16,8 @@ from PIL import Image, TiffImagePlugin
 import potnet
 from potnet import load_images, teach, transcribe
 from potnet.__main__ import main
+from potnet.extras.ink import decoding, pdf
 from potnet.extras.pages import batch, pipeline
-from potnet.extras.reading.pictures import decoding, pdf
 from potnet.output import write_cells
 from tests.support.clear_ink import INK
 from tests.support.running import ROOT

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image, PngImagePlugin
 
 import potnet
-from potnet.extras.reading.pictures.decoding import decode_page
+from potnet.extras.ink.decoding import decode_page
 from tests.extras.pages.test_numbers import CELLS, table
 from tests.support.clear_ink import INK
 from tests.support.pdfs import image_object, one_page, stream

@@ -18,6 +18,9 @@ FORMS = {
     "arrays": (IMAGES, LABELS),
     "a Dataset": Dataset(IMAGES, LABELS, SAMPLE.names[:200]),
     "OpenML": (pd.DataFrame(FLAT), pd.Series(LABELS.astype(str), dtype="category")),
+    "columns sorted as text": (pd.DataFrame(FLAT).add_prefix("pixel").sort_index(axis=1), LABELS),
+    "a shuffled index": (pd.DataFrame(FLAT), pd.Series(LABELS).sort_values()),
+    "dummies": (IMAGES, pd.get_dummies(LABELS)),
     "Parquet": (pd.Series(list(FLAT)), pd.Series(LABELS)),
     "Pillow": [list(map(Image.fromarray, IMAGES)), LABELS.tolist()],
     "a network's input": (IMAGES[:, None] / 255, np.eye(10)[LABELS]),
@@ -47,9 +50,9 @@ def test_the_readers_arrays_stay_the_readers(small):
         ({"data": (IMAGES, [None, *LABELS[1:]])}, "row 0, counted from 0, has no label"),
         ({"data": Dataset(IMAGES, None, SAMPLE.names[:200])}, "need labels"),
         ({"data": ([IMAGES[0], IMAGES[1, 1:]], [0, 1])}, "one size"),
-        ({"data": (LABELS, IMAGES)}, "an array of numbers"),
+        ({"data": (LABELS, IMAGES)}, "labels must be a list"),
         ({"data": (IMAGES, LABELS), "data_options": {"split": "test"}}, "split does not apply"),
-        ({"data": (IMAGES, LABELS), "clean": False}, "clean applies only"),
+        ({"data": (np.zeros((120, 2000, 2000), np.uint8), LABELS[:120])}, "side is limited to 1024"),
     ],
     ids=range(9),
 )
@@ -58,9 +61,14 @@ def test_bad_arrays_are_named(given, cause):
         experiment.run(**given)
 
 
-def test_tables_whose_rows_differ_in_order_are_pointed_out():
-    run = experiment.run(data=(pd.DataFrame(FLAT), pd.Series(LABELS).sort_values()), draws=1)
-    assert any("their indexes differ" in remark for remark in run.remarks)
+def test_dummies_name_the_classes_and_one_shuffled_index_needs_the_key():
+    words = pd.Series(np.array(["even", "odd"])[LABELS % 2])
+    assert experiment.run(data=(IMAGES, pd.get_dummies(words)), draws=1).scored.labels.tolist() == words.tolist()
+    words.index = np.random.default_rng(0).permutation(200)
+    with pytest.raises(ValueError, match="out of order.*key='rows'"):
+        experiment.run(data=(IMAGES, words))
+    run = experiment.run(data=(IMAGES, words), data_options={"key": "rows"}, draws=1)
+    assert run.scored.labels.tolist() == words.tolist()
 
 
 def test_a_repeat_asks_for_the_data(tmp_path, npz):

@@ -5,7 +5,6 @@ import pytest
 from PIL import Image
 
 from potnet import experiment
-from potnet.experiment.comparison import ON_PLAIN
 from tests.workbook.experiment.conftest import totals
 
 
@@ -53,22 +52,21 @@ def test_one_class_alone_is_warned_of(npz, digits):
     assert "one class alone" in warnings_of(data=npz(digits.images[:30], [4] * 30))
 
 
-def test_pictures_that_are_not_writing_are_told_to_keep_their_pixels(tmp_path, npz):
+def test_images_keep_their_pixels_unless_they_are_to_be_cleaned(tmp_path, npz):
     """The classes differ only in where a patch lies, which centring undoes."""
     labels, rng = np.arange(60) % 3, np.random.default_rng(0)
     images = rng.integers(0, 9, (60, 28, 28), np.uint8)
     for image, label in zip(images, labels, strict=True):
         image[10:18, 3 + 8 * label : 8 + 8 * label] += 220
     data = as_pictures(tmp_path / "patches", images, labels)
-    cleaned, kept = experiment.run(data=data), experiment.run(data=data, clean=False)
-    assert "are cleaned" in cleaned.remarks[0] and any("pass `clean false`" in one for one in cleaned.remarks)
-    assert cleaned.leads.set_index("classifier").percent[ON_PLAIN] == 100 and len(cleaned.cleaning) == 16
+    cleaned, kept = experiment.run(data=data, clean=True), experiment.run(data=data)
+    assert "are cleaned" in cleaned.remarks[0] and len(cleaned.cleaning) == 16
     assert np.array_equal(kept.scored.images, images[labels.argsort(kind="stable")]) and not len(kept.cleaning)
     assert totals(kept.results).percent.min() == 100 and "clean" not in " ".join(kept.remarks)
 
 
 def test_writing_is_cleaned_without_a_warning(tmp_path, digits):
-    assert warnings_of(data=as_pictures(tmp_path, 255 - digits.images[:200], digits.labels[:200])) == ""
+    assert warnings_of(data=as_pictures(tmp_path, 255 - digits.images[:200], digits.labels[:200]), clean=True) == ""
 
 
 def test_labels_are_compared_as_text(npz, small, digits):

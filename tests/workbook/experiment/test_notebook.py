@@ -106,7 +106,7 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
         (folder := tmp_path / "data" / f"class {digits.labels[index]}").mkdir(parents=True, exist_ok=True)
         Image.fromarray(255 - digits.images[index]).resize((84, 84)).save(folder / f"{index}.png")
     sweep = "draws: 2, threshold: [100, 150], q: [1e-15, 1e-9], d2: [0.01, 0.02]"
-    status, log = papermill(tmp_path, "16", "-y", f"{{data: data, data_options: {{size: 48}}, {sweep}}}")
+    status, log = papermill(tmp_path, "16", "-y", f"{{data: data, clean: true, data_options: {{size: 48}}, {sweep}}}")
     assert status == 0 and "8 networks have no result" in log and "are cleaned" in log, log
     results = pd.read_csv(tmp_path / "runs/experiment/results.csv")
     assert len(results) == 8 + 8 * 4 and totals(results).percent.mean() > 60

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from potnet.extras.reading.pictures.marks import CORE, INK_EDGE, Marks, depth_inside, pen_darkness, rectangularity
-from potnet.extras.reading.pictures.morphology import dilation
-from potnet.extras.reading.pictures.rules import runs
+from potnet.extras.ink.marks import CORE, INK_EDGE, Marks, depth_inside, pen_darkness, rectangularity
+from potnet.extras.ink.morphology import dilation
+from potnet.extras.ink.rules import runs
 
 SMALLEST_BOX = 24  # the least side of a box
 LEAST_SOLID = 0.2  # the share of its bounds that a long, tilted box still fills

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from potnet.extras.reading.pictures.marks import Marks
-from potnet.extras.reading.pictures.morphology import closing, dilation, opening
+from potnet.extras.ink.marks import Marks
+from potnet.extras.ink.morphology import closing, dilation, opening
 
 PALE_TO_VIVID = (0.25, 0.45)  # between these saturations, a colour comes to count as ink by its darkest channel
 TINTED = 0.15  # the least saturation of a highlighter

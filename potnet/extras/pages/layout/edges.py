@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK
-from potnet.extras.reading.pictures.marks import Bounds
-from potnet.extras.reading.pictures.writing import CUT_OFF, LONGEST_STROKE, SAME_PEN, SCRAP, Writing, may_be_scraps
+from potnet.extras.ink.grouping import LARGE, SPECK
+from potnet.extras.ink.marks import Bounds
+from potnet.extras.ink.writing import CUT_OFF, LONGEST_STROKE, SAME_PEN, SCRAP, Writing, may_be_scraps
 
 # In symbols' sizes
 OUT_OF_LINE = 0.7  # a short mark at the top or the bottom is a scrap if it lies this far above or below

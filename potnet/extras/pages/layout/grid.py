@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK
-from potnet.extras.reading.pictures.marks import Bounds, Marks
+from potnet.extras.ink.grouping import LARGE, SPECK
+from potnet.extras.ink.marks import Bounds, Marks
 
 from .rules import THROUGH, Lines, Rules
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from potnet.extras.reading.pictures.darkness import Darkness, darkness
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL, stacks
-from potnet.extras.reading.pictures.marks import CORE, Bounds, Marks
-from potnet.extras.reading.pictures.morphology import dilation
-from potnet.extras.reading.pictures.rules import BRIDGE
-from potnet.extras.reading.pictures.table import Ground
-from potnet.extras.reading.pictures.writing import BLANK, ROUND, Writing, size_of_symbols, writing_on_page
+from potnet.extras.ink.darkness import Darkness, darkness
+from potnet.extras.ink.grouping import LARGE, SPECK, TALL, stacks
+from potnet.extras.ink.marks import CORE, Bounds, Marks
+from potnet.extras.ink.morphology import dilation
+from potnet.extras.ink.rules import BRIDGE
+from potnet.extras.ink.table import Ground
+from potnet.extras.ink.writing import BLANK, ROUND, Writing, size_of_symbols, writing_on_page
 
 from . import boxes, grid, rules
 from .colours import in_one_ink

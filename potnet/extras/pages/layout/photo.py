@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from potnet.extras.reading.pictures.decoding import Source, decode_page, shrunk, with_square_pixels
+from potnet.extras.ink.decoding import decode_page, shrunk, with_square_pixels
+from potnet.loading.decoding import Source
 
 PAGE_SIDE = 1100  # pixels: a larger picture is shrunk to about this
 

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE
-from potnet.extras.reading.pictures.marks import Bounds, Marks
-from potnet.extras.reading.pictures.symbols import as_in_mnist, cut_out
-from potnet.extras.reading.pictures.writing import Writing
+from potnet.extras.ink.grouping import LARGE
+from potnet.extras.ink.marks import Bounds, Marks
+from potnet.extras.ink.symbols import as_in_mnist, cut_out
+from potnet.extras.ink.writing import Writing
 
 from . import grid
 from .photo import Box, Frame

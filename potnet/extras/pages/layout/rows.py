@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK, TALL
-from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Bounds
+from potnet.extras.ink.grouping import LARGE, SPECK, TALL
+from potnet.extras.ink.marks import EIGHT_CONNECTED, Bounds
 
 from .layout import Layout
 from .photo import Box

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from potnet.extras.reading.pictures.darkness import Darkness
-from potnet.extras.reading.pictures.grouping import TALL
-from potnet.extras.reading.pictures.marks import CORE, MOST_OF_A_MARK, Marks, pen_darkness, pen_width
-from potnet.extras.reading.pictures.morphology import closing, dilation, opening
-from potnet.extras.reading.pictures.rules import BRIDGE, runs
-from potnet.extras.reading.pictures.writing import SAME_PEN, Writing, rule_lengths
+from potnet.extras.ink.darkness import Darkness
+from potnet.extras.ink.grouping import TALL
+from potnet.extras.ink.marks import CORE, MOST_OF_A_MARK, Marks, pen_darkness, pen_width
+from potnet.extras.ink.morphology import closing, dilation, opening
+from potnet.extras.ink.rules import BRIDGE, runs
+from potnet.extras.ink.writing import SAME_PEN, Writing, rule_lengths
 
 from ..columns import Columns
 

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from potnet.dataset import MNIST_SIDE
-from potnet.extras.reading.pictures.symbols import as_in_mnist
+from potnet.extras.ink.symbols import as_in_mnist
 
 Stroke = list[tuple[float, float]]
 Place = tuple[float, float, float]  # height, width and drop, as in `Rows.places`

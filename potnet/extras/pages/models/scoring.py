@@ -8,7 +8,7 @@ from potnet.extras.classifier import PotentialClassifier, contest
 from potnet.extras.classifier.editing import knowledge
 from potnet.extras.classifier.memory import Memory, keep, remembered
 from potnet.extras.classifier.together import Pile
-from potnet.extras.reading.datasets import framed
+from potnet.extras.ink.symbols import framed
 
 FINEST = 0.15  # a smaller height or width is just the pen's
 SLACK = np.array([0.3, 0.45, 0.2])  # what a hand varies by: in the log of the height, of the width, and in the drop

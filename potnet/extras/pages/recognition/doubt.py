@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from potnet.extras.classifier import PotentialClassifier
-from potnet.extras.reading.pictures.grouping import SPECK
+from potnet.extras.ink.grouping import SPECK
 
 from ..segmentation.specks import dash_likeness
 from ..segmentation.symbols import Symbols

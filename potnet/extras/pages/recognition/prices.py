@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK
+from potnet.extras.ink.grouping import LARGE, SPECK
 
 from ..segmentation.specks import BY_CHANCE, ON_THE_LINE
 from ..segmentation.symbols import Symbols

@@ -11,20 +11,19 @@ from potnet.dataset import Dataset
 from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.classifier.editing import verdict
 from potnet.extras.classifier.unknown import UNKNOWN
-from potnet.extras.reading.datasets import existing, framed
-from potnet.extras.reading.folders import is_picture
-from potnet.extras.reading.loader import load_dataset
+from potnet.extras.ink.symbols import framed
+from potnet.loading.loader import holds_images, load
 from potnet.output import printable
 
 UNANSWERED: dict[str, Any] = {"label": "", "reference": "", "margin": np.nan, "best_guess": "", "likeness": np.nan}
 
 
 def load_inputs(path: str | os.PathLike, model: PotentialClassifier, **options: Any) -> Dataset:
-    """Pictures get the model's shape, and one that cannot be read is skipped. A data-set file keeps its pixels."""
-    if not existing(path).is_dir() and not is_picture(existing(path)):
-        return load_dataset(path, **options)
-    options = {"skip_bad": True, "size": min(model.image_shape_)} | options
-    data = load_dataset(path, keep_unlisted=True, **options)  # an input needs no label
+    """Image files are cleaned to the model's shape, or skipped if unreadable. A data-set file keeps its pixels."""
+    if not holds_images(path, options.get("split")):
+        return load(path, **options)
+    options = {"skip_bad": True, "clean": True, "size": min(model.image_shape_)} | options
+    data = load(path, keep_unlisted=True, **options)  # an input needs no label
     return replace(data, images=framed(data.images, model.image_shape_))
 
 

@@ -14,8 +14,8 @@ import pandas as pd
 import regex
 from PIL import Image, ImageDraw, ImageFont
 
-from potnet.extras.reading.folders import is_picture
-from potnet.extras.reading.pictures.decoding import decode_page, shrunk
+from potnet.extras.ink.decoding import decode_page, shrunk
+from potnet.loading.folders import is_image
 from potnet.output import replacing, write_cells, write_csv, write_text
 
 from ..sheets import DRAWN
@@ -85,7 +85,7 @@ def _is_spoken_for(target: Path, inputs: Sequence[Path]) -> bool:
     if target.exists() and any(file.exists() and os.path.samefile(target, file) for file in inputs):
         return True
     beside = (file for file in target.parent.iterdir() if file.stem.casefold() == target.stem.casefold())
-    return target.suffix == ".txt" and any(map(is_picture, beside))
+    return target.suffix == ".txt" and any(map(is_image, beside))
 
 
 def _stems(names: list[str]) -> dict[str, str]:

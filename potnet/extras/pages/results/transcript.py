@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from potnet.extras.reading.pictures.grouping import SPECK
+from potnet.extras.ink.grouping import SPECK
 
 from ..layout.photo import Box
 from ..recognition.recognition import Readings

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE, SPECK
-from potnet.extras.reading.pictures.marks import MOST_OF_A_MARK, Bounds, Marks
-from potnet.extras.reading.pictures.rules import runs
-from potnet.extras.reading.pictures.writing import SAME_PEN
+from potnet.extras.ink.grouping import LARGE, SPECK
+from potnet.extras.ink.marks import MOST_OF_A_MARK, Bounds, Marks
+from potnet.extras.ink.rules import runs
+from potnet.extras.ink.writing import SAME_PEN
 
 from ..layout.grid import RULE_WOBBLE
 from ..layout.regions import Regions

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE
+from potnet.extras.ink.grouping import LARGE
 
 from ..columns import Columns
 from ..layout.regions import Regions

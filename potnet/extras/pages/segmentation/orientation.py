@@ -3,7 +3,7 @@
 import numpy as np
 
 from potnet.extras.classifier import PotentialClassifier
-from potnet.extras.reading.pictures.grouping import LARGE
+from potnet.extras.ink.grouping import LARGE
 
 from ..layout.rows import Rows
 from ..models.scoring import Scorer

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import ndimage
 
-from potnet.extras.reading.pictures.marks import EIGHT_CONNECTED, Marks, bounding_box
+from potnet.extras.ink.marks import EIGHT_CONNECTED, Marks, bounding_box
 
 from ..layout.photo import Box
 from ..layout.regions import Regions

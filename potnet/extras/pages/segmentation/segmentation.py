@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from potnet.extras.classifier import PotentialClassifier
-from potnet.extras.reading.pictures.grouping import LARGE, group_by_gaps, stacks
-from potnet.extras.reading.pictures.marks import Marks
+from potnet.extras.ink.grouping import LARGE, group_by_gaps, stacks
+from potnet.extras.ink.marks import Marks
 
 from ..columns import Columns
 from ..layout.photo import Box

@@ -6,7 +6,7 @@ it, more often than not; the symbol beside it is then in doubt.
 
 import numpy as np
 
-from potnet.extras.reading.pictures.grouping import LARGE
+from potnet.extras.ink.grouping import LARGE
 
 from ..layout.rows import Rows
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from potnet.extras.reading.pictures.marks import Marks
+from potnet.extras.ink.marks import Marks
 
 from ..columns import Columns, strings
 from ..layout.rows import Rows

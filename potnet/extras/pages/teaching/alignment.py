@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from potnet.extras.reading.pictures import grouping
-from potnet.extras.reading.pictures.writing import CUT_OFF
+from potnet.extras.ink import grouping
+from potnet.extras.ink.writing import CUT_OFF
 
 from ..layout.rows import Rows
 from ..segmentation import regrouping

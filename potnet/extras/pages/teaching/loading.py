@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 
 from potnet.checks import label_array
-from potnet.extras.reading.datasets import Page, checked_size, existing, refuse_if_huge
-from potnet.extras.reading.pictures import grouping
-from potnet.extras.reading.pictures.decoding import Source, page_numbers
-from potnet.extras.reading.pictures.writing import BLANK
+from potnet.dataset import Dataset
+from potnet.extras.ink import grouping
+from potnet.extras.ink.decoding import page_numbers
+from potnet.extras.ink.writing import BLANK
+from potnet.loading.decoding import Source
+from potnet.loading.files import existing
+from potnet.loading.loader import checked_size, refuse_if_huge
 
 from ..layout.photo import open_photo
 from ..pipeline import rows_of
@@ -40,6 +43,14 @@ class Misfit(ValueError):
     lines: Sequence[Any]
     boxes: list[list[tuple[int, int, int, int]]]  # of each row's symbols
     brief: str  # the cause, in one short line
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Page(Dataset):
+    """The symbols on one picture, in reading order."""
+
+    rows: np.ndarray  # (n,) the row of each, from 0
+    boxes: np.ndarray  # (n, 4) left, top, right, bottom, in pixels of the upright picture, as Pillow's crop takes them
 
 
 def load_page(path: str | os.PathLike, size: int = 28, *, labels: Sequence[Any] | None = None) -> Page:

@@ -12,9 +12,9 @@ from potnet.checks import refuse_arguments
 from potnet.dataset import MNIST_SIDE, Dataset
 from potnet.extras.classifier import PotentialClassifier, saved_models
 from potnet.extras.classifier.editing import around, with_places, with_text_labels
-from potnet.extras.reading.datasets import framed
-from potnet.extras.reading.loader import load_images
-from potnet.extras.reading.pictures.decoding import is_pdf
+from potnet.extras.ink.decoding import is_pdf
+from potnet.extras.ink.symbols import framed
+from potnet.loading.loader import holds_images, load_images
 from potnet.network import Network
 from potnet.output import printable
 
@@ -57,7 +57,8 @@ def learn(
         refuse_arguments(path, "a sheet", **options)
         data, places = labelled_symbols(path, sheet_text, size, skip_bad=False)
     else:
-        options.setdefault("skip_bad", True)
+        if holds_images(path, options.get("split")):
+            options = {"skip_bad": True, "clean": True} | options
         data = load_images(path, **options)
         places = np.empty((0, 3))
     if not len(data):

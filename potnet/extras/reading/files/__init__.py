@@ -1,1 +1,0 @@
-"""Data-set files: CSV, IDX and NumPy, and their labels."""
