@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from .checks import finite_array
 
-# All the constants here, and the numbers in `straighten` and `direction_plates`, belong to the format of saved models:
+PAPERS_THRESHOLD = 150  # a grey level, which suits MNIST
+
+# All the constants below, and the numbers in `straighten` and `direction_plates`, belong to the format of saved models:
 # a saved model's new inputs must be prepared as its references were.
 # Chosen on the MNIST training set and on drawn symbols. Slant and proportion are evened out only in part,
 # because they are all that tells / from | and O from 0.
@@ -21,7 +23,7 @@ CELLS = 8  # cells across a direction plate
 POSES = (-10, 10)  # degrees
 
 
-def binarize(images: ArrayLike, threshold: float = 150) -> np.ndarray:
+def binarize(images: ArrayLike, threshold: float = PAPERS_THRESHOLD) -> np.ndarray:
     """The paper's charges: True, one charge q, where a pixel is above `threshold`. The shape is kept.
 
     >>> binarize([[0, 150, 151]]).tolist()
@@ -36,6 +38,21 @@ def binarize(images: ArrayLike, threshold: float = 150) -> np.ndarray:
             f"multiply them by 255, or pass threshold={threshold / 255:.3f}"
         )
     return pixels > threshold
+
+
+def otsu_threshold(images: np.ndarray) -> float:
+    """The grey level of uint8 images that best parts dark from bright: the variance between the two is then largest.
+
+    >>> otsu_threshold(np.array([[0, 1, 1, 15, 16]], np.uint8))
+    7.0
+    """
+    counts = np.sum(
+        [np.bincount(part, minlength=256) for part in np.array_split(images.ravel(), 1 + images.size // 2**20)], 0
+    )
+    share, mass = np.cumsum([counts, counts * np.arange(256)], axis=1) / images.size
+    spread = share * (1 - share)
+    between = (mass[-1] * share - mass) ** 2 / np.where(spread > 0, spread, np.inf)
+    return float(np.floor(np.flatnonzero(between == between.max()).mean()))  # the middle, if no pixel lies between
 
 
 def grey(images: np.ndarray) -> np.ndarray:

@@ -1,6 +1,5 @@
 """The paper's network: a neuron for each pair of references, an AND for each reference, an OR for each class."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +38,11 @@ class Network:
     """
 
     def __init__(self, references: ArrayLike, labels: Any, field: Field | None = None) -> None:
-        field = Field() if field is None else field
+        self._measure(references, labels, Field() if field is None else field)
+        if not self.references.any():
+            raise ValueError("every reference is blank, so all the weights would be zero: lower the threshold")
+
+    def _measure(self, references: ArrayLike, labels: Any, field: Field) -> "Network":
         if not isinstance(field, Field):
             raise TypeError(f"field must be a potnet.Field, got {type(field).__name__}")
         references = finite_array(references, "references").copy()
@@ -51,9 +54,9 @@ class Network:
         potentials = field.potential(references)
         kernel = np.asarray(field.kernel(*references.shape[-2:]))
         if not np.allclose(kernel, kernel[::-1, ::-1], atol=0):
-            warnings.warn(f"{field} differs at opposite offsets, so the thresholds are not the paper's", stacklevel=2)
+            raise ValueError(f"{field} must be the same at opposite offsets, or the thresholds would not be halfway")
         biases = -np.einsum("kp,kp->k", _flat(potentials), _flat(references)) / 2
-        self._assemble(references, labels, field, potentials, biases)
+        return self._assemble(references, labels, field, potentials, biases)
 
     @classmethod
     def assembled(
@@ -178,10 +181,10 @@ class Network:
 
     def add(self, references: ArrayLike, labels: Any) -> "Network":
         """A new network with more references, of old or new classes. Only their potentials are computed."""
-        more = Network(references, labels, self.field)
+        more = object.__new__(Network)._measure(references, labels, self.field)  # these may all be blank
         if more.references.shape[1:] != self.references.shape[1:]:
             raise ValueError(f"references must have shape {self._shape('N')}, got {more.references.shape}")
-        _warn_if_unlike({"references": self.references, "added references": more.references}, stacklevel=3)
+        _refuse_if_unlike({"references": self.references, "added references": more.references})
         mixed = (self.labels.dtype.kind == "U") != (more.labels.dtype.kind == "U")
         return Network.assembled(
             np.concatenate([self.references, more.references]),
@@ -225,7 +228,7 @@ class Network:
         charges, plate = finite_array(x, "inputs"), self.references.shape[1:]
         if charges.shape[-len(plate) :] != plate:
             raise ValueError(f"inputs must have shape {self._shape('n')}, like the references, got {charges.shape}")
-        _warn_if_unlike({"references": self._peaks, "inputs": charges}, stacklevel=5)
+        _refuse_if_unlike({"references": self._peaks, "inputs": charges})
         return charges.reshape(-1, self.references[0].size), charges.shape[: -len(plate)]
 
     def _shape(self, lead: str) -> str:
@@ -245,14 +248,14 @@ class Network:
             )
 
 
-def _warn_if_unlike(plates: dict[str, np.ndarray], stacklevel: int) -> None:
+def _refuse_if_unlike(plates: dict[str, np.ndarray]) -> None:
     """Charges from 0 to 1 beside grey levels give answers that look plausible, and mean nothing."""
     peaks = {name: float(charges.max(initial=0)) for name, charges in plates.items()}
     faint, strong = sorted(peaks, key=peaks.__getitem__)
     grey_from = 2 if plates[faint].dtype == bool else GREY_PEAK
     if 0 < peaks[faint] <= 1 and peaks[strong] >= grey_from:
         problem = f"the {faint} are binary, or from 0 to 1, but the {strong} are grey levels up to {peaks[strong]:g}"
-        warnings.warn(f"{problem}: binarize them", stacklevel=stacklevel)
+        raise ValueError(f"{problem}: binarize them")
 
 
 def _flat(plates: np.ndarray) -> np.ndarray:

@@ -23,6 +23,12 @@ def printable(value: Any) -> Any:
     return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
 
 
+def without_home(text: str) -> str:
+    """With `~` for the reader's home folder, whose name is often their own."""
+    home = os.path.expanduser("~").rstrip(os.sep)
+    return re.sub(rf"(?<![\w./\\-]){re.escape(home)}(?![\w.-])", "~", text) if home else text
+
+
 @contextmanager
 def replacing(target: Path) -> Iterator[IO[bytes]]:
     """A stream whose content takes the place of `target` only once it is whole."""

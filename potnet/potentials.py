@@ -12,6 +12,8 @@ from .checks import finite_array, is_whole, positive
 from .progress import chunks
 
 K = 9e9  # Coulomb's constant in V m / C, rounded as the paper's tables need it
+JUDGED_SIDE = 28  # pixels across the plate on which a law's volts are compared with the paper's
+ROUNDING = 1e-9  # the share by which two ways to write one law may differ
 MATRIX_PIXELS = 1600  # larger plates are convolved, since their (hw)² matrix would not fit
 BLUR_WIDTHS = (0.5, 0.7, 1, 1.4, 2, 2.8, 4)  # to tune a blur among, in pixels of a picture of MNIST's size
 MNIST_BLUR = 1.4  # pixels: the one of those that notebook 02 chooses, on MNIST's training set
@@ -29,6 +31,7 @@ class Field:
     d1: the spacing of the pixels and of the sensors, in metres.
     d2: the gap between the plate and the sensors, in metres.
     whole_volts: truncate the potential of each single charge q before summing, as the paper's tables do.
+        By default, only if the volts are those of its apparatus: Coulomb's, with q = 1 nC and d1 = 2 cm, at any gap.
     backplate: if given, a copy of the plate with opposite charge stands this far behind it, in metres.
 
     For other physics, make a subclass with another `volts_at`.
@@ -40,7 +43,7 @@ class Field:
     q: float = 1e-9
     d1: float = 0.02
     d2: float = 0.02
-    whole_volts: bool = True
+    whole_volts: bool | None = None
     backplate: float | None = None
     # For plates that bend, in multiples of d2: a far field reaches a distant stroke, and a near one places it exactly.
     stages: ClassVar[tuple[float, ...]] = (4, 2, 1.2)
@@ -52,10 +55,18 @@ class Field:
         object.__setattr__(self, "d2", positive(self.d2, "d2", "length in metres"))
         if self.backplate is not None:
             object.__setattr__(self, "backplate", positive(self.backplate, "backplate", "length in metres, or None"))
-        if self.whole_volts not in (True, False):
-            raise ValueError(f"whole_volts must be True or False, got {self.whole_volts!r}")
+        if self.whole_volts not in (True, False, None):
+            raise ValueError(f"whole_volts must be True, False or None, got {self.whole_volts!r}")
+        if self.whole_volts is None:
+            object.__setattr__(self, "whole_volts", False)  # so that `kernel` gives the exact volts
+            object.__setattr__(self, "whole_volts", self._has_the_papers_volts())
         object.__setattr__(self, "whole_volts", bool(self.whole_volts))
         self.kernel(1, 1)
+
+    def _has_the_papers_volts(self) -> bool:
+        papers = Field(d2=self.d2, whole_volts=False).kernel(JUDGED_SIDE, JUDGED_SIDE)
+        own = self.kernel(JUDGED_SIDE, JUDGED_SIDE)
+        return np.shape(own) == papers.shape and np.allclose(own, papers, rtol=ROUNDING, atol=0)
 
     def volts_at(self, distance: np.ndarray) -> np.ndarray:
         """Coulomb's law: the potential of one charge q, at each `distance` in metres."""
@@ -137,7 +148,7 @@ class Blur(Field):
     `q` has no effect.
     """
 
-    whole_volts: bool = False
+    whole_volts: bool | None = False
     stages: ClassVar[tuple[float, ...]] = (4, 2, 0.8)  # tuned with its other settings
 
     def kernel(self, height: int, width: int) -> np.ndarray:

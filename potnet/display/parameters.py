@@ -19,7 +19,6 @@ from ..checks import whole_number
 from ..dataset import Dataset, load_mnist
 from ..output import check_writable
 from ..progress import in_batch_kernel
-from .terminal import tell_aside
 
 UNQUOTED_NAME = re.compile(r"(?<![\w'\"])[0-9]+_[0-9]+(?![\w'\"])")
 OCTAL_NAME = re.compile(r"0_[0-7]+")
@@ -75,6 +74,7 @@ NEEDED: dict[Any, tuple[str, Callable[[Any], Any]]] = {
     int | None: ("a whole number, or None", lambda value: None if value in (None, "") else _whole(value)),
     int | list: ("a whole number, or a list of them", lambda value: list(map(_whole, items(value)))),
     bool: ("true or false", lambda value: TRUTHS[str(value).lower()]),
+    bool | None: ("true, false or None", lambda value: None if value in (None, "") else TRUTHS[str(value).lower()]),
     bool | list: ("true or false, or both", lambda value: [TRUTHS[str(item).lower()] for item in items(value)]),
     list: ("a list of numbers", lambda value: [int(x) if x.is_integer() else x for x in map(_number, items(value))]),
     dict: ("a mapping", lambda value: dict((yaml.safe_load(value) if isinstance(value, str) else value) or {})),
@@ -136,38 +136,50 @@ def strangers(namespace: Mapping[str, Any], known: set[str]) -> list[str]:
     return [name for name in _assigned(injected) if name not in expected]
 
 
+def injected_names(namespace: Mapping[str, Any], known: set[str]) -> set[str]:
+    """The parameters that papermill was given."""
+    return set(_assigned(_cells(namespace.get("In", []), known)[1]))
+
+
 def find_images(namespace: dict[str, Any], name: str, data: Dataset) -> list[int]:
     """The indices in `data` of the images that parameter `name` gives, by their names or their indices."""
-    warn_if_mangled(namespace, name, data)
+    refuse_if_mangled(namespace, name, data)
     return data.find_all(namespace[name], name)
 
 
-def warn_if_mangled(namespace: dict[str, Any], name: str, data: Dataset) -> None:
-    """Python and YAML drop the underscore of a name without quotes, and YAML takes a leading 0 to mean octal."""
+def refuse_if_mangled(namespace: Mapping[str, Any], name: str, data: Dataset) -> None:
+    """Python and YAML drop the underscore of a name without quotes, and YAML takes a leading 0 to mean octal.
+
+    Numbers are indices, unless every one could be a name that has lost its underscore.
+    """
     value, cells = namespace[name], namespace.get("In", [])
-    numbers = [item for item in (value if isinstance(value, list | tuple) else [value]) if isinstance(item, int)]
+    numbers = {item for item in (value if isinstance(value, list | tuple) else [value]) if isinstance(item, int)}
     if not numbers:
         return
-    is_injected = name in _assigned(_cells(cells, {name})[1])
     last_typed = next((cell for cell in reversed(cells) if name in _assigned(cell)), "")
-    typed = UNQUOTED_NAME.findall(last_typed)
-    for index in range(len(data)):
-        meant = data.name(index)
-        if not (is_injected or meant in typed) or not UNQUOTED_NAME.fullmatch(meant):
-            continue
-        readings = {int(meant), int(meant, 8) if OCTAL_NAME.fullmatch(meant) else index}
-        for number in readings.intersection(numbers) - {index}:
+    is_injected = name in _assigned(last_typed) and last_typed == _cells(cells, {name})[1]
+    names = set(filter(UNQUOTED_NAME.fullmatch, map(data.name, range(len(data)))))
+    suspects = sorted(names if is_injected else names.intersection(UNQUOTED_NAME.findall(last_typed)))
+    mangled = [(int(one), one) for one in suspects] + [
+        (int(one, 8), one) for one in suspects if OCTAL_NAME.fullmatch(one)
+    ]
+    mangled = [(number, meant) for number, meant in mangled if number in numbers]
+    if is_injected and {number for number, _ in mangled} != numbers:
+        return
+    for number, meant in mangled:
+        if data.find(meant) != number:
             taken = f"the image {data.name(number)}" if number < len(data) else "no image"
-            tell_aside(
-                f"Warning: {name} has the number {number}, which is {taken}. Without quotes, the name {meant} "
-                f"becomes that number too. To be safe, give a name as text: -r {name} {meant}, "
-                f"or '{meant}' in quotes in YAML and in a notebook"
+            raise ValueError(
+                f"{name} has the number {number}, which is {taken}. But without quotes, the name {meant} becomes that "
+                f"number too. Say which you mean, as text: -r {name} {meant} or -r {name} {number}. "
+                f"In YAML and in a notebook, write '{meant}' or '{number}' in quotes"
             )
 
 
 def _cells(cells: list[str], known: set[str]) -> tuple[str, str]:
     """The cell that declares these names, and papermill's, which runs right after it. Either may be empty."""
-    declaring = next((number for number, cell in enumerate(cells) if known <= set(_assigned(cell))), 0)
+    counts = [len(known.intersection(_assigned(cell))) for cell in cells]  # a copied notebook may lack a few
+    declaring = next((number for number, count in enumerate(counts) if 2 * count > len(known)), 0)
     for number in (declaring + 1, 1):  # or first of all, if no cell is tagged
         if number < len(cells) and _is_papermills(cells[number], number):
             return cells[declaring], cells[number]

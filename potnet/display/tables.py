@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
+from ..keeping import put
 from ..output import write_text
-from .terminal import tell
+from .terminal import tell_moved
 
 
 def show(table: pd.DataFrame, digits: int = 1, small: bool = False, tight: bool = False) -> None:
@@ -45,11 +47,8 @@ def show(table: pd.DataFrame, digits: int = 1, small: bool = False, tight: bool 
         print(plain)
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
-    """As CSV. A file of that name with other columns is someone else's, so the table then goes beside it."""
-    text = table.to_csv(lineterminator="\n").strip()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    while path.exists() and path.read_bytes().splitlines()[:1] != text.encode().splitlines()[:1]:
-        tell(f"{path} is not from this notebook, so it is left alone, and the table goes to used-{path.name}")
-        path = path.with_name(f"used-{path.name}")
-    write_text(text, path)
+def write_table(table: pd.DataFrame, path: Path, **beside: pd.DataFrame) -> None:
+    """As CSV, with other tables beside it under their names. What they would replace moves to `earlier/`."""
+    tables = {f"{name}.csv": other for name, other in beside.items()} | {path.name: table}
+    files = {name: partial(write_text, one.to_csv(lineterminator="\n").strip()) for name, one in tables.items()}
+    tell_moved(put(path.parent, files))

@@ -16,14 +16,14 @@ def tell(text: str) -> None:
     """Under papermill, what a cell prints goes only into the output notebook, so this reaches the terminal too."""
     print(printable(text))
     if in_batch_kernel():
-        tell_aside(text)
-
-
-def tell_aside(text: str) -> None:
-    """As `tell`, but not into papermill's notebook: nbval could not repeat a remark on how papermill was called."""
-    if in_batch_kernel():
         tell_terminal(text)
-    else:
+
+
+def tell_moved(text: str) -> None:
+    """As `tell`, but not into papermill's notebook: under nbval the folder holds other files, so nothing would move."""
+    if text and in_batch_kernel():
+        tell_terminal(text)
+    elif text:
         print(printable(text))
 
 

@@ -1,5 +1,6 @@
 """Score the settings on a Dask cluster."""
 
+import platform
 from collections.abc import Generator
 from typing import Any
 
@@ -21,9 +22,21 @@ def connect(address: str) -> Any:
     except ImportError:
         raise ImportError("scheduler needs Dask: install potnet's `dask` extra") from None
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ConnectionError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+    return client
+
+
+def check_versions(client: Any) -> None:
+    """Before any code is sent, since bytecode from another Python crashes a worker."""
+    client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    ours = {"python": platform.python_version(), "potnet": potnet.__version__}
+    for worker in client.get_versions(packages=["potnet"])["workers"].values():
+        for name, parts in (("python", 2), ("potnet", 3)):
+            theirs = str(worker["packages"].get(name))
+            if theirs.split(".")[:parts] != ours[name].split(".")[:parts]:
+                raise RuntimeError(f"scheduler: a worker has {name} {theirs}, and this is {ours[name]}")
 
 
 def scores(client: Any, task: Task, law: type[Field], settings: list[dict]) -> Generator:
@@ -31,6 +44,7 @@ def scores(client: Any, task: Task, law: type[Field], settings: list[dict]) -> G
     import cloudpickle  # it sends a notebook's own classes and functions whole
     import dask
 
+    check_versions(client)
     our_version = potnet.__version__
 
     def score_there(parcel: bytes, number: int) -> tuple[np.ndarray, np.ndarray]:

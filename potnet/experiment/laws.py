@@ -17,12 +17,27 @@ FIELD_PARAMETERS = "q", "d1", "d2", "whole_volts"  # the fields of every law tha
 
 
 def defaults_of(law: type[Field]) -> dict[str, Any]:
-    return {one.name: one.default for one in fields(law) if one.name in FIELD_PARAMETERS and one.default is not MISSING}
+    """Of all the fields that a file can hold. A subclass may declare one with no annotation."""
+    declared = {one.name: getattr(law, one.name, MISSING) for one in fields(law) if one.init}
+    return {name: value for name, value in declared.items() if _is_plain(value)}
+
+
+def _is_plain(value: Any) -> bool:
+    return all(map(_is_plain, value)) if type(value) is tuple else type(value) in (NoneType, bool, int, float, str)
 
 
 def own_fields(law: type[Field]) -> list[str]:
     """Those that `physics` can vary."""
     return [one.name for one in fields(law) if one.name not in FIELD_PARAMETERS]
+
+
+def are_all_the_papers(law: type[Field], settings: list[dict]) -> bool:
+    """Whether each setting would drop the fractions of a volt by itself. One that fails has no say."""
+    for setting in settings:
+        with suppress(Exception):
+            if not field_of(law, setting).whole_volts:
+                return False
+    return True
 
 
 def field_of(law: type[Field], setting: Mapping[str, Any]) -> Field:

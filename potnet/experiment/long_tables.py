@@ -19,6 +19,7 @@ def results(ours: Entry, per_class: list) -> pd.DataFrame:
     """A row for each setting, draw and class, and for "all". A network with a problem has only "all"."""
     networks = product(ours.settings, per_class, range(len(ours.task.picks)))
     about = pd.DataFrame([setting | {"per_class": each, "draw": draw} for setting, each, draw in networks])
+    about = about.astype(dict.fromkeys(about.columns[about.isna().all()], float))  # as a CSV file reads back
     table = _rows(about.assign(problem=ours.problems.ravel()), ours.counts, ours.task)
     table = table[(table.problem == "") | (table["class"] == "all")].reset_index(drop=True)
     others = [name for name in ours.settings[0] if name not in FIRST_COLUMNS]

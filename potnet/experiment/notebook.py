@@ -3,7 +3,7 @@
 import inspect
 import linecache
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -11,11 +11,9 @@ from weakref import WeakKeyDictionary
 from IPython import get_ipython
 
 from ..dataset import Dataset
-from ..display.parameters import refuse_strangers, strangers, warn_if_mangled
+from ..display.parameters import INJECTED_PATHS, injected_names, refuse_if_mangled, refuse_strangers, strangers
 from ..potentials import Field
-from .laws import defaults_of
-from .parameters import OPTIONS, PARAMETERS, WHERE_ONLY, arrays_in, read
-from .report import text
+from .parameters import FORMAT_1, OPTIONS, PARAMETERS, WHERE_ONLY, arrays_in, from_format_1, read
 from .sources import fingerprints
 
 _watched: WeakKeyDictionary[Any, Callable[[], list[str]]] = WeakKeyDictionary()  # so that a record holds no notebook
@@ -28,7 +26,10 @@ class Notebook:
 
     def given(self) -> dict[str, Any]:
         """The parameters that it and the keywords have now."""
-        return {name: self.namespace[name] for name in PARAMETERS if name in self.namespace} | self.keywords
+        given = {name: self.namespace[name] for name in PARAMETERS if name in self.namespace} | self.keywords
+        named = injected_names(self.namespace, set(PARAMETERS)) | self.keywords.keys()
+        is_a_saved_run = named - {*WHERE_ONLY, *INJECTED_PATHS} == FORMAT_1
+        return given | from_format_1(given) if is_a_saved_run else given
 
     def check_names(self) -> None:
         """Refuse a parameter that papermill was given, and that a run does not have."""
@@ -38,17 +39,8 @@ class Notebook:
                 raise ValueError(f"{name} goes in data_options or reference_options, as in {example}")
         refuse_strangers(self.namespace, list(PARAMETERS))
 
-    def warn_of_mangled_names(self, references: Any, pool: Dataset) -> None:
-        warn_if_mangled({"In": self.namespace.get("In", []), "references": references}, "references", pool)
-
-    def overridden_defaults(self, parameters: Mapping[str, Any], law: type[Field]) -> Iterator[str]:
-        for name, own in defaults_of(law).items():
-            usual = PARAMETERS[name].default
-            if name not in self.keywords and own != usual and parameters[name] == [usual]:
-                yield (
-                    f"Warning: {law.__name__} declares {name} = {text(own)}, but the notebook's {name} = {text(usual)} "
-                    f"overrides it. To score the law's own, set the parameter {name} to {text(own)}."
-                )
+    def refuse_mangled_names(self, references: Any, pool: Dataset) -> None:
+        refuse_if_mangled({"In": self.namespace.get("In", []), "references": references}, "references", pool)
 
     def watch(
         self, run: Any, typed: dict[str, Any], law: type[Field], binarization: Callable, code_of: Callable

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..display.parameters import Seed, read_parameters
+from ..output import without_home
 from ..potentials import Field
-from .laws import defaults_of, own_fields, values_of
+from .laws import FIELD_PARAMETERS, are_all_the_papers, defaults_of, own_fields, values_of
 
 MOST_SETTINGS = 10_000
 MOST_ROWS = 1_000_000  # of the results, the weights or the thresholds, so that a spreadsheet can open them
@@ -38,32 +39,62 @@ PARAMETERS = {
     "references": Parameter(object, []),
     "draws": Parameter(int | None, None),
     "seed": Parameter(Seed, 0),
-    "threshold": Parameter(float | list, 150, "grey level"),
-    "q": Parameter(float | list, 1e-9, "C"),
-    "d1": Parameter(float | list, 0.02, "m"),
-    "d2": Parameter(float | list, 0.02, "m"),
-    "whole_volts": Parameter(bool | list, True, ""),
+    "threshold": Parameter(float | list, None, "grey level"),
+    "q": Parameter(float | list, None, "C"),
+    "d1": Parameter(float | list, None, "m"),
+    "d2": Parameter(float | list, None, "m"),
+    "whole_volts": Parameter(bool | list, None, ""),
     "physics": Parameter(dict, {}),
     "per_class": Parameter(int | list, None, ""),
+    "allow_mismatch": Parameter(bool, False),
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),
 }
 DATA_PARAMETERS = "data", "reference_data"
 FROM_CODE = "<arrays given in code>"  # stands for them among the parameters, which are plain values
+MNIST = "mnist"  # as reference_data, it names the MNIST that we ship
 WHERE_ONLY = "output_dir", "scheduler"  # parameters that change no result
+FORMAT_1 = {  # the names in such a `parameters.yaml`
+    *("data", "reference_data", "data_options", "reference_options", "clean", "references", "draws", "seed"),
+    *("threshold", "q", "d1", "d2", "whole_volts", "physics", "per_class"),
+}
 UNITS = {name: one.unit for name, one in PARAMETERS.items() if one.unit is not None}
 
 
 def read(given: Mapping[str, Any], law: type[Field]) -> dict[str, Any]:
-    """All the parameters, as plain values that share nothing with those `given`. All that can be swept is a list."""
-    defaults = {name: one.default for name, one in PARAMETERS.items()} | defaults_of(law)
+    """All the parameters, as plain values that share nothing with those `given`. All that can be swept is a list.
+
+    Every field of the law has its values. `threshold` is empty if it is left to the data.
+    """
+    own = defaults_of(law)
+    defaults = {name: one.default for name, one in PARAMETERS.items()}
     values = copy.deepcopy(defaults | dict(given) | dict.fromkeys(arrays_in(given), FROM_CODE))
+    left_open = [name for name in ("threshold", *FIELD_PARAMETERS) if values[name] is None]
     read_parameters(values, **{name: one.kind for name, one in PARAMETERS.items()})
     values = _plain(values)
-    for name, value in values["physics"].items():
+    for name in ("threshold", *FIELD_PARAMETERS):
+        if name in left_open:
+            values[name] = [own[name]] if name in own else []
+        elif not values[name]:
+            raise ValueError(f"{name} needs at least one value")
+    others = {name: [own[name]] for name in own if name not in FIELD_PARAMETERS and name not in values["physics"]}
+    for name in values["physics"] | others:
         _check_physics(name, law)
-        values["physics"][name] = values_of(law, name, value)
+    values["physics"] = {name: values_of(law, name, value) for name, value in values["physics"].items()} | others
+    if values["whole_volts"] == [None]:
+        values["whole_volts"] = [are_all_the_papers(law, settings_of(axes_of(values | {"threshold": [None]})))]
     return values
+
+
+def from_format_1(given: Mapping[str, Any]) -> dict[str, Any]:
+    """What makes a `parameters.yaml` of format 1 mean today what it meant when it was saved."""
+    changes: dict[str, Any] = {"allow_mismatch": True}
+    only_theirs = list(given["reference_options"]) == ["split"] and "split" not in given["data_options"]
+    if only_theirs and given["data"] != "" and given["reference_data"] == "":
+        changes["reference_data"] = MNIST
+    if isinstance(given["threshold"], list):  # it was always on the scale of 0-255, where 0.5 is as good as 0
+        changes["threshold"] = [0 if 0 < level < 1 else level for level in given["threshold"]]
+    return changes
 
 
 def arrays_in(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -95,17 +126,11 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def with_absolute_paths(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """So that the run can be repeated from any folder."""
-    absolute = copy.deepcopy(dict(parameters))
-    for name in DATA_PARAMETERS:
-        if absolute[name] not in ("", FROM_CODE):
-            absolute[name] = os.path.abspath(os.path.expanduser(absolute[name]))
-    for options in (absolute["data_options"], absolute["reference_options"]):
-        labels = Path(options.get("labels_file") or "").expanduser()
-        if labels.is_file():  # or else it is in the data's folder
-            options["labels_file"] = os.path.abspath(labels)
-    return absolute
+def without_homes(value: Any) -> Any:
+    """Parameters as a file may hold them."""
+    if isinstance(value, Mapping):
+        return {name: without_homes(item) for name, item in value.items()}
+    return without_home(value) if isinstance(value, str) else value
 
 
 def inputs_of(parameters: Mapping[str, Any]) -> list[str]:

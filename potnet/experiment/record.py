@@ -7,6 +7,7 @@ import os
 import textwrap
 import warnings
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ import yaml
 from ..dataset import Dataset
 from ..display import study
 from ..display.tables import show
+from ..display.terminal import tell
+from ..keeping import Writer
 from ..network import Network
 from ..output import write_csv, write_text
 from ..scores import plus_minus
@@ -24,14 +27,14 @@ from . import folder, long_tables, notebook
 from .answers import Answers, confusion, with_field, without_code
 from .comparison import OURS
 from .laws import RecordedField
-from .parameters import WHERE_ONLY, inputs_of
+from .parameters import WHERE_ONLY, inputs_of, without_homes
 from .report import Findings
 from .sources import checksum
 
 CAPTION_WIDTH = 100  # characters: JupyterLab breaks a longer line in the middle of a word
 SAVED_FIGURES = "results", "references", "weights"
 YAML_HEADING = """\
-# Give this to papermill with -f, and an output_dir of its own. With the same law and binarization, which are in
+# Give this to papermill with -f, in the same working folder. With the same law and binarization, which are in
 # run.json, the digest of the counts will be {digest}.
 """
 
@@ -143,7 +146,7 @@ class Run:
         data = {one: {"images": len(one), "sha256": checksum(one)} for one in {self.scored, self.pool}}
         about = {
             "versions": self._versions,
-            "parameters": self._parameters | {"output_dir": str(target.absolute())},
+            "parameters": without_homes(self._parameters | {"output_dir": str(output_dir)}),
             **self._code,
             "data": data[self.scored],
             "reference_data": data[self.pool],
@@ -151,19 +154,24 @@ class Run:
             "fair_scores": json.loads(self._findings.leads.to_json(orient="records")),
             "remarks": self.remarks,
         }
-        folder.write(target, self._write, about, inputs_of(self._parameters))
+        if moved := folder.write(target, self._files(), about, inputs_of(self._parameters)):
+            tell(moved)
         print(f"The run is in {output_dir}.")
 
-    def _write(self, draft: Path) -> None:
-        for name in ("results", "rivals", "references"):
-            write_csv(getattr(self, name), draft / f"{name}.csv", decimals=None)
-        write_csv(self.answers(), draft / "answers.csv", decimals=None)
-        for name, table_of in (("weights.csv", long_tables.weights), ("thresholds.csv", long_tables.thresholds)):
-            if name not in long_tables.too_long(self.network):
-                write_csv(table_of(self.network, self.names), draft / name, decimals=None)
-        write_text(self._findings.as_latex(), draft / "results.tex")
-        to_repeat = {name: value for name, value in self._parameters.items() if name not in WHERE_ONLY}
-        heading = YAML_HEADING.format(digest=self.digest)
-        write_text(heading + yaml.safe_dump(to_repeat, sort_keys=False), draft / "parameters.yaml")
+    def _files(self) -> dict[str, Writer]:
+        tables = {name: getattr(self, name) for name in ("results", "rivals", "references")} | {
+            "answers": self.answers()
+        }
+        for name, table_of in (("weights", long_tables.weights), ("thresholds", long_tables.thresholds)):
+            if f"{name}.csv" not in long_tables.too_long(self.network):
+                tables[name] = table_of(self.network, self.names)
+        files: dict[str, Writer] = {f"{name}.csv": partial(write_csv, tables[name], decimals=None) for name in tables}
+        to_repeat = without_homes({name: value for name, value in self._parameters.items() if name not in WHERE_ONLY})
+        repeat = YAML_HEADING.format(digest=self.digest) + yaml.safe_dump(to_repeat, sort_keys=False)
+        files |= {
+            "results.tex": partial(write_text, self._findings.as_latex()),
+            "parameters.yaml": partial(write_text, repeat),
+        }
         for name in SAVED_FIGURES:
-            study.write(self._figure(name), draft / f"{name}.pdf", metadata={"CreationDate": None})
+            files[f"{name}.pdf"] = partial(study.write, self._figure(name), metadata={"CreationDate": None})
+        return files

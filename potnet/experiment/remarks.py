@@ -1,7 +1,6 @@
 """What a reader of the results should be told."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,16 +10,11 @@ from ..dataset import Dataset
 from ..network import Network
 from ..scores import plus_minus
 from .chance import is_at_chance
-from .comparison import OURS, TUNED_BLUR, Entry, held_out, percents
-from .laws import field_of
+from .comparison import OURS, TUNED_BLUR, Entry
 from .long_tables import too_long
 from .parameters import MOST_ROWS
-from .report import described
-from .scoring import FREE, HALVES, HELD_OUT, VALIDATION, Task, score
-from .sources import pool_parameter
+from .scoring import FREE, HALVES, HELD_OUT, VALIDATION, Task
 
-MOST_TRUNCATED = 3  # settings that are scored again with exact volts, beside the chosen ones
-TRUNCATION_POINTS = 1  # that exact volts must change a score by, for a warning
 ON_GIVEN_REFERENCES = (
     "Note: the baselines use the references that you gave. If those were chosen to suit the field, "
     "they flatter it, and its leads may vanish when each classifier chooses its own."
@@ -28,9 +22,6 @@ ON_GIVEN_REFERENCES = (
 
 
 def on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> Iterator[str]:
-    if parameters["data"] and not parameters[pool_parameter(parameters)]:
-        split = parameters["reference_options"]["split"]
-        yield f"The references are MNIST's, from its {split} set, since reference_data has no path."
     if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
         how = "their ink is found, cropped, scaled and centred. `clean false` keeps their pixels"
         yield f"The images of {' and '.join(cleaned)} are cleaned: {how}."
@@ -95,27 +86,3 @@ def how_chosen(task: Task, leads: pd.DataFrame) -> str:
     if leads.per_class.nunique() > 1:
         sentences.append("run.json lists the choices.")
     return " ".join(sentences)
-
-
-def on_truncation(ours: Entry, units: dict[str, str]) -> str:
-    """Score again with exact volts the chosen settings, and those that lose most of their volts by truncation."""
-    kept = {}
-    for number, setting in enumerate(ours.settings):
-        if not setting["whole_volts"] or any(ours.problems[number].flat):
-            continue
-        fields = (field_of(ours.law, setting | {"whole_volts": whole}) for whole in (True, False))
-        with suppress(Exception):  # the law may refuse exact volts
-            whole, exact = (np.abs(field.kernel(*ours.task.images.shape[1:])).sum() for field in fields)
-            kept[number] = whole / exact
-    gains = {}
-    for number in sorted({*sorted(kept, key=kept.__getitem__)[:MOST_TRUNCATED], *ours.choose(-1)} & kept.keys()):
-        exact_counts, exact_problems = score(ours.task, ours.law, ours.settings[number] | {"whole_volts": False})
-        if any(exact_problems.flat):
-            continue
-        more = held_out(exact_counts - ours.counts[number]).sum()
-        gains[number] = percents(more, held_out(ours.task.totals).sum())
-    worst = max(gains, key=lambda number: abs(gains[number]), default=None)
-    if worst is None or not abs(gains[worst]) > TRUNCATION_POINTS:
-        return ""
-    where = f"at {described(ours.settings[worst], units)}, exact volts change the score by {gains[worst]:+.1f} points"
-    return f"Truncation to whole volts, and not the law alone, shapes these results: {where}."

@@ -47,7 +47,7 @@ class Findings:
     units: dict[str, str]
     best: tuple[int, ...]  # the chosen setting's place along each axis
     how_chosen: str
-    caution: str
+    on_threshold: str  # where it comes from, if it is the default
 
     @cached_property
     def tables(self) -> list[tuple[str, pd.DataFrame]]:
@@ -62,7 +62,7 @@ class Findings:
         interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
         nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
         contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
-        return [(" ".join(filter(None, [score, caption, self.caution])), table), (contest, self._contest())]
+        return [(" ".join(filter(None, [score, caption, self.on_threshold])), table), (contest, self._contest())]
 
     def as_latex(self) -> str:
         return "\n\n".join(latex.captioned(caption, table) for caption, table in self.tables)

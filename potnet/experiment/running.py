@@ -12,13 +12,14 @@ from ..charges import binarize
 from ..dataset import Dataset
 from ..display.terminal import tell, tell_progress, tell_terminal, telling_warnings
 from ..network import Network
+from ..output import without_home
 from ..potentials import Field
 from . import cluster, comparison, folder, long_tables, provenance, remarks, sources
 from .answers import answers_of
 from .comparison import OURS, Entry
 from .laws import RecordedField, field_of
 from .notebook import Notebook, cell_of, is_a_test
-from .parameters import PARAMETERS, UNITS, arrays_in, axes_of, inputs_of, read, settings_of, with_absolute_paths
+from .parameters import PARAMETERS, UNITS, arrays_in, axes_of, inputs_of, read, settings_of
 from .record import Run
 from .report import Findings, described
 from .scoring import Task, problem_of, scores, task_of
@@ -47,13 +48,14 @@ def run(
     references: Any = OMITTED,
     draws: int | None = OMITTED,
     seed: int = OMITTED,
-    threshold: float | list[float] = OMITTED,
-    q: float | list[float] = OMITTED,
-    d1: float | list[float] = OMITTED,
-    d2: float | list[float] = OMITTED,
-    whole_volts: bool | list[bool] = OMITTED,
+    threshold: float | list[float] | None = OMITTED,
+    q: float | list[float] | None = OMITTED,
+    d1: float | list[float] | None = OMITTED,
+    d2: float | list[float] | None = OMITTED,
+    whole_volts: bool | list[bool] | None = OMITTED,
     physics: Mapping[str, Any] = OMITTED,
     per_class: int | list[int] | None = OMITTED,
+    allow_mismatch: bool = OMITTED,
     scheduler: str = OMITTED,
     output_dir: str | Path = OMITTED,
 ) -> Run:
@@ -64,14 +66,16 @@ def run(
     law: a subclass of `Field`.
     binarization: from images (n, h, w) and a threshold to charges. It must treat each image alone.
     data: the labelled images to score: a path, a `Dataset`, or `(images, labels)`. The default is MNIST's test set.
-    reference_data: where the references come from, in the same forms. The default is `data`.
+    reference_data: where the references come from, in the same forms, or "mnist". The default is `data`.
     data_options, reference_options: arguments for `load_images`.
     clean: whether image files are cropped to their ink, scaled and centred. By default they keep their pixels.
     references: their names or indices. The default is the paper's 30 on MNIST's test set, and otherwise random ones.
     per_class, draws, seed: for random references. The defaults are 3 of each class, in 10 draws, from the seed 0.
-    threshold: the grey level above which a pixel is charged. The default is 150.
-    q, d1, d2, whole_volts: as in `Field`. The defaults are the law's own.
+    threshold: the grey level above which a pixel is charged. The default is 150 on MNIST, and otherwise Otsu's.
+    q, d1, d2, whole_volts: as in `Field`. The defaults are the law's own, and whole volts only if every setting
+        is the paper's apparatus.
     physics: values for the law's other fields, by their names.
+    allow_mismatch: go on even if one side seems inverted, turned or on another scale of grey.
     scheduler: the address of a Dask scheduler. By default the work is done in this process.
     output_dir: if given, it is checked at once, so that `save` will not fail after all the work.
 
@@ -84,28 +88,30 @@ def run(
 def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
     notebook.check_names()
     typed = read(notebook.given(), law)
-    parameters = with_absolute_paths(typed)
-    axes = axes_of(parameters)
-    settings = settings_of(axes)
+    parameters = dict(typed)
     if "output_dir" in notebook.given() and not is_a_test():  # a test saves nothing
-        folder.check_early(Path(parameters["output_dir"]).expanduser(), inputs_of(parameters))
+        folder.check(Path(parameters["output_dir"]).expanduser(), inputs_of(parameters))
     said: list[str] = []
 
     def say(*remarks: str) -> None:
         for remark in remarks:
-            said.append(remark)
+            said.append(without_home(remark))
             tell(remark)
 
-    say(*notebook.overridden_defaults(parameters, law))
     with ExitStack() as stack:
         client = parameters["scheduler"] and stack.enter_context(cluster.connect(parameters["scheduler"]))
         with telling_warnings(say):
             scored, pool = sources.load(typed, arrays_in(notebook.given()))
-            notebook.warn_of_mangled_names(typed["references"], pool)
+            notebook.refuse_mangled_names(typed["references"], pool)
+            level, whose = sources.default_threshold(scored, pool)
+            parameters["threshold"] = typed["threshold"] or [level]
+            on_threshold = f"The threshold of {level:g} is {whose}." if parameters["threshold"] == [level] else ""
+            axes = axes_of(parameters)
+            settings = settings_of(axes)
             named = pool.find_all(typed["references"], "references")
             sizes = sources.sizes_of(pool, named, parameters)
             sources.check_rows(scored, len(settings), sizes, parameters["draws"])
-            most_per_class = max(parameters["per_class"], default=None)
+            most_per_class = max(parameters["per_class"] or filter(None, sizes), default=None)
             picks = sources.choose_references(pool, named, most_per_class, parameters["draws"], parameters["seed"])
             task = task_of(scored, pool, picks, list(sizes.values()), binarization)
             first, network = _first_network(task, law, settings, sources.labels_of(pool)[picks[0]])
@@ -117,16 +123,16 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
         if code != code_of(law, binarization):
             raise ValueError("the law and the binarization must give the same result each time: seed what is random")
         say(*remarks.on_the_data(scored, pool, parameters), *remarks.on_the_task(task, network))
+        if parameters["data"] or parameters["reference_data"]:
+            say(*filter(None, [on_threshold]))
         in_turn = cluster.scores(client, task, law, settings) if client else scores(task, law, settings)
         stack.enter_context(closing(in_turn))
         ours = comparison.entry(task, law, settings, [next(in_turn) for _ in tell_progress(settings, "settings")])
 
     plate_shape = network.references.shape[1:]
     baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape))
-    findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks)
+    findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks, on_threshold)
     say(*remarks.on_chance(ours, baselines), *remarks.on_the_results(ours, findings.leads))
-    if findings.caution:
-        say(f"Warning: {findings.caution} Try `whole_volts false`.")
     if named:
         said.append(remarks.ON_GIVEN_REFERENCES)
         tell_terminal(remarks.ON_GIVEN_REFERENCES)
@@ -174,7 +180,7 @@ def _code(settings: list[dict], probes: np.ndarray, law: type[Field], binarizati
 
 
 def _findings(
-    ours: Entry, baselines: dict[str, Entry], axes: dict[str, list], pool: Dataset, picks: np.ndarray
+    ours: Entry, baselines: dict[str, Entry], axes: dict[str, list], pool: Dataset, picks: np.ndarray, on_threshold: str
 ) -> Findings:
     units = UNITS | {"backplate": "m"} | getattr(ours.law, "units", {})
     per_class = axes["per_class"]
@@ -196,7 +202,7 @@ def _findings(
         units=units,
         best=tuple(map(int, np.unravel_index(place, [len(values) for values in axes.values()]))),
         how_chosen=remarks.how_chosen(ours.task, leads),
-        caution=remarks.on_truncation(ours, units),
+        on_threshold=on_threshold,
     )
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from ..dataset import Dataset
 from ..network import Network
+from ..output import without_home
 from ..potentials import Field
 from ..progress import slices
 from ..threads import side_by_side_map
@@ -123,7 +124,9 @@ class Task:
 
 def problem_of(error: Exception) -> str:
     """Our own ValueErrors explain themselves. Any other error needs its name."""
-    return str(error) if isinstance(error, ValueError) and str(error) else f"{type(error).__name__}: {error}"
+    return without_home(
+        str(error) if isinstance(error, ValueError) and str(error) else f"{type(error).__name__}: {error}"
+    )
 
 
 def score(task: Task, law: type[Field], setting: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
@@ -131,7 +134,7 @@ def score(task: Task, law: type[Field], setting: Mapping[str, Any]) -> tuple[np.
     counts = np.zeros((len(task.sizes), len(task.picks), len(task.classes), VALIDATION + 1, 2), np.int32)
     try:
         problems = task.blankness(setting["threshold"])
-        for size_index, draw, winners in task.winners(law, setting):
+        for size_index, draw, winners in task.winners(law, setting) if "" in problems else ():
             counts[size_index, draw] = task.count(size_index, draw, task.is_correct(draw, winners))
     except Exception as error:  # the law may fail in any way, and the sweep goes on
         problems = np.full(counts.shape[:2], problem_of(error), object)

@@ -1,6 +1,6 @@
 """The two sides of notebook 16's experiment, the scored images and the references' pool: load them, and compare them.
 
-Nothing here changes a pixel to mend what it finds. It warns, and names the likely cause.
+Nothing here changes a pixel to mend what it finds. It refuses, and names the cause.
 """
 
 import re
@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..charges import otsu_threshold
 from ..dataset import Dataset, load_mnist
 from ..loading.formats import NEXT_STEP
 from ..loading.loader import holds_images, load_arrays, load_images
@@ -23,12 +24,11 @@ EXAMPLES = {"split": "train", "shape": "[28, 28]", "size": 28, "labels_file": "l
 EXAMPLES |= {"encoding": "cp1252", "skip_bad": "true", "transpose": "true", "key": "rows"}
 PARAMETER_OF = {"data_options": "data", "reference_options": "reference_data"}
 A_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?(e[-+][0-9]{1,3})?")
-CHANGE_PIXELS = {"transpose": False, "size": None, "clean": None}  # options, with their defaults
 TRIED_REFERENCES = 300
 TRIED_INPUTS = 1000
 CLEAR_GAIN = 0.1  # the share of the inputs that a repair must add to the right answers,
 CLEAR_ERRORS = 3  # and that in standard errors
-UNLIKE = 2  # the ratio of two sides' brightest pixels, or of their ink, that calls for a warning
+UNLIKE = 2  # the ratio of two sides' brightest pixels, or of their ink, from which they are not alike
 REPAIRS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "one side has dark ink on white, and the other bright ink on black": lambda images: 1 - images,
     "one side is transposed: see the option transpose": lambda images: images.swapaxes(1, 2),
@@ -48,13 +48,11 @@ def load_sides(paths: Mapping[str, Any], parameters: Mapping[str, Any]) -> list[
         if parameters["clean"] and isinstance(path, str) and path and holds_images(path, options[name].get("split")):
             options[name].setdefault("clean", True)
     sides = [_load(paths[name], options[name], name) for name in paths]
-    doubts = [doubt for data in sides for doubt in _on_the_scale(data, parameters["threshold"])]
+    for data in sides:
+        _check_the_scale(data, parameters["threshold"])
     if len(sides) == 2:
         sides[1] = _with_labels_of(*sides)
-        doubts += _on_the_options(*(parameters[name] for name in paths))
-        doubts += _on_the_likeness(sides[0], sides[1], parameters["threshold"][0])
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+        _check_they_are_alike(sides[0], sides[1], parameters["allow_mismatch"])
     return sides
 
 
@@ -67,7 +65,9 @@ def _load(given: Any, options: dict[str, Any], name: str) -> Dataset:
             data = load_arrays(given, source, **options)
     except ValueError as error:
         cause = str(error).removesuffix(NEXT_STEP).rstrip(". ")
-        if asked := AN_ARGUMENT.search(cause):
+        if "no splits" in cause and name == "reference_options":
+            cause += ". For references from MNIST, pass `-r reference_data mnist`"
+        elif asked := AN_ARGUMENT.search(cause):
             mapping = ", ".join(
                 f"{option}: {value}" for option, value in (options | {asked[1]: EXAMPLES[asked[1]]}).items()
             )
@@ -104,42 +104,43 @@ def _as_number(label: str) -> Decimal | str:
     return Decimal(label) if A_NUMBER.fullmatch(label) else label
 
 
-def _on_the_scale(data: Dataset, thresholds: list[float]) -> Iterator[str]:
+def _check_the_scale(data: Dataset, thresholds: list[float]) -> None:
     if data.scaled_from is None:
         return
     black, white = data.scaled_from
     for threshold in thresholds:
         meant = 255 * (threshold - black) / (white - black)
         if black < threshold < white and ((data.images > threshold) != (data.images > meant)).any():
-            scaled = f"the pixels ran from {black} to {white} and are scaled to 0-255, but the threshold is not"
-            yield f"{scaled}. For {threshold:g} on the file's own scale, give the threshold {meant:g}"
+            scaled = f"the pixels ran from {black} to {white}, and are scaled to 0-255, as the threshold must be"
+            raise ValueError(f"{scaled}. For {threshold:g} on the file's own scale, give the threshold {meant:g}")
 
 
-def _on_the_options(own: Mapping[str, Any], theirs: Mapping[str, Any]) -> Iterator[str]:
-    for option, default in CHANGE_PIXELS.items():
-        if (own.get(option, default) == default) != (theirs.get(option, default) == default):
-            yield f"{option} changes the pixels, and is given for one side only: see data_options and reference_options"
-
-
-def _on_the_likeness(scored: Dataset, pool: Dataset, threshold: float) -> list[str]:
+def _check_they_are_alike(scored: Dataset, pool: Dataset, allow_mismatch: bool) -> None:
     if scored.images.shape[1:] != pool.images.shape[1:]:
         sizes = f"the references must be of the same size as the data, got {pool} for {scored}"
         raise ValueError(f"{sizes}. The option size scales image files, and transpose turns a data-set file")
+    if allow_mismatch:
+        return
     causes = list(_what_a_repair_shows(scored, pool))
     peaks = [int(data.images.max()) for data in (scored, pool)]
-    if max(peaks) >= UNLIKE * min(peaks):
+    if max(peaks) > 0 and max(peaks) >= UNLIKE * min(peaks):
         causes.append("the data's grey levels reach {}, and the references' {}: rescale one side".format(*peaks))
-    shares = [float(np.mean(data.images > threshold)) for data in (scored, pool)]
-    if not causes and max(shares) > UNLIKE * min(shares):
-        ink = "{:.0%} of the data's pixels are charged, and {:.0%} of the references'".format(*shares)
-        causes.append(f"{ink}: one side may be inverted, or have another contrast")
-    return [f"the two sides are not alike. It seems that {cause}" for cause in causes]
+    if causes:
+        meant = "If that is meant, as in a study of robustness, pass `allow_mismatch true`"
+        raise ValueError(f"the two sides are not alike. It seems that {'; and that '.join(causes)}. {meant}")
+    level = otsu_threshold(pool.images)
+    shares = [float(np.mean(data.images > level)) for data in (scored, pool)]
+    if max(shares) > UNLIKE * min(shares):
+        ink = "{:.0%} of the data's pixels are bright, and {:.0%} of the references'".format(*shares)
+        warnings.warn(f"{ink}: the two sides may have other pens, or another contrast", stacklevel=2)
 
 
 def _what_a_repair_shows(scored: Dataset, pool: Dataset) -> Iterator[str]:
     """Try each repair on a sample, under the plain nearest neighbour, and name the one that clearly helps most."""
     inputs, truth = _sample(scored, TRIED_INPUTS)
     references, labels = _sample(pool, TRIED_REFERENCES)
+    if not references.any():
+        return
     nearest = Network(references, labels, NoField())
     repaired = {cause: repair(inputs) for cause, repair in REPAIRS.items()}
     reads = {cause: np.mean(nearest.predict(x) == truth) for cause, x in repaired.items() if x.shape == inputs.shape}

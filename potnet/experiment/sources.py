@@ -1,6 +1,7 @@
 """The images to score, the pool that the references come from, and the references."""
 
 import hashlib
+import os
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -9,14 +10,15 @@ import joblib
 import numpy as np
 
 from .. import paper
+from ..charges import PAPERS_THRESHOLD, otsu_threshold
 from ..checks import whole_number
 from ..dataset import Dataset, load_mnist
 from ..selection import random_picks
-from .parameters import FROM_CODE, MOST_ROWS, OPTIONS
+from .parameters import FROM_CODE, MNIST, MOST_ROWS, OPTIONS
 
 PER_CLASS = 3  # random references, as many as the paper has
 DEFAULT_DRAWS = 10
-MNIST_TEST_CHECKSUM = 0x5E2D1B3C  # of its pixels and labels, by which we know it in any file
+MNIST_SPLITS = {0x5E2D1B3C: "test", 0xE6320344: "train"}  # by a checksum, so that we know them in any file
 TAKEN_BY: dict[str, tuple[str, tuple[str, ...]]] = {  # the options of the data that is not in a file
     "": ("the MNIST that comes with potnet takes", ("split",)),
     FROM_CODE: ("arrays take", ("shape", "transpose", "label_column", "key")),
@@ -24,31 +26,28 @@ TAKEN_BY: dict[str, tuple[str, tuple[str, ...]]] = {  # the options of the data 
 
 
 def pool_parameter(parameters: Mapping[str, Any]) -> str:
-    """The name of the parameter that gives the pool. An empty `reference_data` means MNIST.
-
-    That is so for a split of the references alone, since data that has splits needs one too.
-    """
-    only_theirs = list(parameters["reference_options"]) == ["split"] and "split" not in parameters["data_options"]
-    return "reference_data" if parameters["reference_data"] or only_theirs else "data"
+    return "reference_data" if parameters["reference_data"] else "data"
 
 
 def load(parameters: Mapping[str, Any], arrays: Mapping[str, Any]) -> tuple[Dataset, Dataset]:
     """The scored images and the pool."""
-    sources = {"data_options": "data"}
-    if parameters["reference_data"] or parameters["reference_options"]:
-        sources["reference_options"] = pool_parameter(parameters)
-    for name, source in sources.items():
-        if parameters[source] == FROM_CODE and source not in arrays:
+    sides = {"data_options": arrays.get("data", parameters["data"])}
+    if parameters["reference_data"] == MNIST:
+        if os.path.exists(MNIST):
+            raise ValueError(f"reference_data: {MNIST} names the MNIST that we ship. For your own, write ./{MNIST}")
+        sides["reference_options"] = ""
+    elif parameters["reference_data"] or parameters["reference_options"]:
+        sides["reference_options"] = arrays.get(source := pool_parameter(parameters), parameters[source])
+    for name, side in sides.items():
+        if isinstance(side, str) and side == FROM_CODE:
+            source = "data" if name == "data_options" else pool_parameter(parameters)
             again = f"give it again, as in `{source} = (images, labels)`, in a cell before the run"
-            raise ValueError(
-                f"{source} came from code in the run that these parameters repeat, and was not saved: {again}"
-            )
-        whose, known = TAKEN_BY.get(parameters[source], ("load_images takes", OPTIONS))
+            raise ValueError(f"{source} came from code in the run that is repeated, and was not saved: {again}")
+        whose, known = TAKEN_BY.get(side if isinstance(side, str) else FROM_CODE, ("load_images takes", OPTIONS))
         if unknown := ", ".join(sorted(parameters[name].keys() - known)):
             raise ValueError(f"{name}: {unknown} does not apply, since {whose} only {', '.join(known)}")
-    sides = {name: arrays.get(source, parameters[source]) for name, source in sources.items()}
-    if any(parameters[source] for source in sources.values()):
-        from .sides import load_sides  # MNIST does without Pillow's decoders
+    if parameters["data"] or parameters["reference_data"] not in ("", MNIST):
+        from .sides import load_sides  # MNIST does without the loader
 
         loaded = load_sides(sides, parameters)
     else:
@@ -66,10 +65,10 @@ def fingerprints(arrays: Mapping[str, Any]) -> dict[str, str]:
 def sizes_of(pool: Dataset, given: list[int], parameters: Mapping[str, Any]) -> dict[int | None, int]:
     """For each `per_class`, how many references its networks have. None stands for references that are not random."""
     per_class = [whole_number(each, "per_class", 1) for each in parameters["per_class"]]
-    if not per_class and (given or is_mnist_test(pool)):
+    if not per_class and (given or mnist_split_of(pool) == "test"):
         return {None: len(given) or len(paper.references())}
-    classes = len(np.unique(labels_of(pool)))
-    return {each: each * classes for each in per_class or [PER_CLASS]}
+    counts = np.unique(labels_of(pool), return_counts=True)[1]
+    return {each: each * len(counts) for each in per_class or [min(PER_CLASS, int(counts.min()))]}
 
 
 def check_rows(scored: Dataset, settings: int, sizes: dict, draws: int | None) -> None:
@@ -89,7 +88,7 @@ def choose_references(
     """
     if given and per_class is not None:
         raise ValueError("per_class draws references at random, so it does not apply when references are given")
-    if not given and (per_class is not None or not is_mnist_test(pool)):
+    if not given and (per_class is not None or mnist_split_of(pool) != "test"):
         each = whole_number(PER_CLASS if per_class is None else per_class, "per_class", 1)
         most = max(1, MOST_ROWS // each // len(np.unique(labels_of(pool))))
         count = whole_number(DEFAULT_DRAWS if draws is None else draws, "draws", 1, most)
@@ -117,9 +116,17 @@ def labels_of(data: Dataset) -> np.ndarray:
     return data.labels
 
 
-def is_mnist_test(data: Dataset) -> bool:
+def mnist_split_of(data: Dataset) -> str:
+    """Which of MNIST's two sets this is, or "" if neither."""
     labels = "".join(map(str, labels_of(data).tolist())).encode(errors="replace")
-    return zlib.crc32(labels, zlib.crc32(np.ascontiguousarray(data.images).data)) == MNIST_TEST_CHECKSUM
+    return MNIST_SPLITS.get(zlib.crc32(labels, zlib.crc32(np.ascontiguousarray(data.images).data)), "")
+
+
+def default_threshold(scored: Dataset, pool: Dataset) -> tuple[float, str]:
+    """And where it comes from."""
+    if mnist_split_of(scored) and (pool is scored or mnist_split_of(pool)):
+        return float(PAPERS_THRESHOLD), "the paper's, for MNIST"
+    return otsu_threshold(pool.images), "Otsu's, for the references' data"
 
 
 def checksum(data: Dataset) -> str:

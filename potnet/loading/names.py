@@ -35,7 +35,9 @@ def chosen_split(split: str | None, there: Iterable[str]) -> str:
     chosen = [split] if split in there else [name for name in there if (split or "").lower() in name.lower()]
     if len(chosen) == 1:
         return chosen[0]
-    if not there:
-        raise ValueError("split= does not apply, since it has no splits")
+    if len(there) < 2:
+        raise ValueError(
+            f"split= does not apply, since it has no splits{''.join(f', but only {one}' for one in there)}"
+        )
     given = "" if split is None else f", got {split!r}"
     raise ValueError(f"it has {', '.join(there)}: choose with split=, such as split={there[0]!r}{given}")

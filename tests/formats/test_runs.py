@@ -4,6 +4,7 @@ import json
 import shutil
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
@@ -43,3 +44,11 @@ def test_a_folder_without_run_json_stays_as_it_is(tmp_path):
     assert files_of(folder) == files_of(FROZEN / "run-v5")
     made.save(tmp_path / "now")
     assert_has_the_tables_of(folder, tmp_path / "now")
+
+
+def test_parameters_yaml_of_format_1_keeps_its_meaning(tmp_path, digits):
+    """It took MNIST's references for a split alone, went on beside inverted data, and took 0.5 on the scale of 255."""
+    np.savez(path := tmp_path / "mine.npz", images=1 - digits.images[:200] / 255, labels=digits.labels[:200])
+    saved = yaml.safe_load((FROZEN / "run-v7/parameters.yaml").read_bytes())
+    saved |= {"data": str(path), "reference_options": {"split": "train"}, "threshold": [0.5], "physics": {}}
+    assert experiment.run(**saved).digest == "930dda39b8238c34"  # as 0.7.0 gave it

@@ -16,6 +16,7 @@ def problems(draw):
     shape = draw(st.integers(1, 4)), draw(st.integers(2, 5))
     plates = rng.random((3, *shape)) < 0.5
     references = np.concatenate([plates, plates[:, :, ::-1]])[rng.integers(6, size=draw(st.integers(1, 6)))]
+    references[0, 0, 0] |= not references.any()
     inputs = rng.random((6, *shape)) < 0.5
     labels = rng.choice(list("abc"), len(references)).tolist()
     return references, labels, np.concatenate([inputs, inputs | inputs[:, :, ::-1], references])
@@ -32,7 +33,7 @@ def all_forms(net, inputs):
 def test_every_form_gives_the_outputs_of_the_loops(problem, q, d2):
     references, labels, inputs = problem
     expected = by_loops.outputs(references.tolist(), labels, inputs.tolist(), q, 0.02, d2)
-    for outputs in all_forms(Network(references, labels, Field(q, d2=d2)), inputs):
+    for outputs in all_forms(Network(references, labels, Field(q, d2=d2, whole_volts=True)), inputs):
         assert outputs.tolist() == expected
 
 
@@ -130,20 +131,15 @@ def test_bad_input_gets_its_cause(x, call, message):
         call(x)
 
 
-def test_forgetting_to_binarize_is_pointed_out(x, digits):
-    with pytest.warns(UserWarning, match="binarize"):
-        Network(x[:2], [7, 2]).predict(digits.images[:2])
-
-
 @pytest.mark.parametrize("grey", [np.uint8, np.int64, np.float32, float])
 @pytest.mark.parametrize("binary", [bool, np.uint8, float])
-def test_grey_levels_beside_charges_get_a_warning_either_way(x, digits, grey, binary):
+def test_grey_levels_beside_charges_are_refused_either_way(x, digits, grey, binary):
     levels, charges, labels = digits.images[:5].astype(grey), x[:5].astype(binary), digits.labels[:5]
-    with pytest.warns(UserWarning, match="inputs are grey levels"):
+    with pytest.raises(ValueError, match="inputs are grey levels"):
         Network(charges, labels).predict(levels)
-    with pytest.warns(UserWarning, match="references are grey levels"):
+    with pytest.raises(ValueError, match="references are grey levels"):
         Network(levels, labels).scores(charges)
-    with pytest.warns(UserWarning, match="added references are grey levels"):
+    with pytest.raises(ValueError, match="added references are grey levels"):
         Network(charges, labels).add(levels, labels)
 
 
@@ -154,10 +150,16 @@ def test_like_scales_get_no_warning(x, digits):
     assert Network(x[:5], labels).predict(levels / 255).shape == (5,)
 
 
-def test_a_lopsided_kernel_gets_a_warning(x):
+def test_a_lopsided_kernel_is_refused(x):
     class Lopsided(Field):
         def kernel(self, height, width):
             return super().kernel(height, width) + np.arange(2 * width - 1)
 
-    with pytest.warns(UserWarning, match="opposite offsets"):
+    with pytest.raises(ValueError, match="opposite offsets"):
         Network(x[:2], [0, 1], Lopsided())
+
+
+def test_only_references_that_are_all_blank_are_refused():
+    with pytest.raises(ValueError, match="every reference is blank"):
+        Network([[[0, 0]], [[0, 0]]], ["a", "b"])
+    assert Network([[[1, 1]]], ["ink"]).add([[[0, 0]]], ["none"]).predict([[[0, 0]]]).tolist() == ["none"]

@@ -7,8 +7,8 @@ import pytest
 
 import potnet
 from potnet import paper, scores, selection
+from potnet.dataset import DATA
 from potnet.extras.classifier.controls import without_field
-from potnet.files import DATA
 from potnet.potentials import NoField
 
 

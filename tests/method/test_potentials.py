@@ -49,11 +49,11 @@ def test_scaling_charge_and_lengths_together_changes_nothing():
 @pytest.mark.parametrize("shape", [(6, 9), (41, 43)])
 def test_whole_volts_are_exact(shape, q):
     plate = plates(*shape)
-    assert Field(q).potential(plate).tolist() == by_loops.potential(plate.tolist(), q, 0.02, 0.02)
+    assert Field(q, whole_volts=True).potential(plate).tolist() == by_loops.potential(plate.tolist(), q, 0.02, 0.02)
 
 
 def test_a_full_256_plate_is_exact_at_large_q():
-    field = Field(q=1e-2)
+    field = Field(q=1e-2, whole_volts=True)
     volts = field.potential(np.ones((256, 256), bool))
     kernel = field.kernel(256, 256).astype(np.int64)
     for i, j in [(0, 0), (128, 77), (255, 3)]:
@@ -77,7 +77,7 @@ def test_bad_settings_are_named(name, value):
         Field(**{name: value})
 
 
-@pytest.mark.parametrize("settings", [{"d2": 4}, {"d2": 40}, {"q": 1e-15}])
+@pytest.mark.parametrize("settings", [{"d2": 4}, {"d2": 40}, {"q": 1e-15, "whole_volts": True}])
 def test_a_flat_field_names_the_units(settings):
     with pytest.raises(ValueError, match="flat.*metres"):
         Field(**settings).potential(plates(28, 28))
@@ -86,7 +86,7 @@ def test_a_flat_field_names_the_units(settings):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Field(whole_volts="false"), "True or False"),
+        (lambda: Field(whole_volts="false"), "True, False or None"),
         (lambda: Field(q=1e300), "too extreme"),
         (lambda: Field().matrix(256, 256), "34.36 GB"),
         (lambda: Field().potential([1, 0]), "height, width"),
@@ -116,18 +116,33 @@ def test_a_kernel_that_depends_on_a_variable_is_never_stale_or_rounded(side):
     plate = np.zeros((side, side))
     plate[0, 0] = 1
     for length, sign in ((0.05, 1), (0.1, 1), (np.inf, -1)):
-        np.testing.assert_allclose(Screened().potential(plate)[0, 1], sign * 318 * np.exp(-0.02 / length))
+        np.testing.assert_allclose(
+            Screened(whole_volts=True).potential(plate)[0, 1], sign * 318 * np.exp(-0.02 / length)
+        )
         if sign > 0:
             np.testing.assert_allclose(Screened().root(3, 3) @ Screened().root(3, 3), Screened().matrix(3, 3))
 
 
-def test_another_law_keeps_whole_volts():
+def test_another_law_can_have_whole_volts():
     class Square(Field):
         def volts_at(self, distance):
             return 0.1 / distance**2
 
-    assert Square(d2=0.03).potential([[1, 0]]).tolist() == [[111, 76]]
+    assert Square(d2=0.03, whole_volts=True).potential([[1, 0]]).tolist() == [[111, 76]]
 
 
 def test_the_energy_of_one_plate_is_one_number(x):
     assert Field().energy(x[0]) == Field().energy(x[:1])[0] == Field().energy(x[0].tolist())
+
+
+def test_only_the_papers_volts_lose_their_fractions_by_default():
+    class Rewritten(Field):
+        def volts_at(self, distance):
+            return self.q / distance * 9e9
+
+    class Screened(Field):
+        def volts_at(self, distance):
+            return super().volts_at(distance) * np.exp(-distance / 100)
+
+    assert all(field.whole_volts for field in (Field(), Field(d2=0.04), Rewritten(), Field(q=1e-8, whole_volts=True)))
+    assert not any(field.whole_volts for field in (Field(q=1e-11), Field(d1=0.04), Field(backplate=0.1), Screened()))

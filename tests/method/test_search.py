@@ -33,11 +33,10 @@ def test_fast_paths_change_no_answer_ties_included(x, digits, field, count):
 
 
 @pytest.mark.parametrize("scale", [1, 4097, 0.3])
-@pytest.mark.filterwarnings("ignore:the references are binary")
 def test_float32_is_used_only_where_it_is_exact(x, scale, monkeypatch):
     used, single = [], Search._single
     monkeypatch.setattr(Search, "_single", lambda *arguments: used.append(1) or single(*arguments))
-    assert_same_as_float64(Network(x[:30], range(30)), scale * x[:600])
+    assert_same_as_float64(Network(x[:30] * (16 if scale > 1 else 1), range(30)), scale * x[:600])
     assert bool(used) == (scale == 1)
 
 

@@ -149,16 +149,12 @@ def test_added_images_are_judged_in_whole_percentages_by_both_rules(tmp_path, di
         typed.loc[table, "percent"] = to_whole(100 * true / images).astype(int)
     typed.loc[6:, "correct"] = (typed.percent * typed.total // 100).loc[6:]
     typed.to_csv(path)
-    experiment.run(references=[0, 1]).save(tmp_path / "runs")  # 06 must leave notebook 16's files alone
+    experiment.run(references=[0, 1]).save(tmp_path / "runs")  # 06 must not destroy notebook 16's files
     before = files_of(tmp_path / "runs")
     given = [digits.names[index] if place % 2 else str(index) for place, index in enumerate(added)]
     status, log = papermill(tmp_path, "06", "-p", "added", ",".join(given), "-p", "draws", 1)
-    assert status == 0 and "used-results.csv" in log and "Warning" not in log, log
-    after = files_of(tmp_path / "runs")
-    assert before.items() < after.items() and after.keys() - before.keys() == {
-        "used-results.csv",
-        "used-references.csv",
-    }
+    assert status == 0 and "moved to runs/earlier/1" in log and "Warning" not in log, log
+    assert files_of(tmp_path / "runs/earlier/1") == {name: before[name] for name in ("results.csv", "references.csv")}
     assert "Table 6, by batches: 10 of 10 digits match in whole percentages (10 if rounded" in log
     assert re.search(r"Table 7, by batches: 10 of 10 .* 10 if the fraction is dropped", log)
     assert "Table 7, one tournament: 0 of 10" in log
@@ -191,9 +187,9 @@ def test_make_runs_script_prints_only_progress(tmp_path):
     assert (tmp_path / "runs/03_weights.ipynb").exists()
 
 
-def test_a_name_that_papermill_made_a_number_is_warned_of_on_the_terminal(tmp_path):
+def test_a_name_that_papermill_made_a_number_is_refused(tmp_path):
     status, log = papermill(tmp_path, "03", "-r", "first", "0_157", "-p", "second", "1_46")
-    assert status == 0 and log.count("Warning") == 1, log
+    assert status == 1, log
     assert "the image 8_146" in log and "-r second 1_46" in log
 
 
@@ -203,7 +199,7 @@ def test_a_tie_is_named(tmp_path):
         [cell.cell_type == "code" and "tie, so there" in cell.source for cell in notebook.cells].index(True) + 1 :
     ]
     nbformat.write(notebook, tmp_path / "mine.ipynb")
-    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", "-p", "index", 1551)
+    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", "-r", "index", 1551)
     assert status == 0, log
     assert re.search(r"\d_\d+\*? and \d_\d+\*? tie, so there", (tmp_path / "out.ipynb").read_text(encoding="utf-8"))
 

@@ -1,5 +1,6 @@
 """A notebook's parameters: their conversion, and their errors."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -57,10 +58,20 @@ def test_a_name_with_the_wrong_digit_is_refused():
         parameters.read_parameters({"index": "0_46"}, index=parameters.TestImage)
 
 
-@pytest.mark.parametrize(("typed", "warned"), [("index = 1_46", True), ("index = 146", False)])
-def test_a_name_typed_without_quotes_is_warned_of(typed, warned, capsys):
-    parameters.read_parameters({"index": 146, "In": ["", typed]}, index=parameters.TestImage)
-    assert ("'1_46' in quotes" in capsys.readouterr().out) == warned
+@pytest.mark.parametrize(("typed", "refused"), [("index = 1_46", True), ("index = 146", False)])
+def test_a_name_typed_without_quotes_is_refused(typed, refused):
+    with pytest.raises(ValueError, match="'1_46' or '146' in quotes") if refused else nullcontext():
+        parameters.read_parameters({"index": 146, "In": ["", typed]}, index=parameters.TestImage)
+
+
+@pytest.mark.parametrize(
+    ("given", "refused"), [([111, 146, 2172], True), ([146], True), ([3, 2, 1, 46], False), ([3], False)]
+)
+def test_numbers_from_papermill_are_indices_unless_all_could_be_names(given, refused):
+    namespace = {"some": given, "In": ["", "some = []", f"# Parameters\nsome = {given}"]}
+    with pytest.raises(ValueError, match=r"-r some \d_\d+ or -r some \d+") if refused else nullcontext():
+        parameters.read_parameters(namespace, some=parameters.TestImages)
+    assert namespace["some"] == given
 
 
 def test_a_bad_seed_or_folder_is_named_before_any_work(tmp_path):

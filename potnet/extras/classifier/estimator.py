@@ -79,7 +79,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
         q: float = 1e-9,
         d1: float = 0.02,
         d2: float = 0.01,
-        whole_volts: bool = False,
+        whole_volts: bool | None = False,
         backplate: float | None = 0.01,
         threshold: float | None = None,
         straighten: bool = True,
@@ -114,7 +114,7 @@ class PotentialClassifier(ClassifierMixin, BaseEstimator):
     def paper(cls, **changes: Any) -> Self:
         """Every step of ours switched off: the paper's exact network, apart from `changes`."""
         model = cls(straighten=False, directions=False, normalize=False, poses=False, backplate=None)
-        return model.set_params(d2=0.02, whole_volts=True, threshold=150).set_params(**changes)
+        return model.set_params(d2=0.02, whole_volts=None, threshold=150).set_params(**changes)
 
     def fit(self, X: ArrayLike, y: ArrayLike, names: ArrayLike | None = None) -> Self:
         """Make references of images X with labels y (n,). `names` (n,) name them; by default their indices do."""

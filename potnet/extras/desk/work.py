@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from potnet.keeping import Writer
 from potnet.output import printable
 
 from ..classifier import PotentialClassifier, saved_models
@@ -18,10 +19,8 @@ from ..pages.results.export import (
     DOUBTS_FILE,
     TABLE_FILE,
     TEXT_FILE,
-    Writer,
     cell_files,
     result_files,
-    write_files,
 )
 from .journal import Journal, Step
 from .lessons import Lesson, Lessons, unused_file
@@ -142,11 +141,15 @@ class Work:
         for name in self._result_names:
             if self.journal.folder / name not in results:
                 (self.journal.folder / name).unlink(missing_ok=True)
-        try:
-            list(write_files(results | self._model_file()))
-        except OSError as error:
+        failures = []
+        for path, write in (results | self._model_file()).items():
+            try:
+                write(path)
+            except OSError as error:
+                failures.append(f"{path} could not be saved: {error.strerror or error}.")
+        if failures:
             self._saved_lessons = None
-            raise OSError(f"{error} Is it open in another program? Your steps are safe.") from None
+            raise OSError(f"{' '.join(failures)} Is it open in another program? Your steps are safe.")
 
     def content(self, what: str) -> tuple[str, bytes]:
         """The name and the bytes of a download, even if its file cannot be replaced.

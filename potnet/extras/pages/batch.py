@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 
 from potnet.checks import refuse_arguments
 from potnet.dataset import Dataset
+from potnet.display.terminal import tell_moved
 from potnet.loading.files import existing
 from potnet.loading.folders import is_image
 from potnet.output import printable
@@ -26,7 +28,7 @@ from .recognition.doubt import sure_likeness
 from .recognition.guesses import CLOSE_CALL
 from .results.accuracy import compare
 from .results.answers import answers, load_inputs, said
-from .results.export import TABLE_FILE, TEXT_FILE, result_files, write_files
+from .results.export import TABLE_FILE, TEXT_FILE, put_results, result_files
 from .results.transcript import CELL_COLUMNS, PLACES, Document, PageInfo, with_last_columns_last
 from .teaching.loading import holds_many
 
@@ -43,6 +45,7 @@ class Batch:
     pages: dict[str, PageInfo] = field(default_factory=dict)
     errors: dict[str, tuple[int, int]] = field(default_factory=dict)  # on each sheet with a text, and of how many
     passed_over: dict[str, int] = field(default_factory=dict)  # marks on each page
+    inputs: Sequence[Path] = ()  # files that the results must not replace
 
     @property
     def is_empty(self) -> bool:
@@ -57,8 +60,8 @@ class Batch:
             if table_file.exists() or text_file.exists():
                 return
         writers = result_files("\n\n".join(self.texts.values()), self.table.drop(columns="source"))
-        for line in write_files({table_file: writers[TABLE_FILE], text_file: writers[TEXT_FILE]}):
-            warnings.warn(line, stacklevel=2)
+        files = {table_file.name: writers[TABLE_FILE], text_file.name: writers[TEXT_FILE]}
+        tell_moved(put_results(table_file.parent, files, self.inputs))
 
 
 def is_document(path: str | os.PathLike) -> bool:
@@ -90,7 +93,12 @@ def read(
     is_sure = (table.likeness >= sure_likeness(model)) & (table.label == table.best_guess)
     has_close_rival = (table.margin < CLOSE_CALL) & (len(model.classes_) > 1)
     table["doubt"] = ~is_sure | has_close_rival | table.index.isin(many)
-    return Batch(data, table, {"": "\n".join(said(table).where(table.problem == "", "?"))})
+    return Batch(
+        data,
+        table,
+        {"": "\n".join(said(table).where(table.problem == "", "?"))},
+        inputs=[Path(path), *map(Path, filter(None, [options.get("labels_file")]))],
+    )
 
 
 def _holding_many(path: Path, data: Dataset, table: pd.DataFrame) -> list[int]:

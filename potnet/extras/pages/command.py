@@ -68,9 +68,11 @@ def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output
 
 
 def _pages(paths: list[Path]) -> tuple[dict[str, tuple[Path, int]], bool]:
-    """Each page, named by its path as it was given; and whether every path led to some."""
+    """Each page by its name, and whether every path led to some. No name has the folders above the inputs."""
     pages = {}
     all_were_found = True
+    wholes = [path.expanduser() for path in paths if path.expanduser().is_absolute()]
+    above = os.path.commonpath([path.parent for path in wholes]) if wholes else ""
     for path in paths:
         try:
             found = pages_at(path)
@@ -79,8 +81,9 @@ def _pages(paths: list[Path]) -> tuple[dict[str, tuple[Path, int]], bool]:
             all_were_found = False
             continue
         is_folder = existing(path).is_dir()
+        shown = path.expanduser().relative_to(above) if path.expanduser() in wholes else path
         for name, (file, number) in found.items():
-            pages[printable(str((path if is_folder else path.parent) / name))] = file, number
+            pages[printable(str((shown if is_folder else shown.parent) / name))] = file, number
     return pages, all_were_found
 
 

@@ -1,28 +1,23 @@
 """Pictures for trying things without one's own: sheets of digits, and an invented script in a simulated hand."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from PIL import Image, ImageDraw, ImageOps
-from rapidfuzz.distance import Levenshtein
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import binary_dilation
 
 from potnet.dataset import load_mnist
-from potnet.loading.files import read_arrays
+from potnet.display.terminal import tell_moved
+from potnet.keeping import Writer, put
 from potnet.loading.loader import load_images
 
 from ..classifier import PotentialClassifier
-from .models import ready
 
-DEMO = "demo"
 DEMO_STYLES = 4  # ways of writing each digit on the sheet to learn from
-MOST_SLIPS = 15  # a transcript that is nearer than this to the demonstration's text is the demonstration's
-DEMO_SHEET = f"{DEMO}-sheet.jpg"
-DEMO_PAGE = f"{DEMO}-page.jpg"
+DEMO_SHEET = "demo-sheet.jpg"
+DEMO_PAGE = "demo-page.jpg"
 DEMO_TEXT = "3141592653", "2718281828", "16180x3398"  # the digits of pi, e and the golden ratio, and a stray cross
 INVENTED_ALPHABET = "abcdefghijkl"
 INVENTED_TEXT = ["blackfidge", "jedhigfalk", "cbjlihkaed"]
@@ -107,15 +102,8 @@ def photograph(rows: list[Any], seed: int, tilt: float = 2) -> Image.Image:
     return Image.fromarray(np.uint8(np.asarray(photo) * light[..., None]))
 
 
-def spare_users_file(path: Path) -> Path:
-    """Where the demonstration may write `path`: there, unless that would replace a file of the user's own."""
-    with suppress(ValueError, OSError, KeyError):
-        if not path.exists():
-            return path
-        if path.suffix == ".txt" and Levenshtein.distance(path.read_text("utf-8"), "\n".join(DEMO_TEXT)) < MOST_SLIPS:
-            return path
-        names = read_arrays(path)["names"] if path.suffix == ".npz" else pd.read_csv(path)["name"]
-        is_ready = list(names) == list(ready.numbers().names_)  # and so holds nothing of the user's
-        if is_ready or all(str(name).startswith((f"{DEMO_SHEET}, row", f"{DEMO_PAGE}, row")) for name in names):
-            return path
-    return path.with_name(f"{DEMO}-{path.name}")
+def spare_users_file(path: Path, write: Writer | None = None) -> Path:
+    """Move the file at `path` to `earlier/`, and `write` a new one, unless that is the same."""
+    if write or path.exists():
+        tell_moved(put(path.parent, {path.name: write} if write else {}, outdated=[path.name]))
+    return path

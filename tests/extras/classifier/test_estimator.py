@@ -133,8 +133,8 @@ def test_bad_input_gets_its_cause(few, call, message):
         call(*few)
 
 
-def test_dark_on_light_is_pointed_out(few):
-    with pytest.warns(UserWarning, match="invert"):
+def test_dark_on_light_is_refused(few):
+    with pytest.raises(ValueError, match="clean=True.*invert"):
         PotentialClassifier().fit(255 - few[0], few[1])
 
 

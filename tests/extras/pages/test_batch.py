@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import potnet
-from potnet.extras.pages import batch, example
+from potnet.extras.pages import batch
 from potnet.extras.pages.results.accuracy import compare
 from tests.support.clear_ink import INK
 from tests.support.running import papermill
@@ -65,12 +65,9 @@ def test_a_sheets_own_text_is_never_replaced_and_a_bad_one_stops_nothing(tmp_pat
     (tmp_path / "transcript.txt").write_bytes(b"12\xe9")
     with pytest.warns(UserWarning, match="not scored.*UTF-8"):
         read = batch.read(tmp_path, potnet.digits(), True, None)
-    with pytest.warns(UserWarning, match="read-transcript.txt"):
+    with pytest.raises(FileExistsError, match="taken for the text of"):
         read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")
-    assert [(tmp_path / name).read_bytes() for name in ("transcript.txt", "read-transcript.txt")] == [
-        b"12\xe9",
-        b"123\n",
-    ]
+    assert (tmp_path / "transcript.txt").read_bytes() == b"12\xe9"
 
 
 def test_sheets_that_cannot_be_read_still_get_their_rows(tmp_path):
@@ -89,16 +86,19 @@ def test_only_the_picture_of_many_symbols_is_noted_even_if_it_shrinks_to_a_smudg
     assert (read.table.note != "").tolist() == [False] * 4 + [True] and read.texts[""].startswith("0\n1\n2\n3\n")
 
 
-def test_the_demonstration_replaces_only_its_own_transcript(tmp_path):
-    for text, name in [("3141592653\n27182818?8\n16180?3398\n", "transcript.txt"), ("mine", "demo-transcript.txt")]:
-        (tmp_path / "transcript.txt").write_text(text)
-        assert example.spare_users_file(tmp_path / "transcript.txt").name == name
+def test_a_readers_own_transcript_moves_aside_once(tmp_path):
+    sheet("20", INK).save(tmp_path / "page.png")
+    (tmp_path / "transcript.txt").write_text("mine")
+    for _ in range(2):
+        read = batch.read(tmp_path / "page.png", potnet.numbers(), True, None)
+        read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")
+    assert [path.read_text() for path in tmp_path.glob("earlier/*/*")] == ["mine"]
 
 
 def test_a_sheets_text_is_spared_whatever_the_case_of_its_name(tmp_path):
     sheet("20", INK).save(tmp_path / "Transcript.png")
     (tmp_path / "transcript.txt").write_text("mine")
     read = batch.read(tmp_path / "Transcript.png", potnet.numbers(), True, None)
-    with pytest.warns(UserWarning, match="read-transcript.txt"):
+    with pytest.raises(FileExistsError, match="taken for the text of"):
         read.write(tmp_path / "predictions.csv", tmp_path / "transcript.txt")
     assert (tmp_path / "transcript.txt").read_text() == "mine"

@@ -79,14 +79,15 @@ def test_teaching_and_a_saved_model(command):
     assert status == 1 and len(err.splitlines()) == 1
 
 
-def test_outputs_replace_no_input_and_no_sheets_text(command):
-    sheet("20", INK).save("transcript.png")
+def test_outputs_destroy_no_file_and_tell_no_path(command):
+    sheet("20", INK).save("page.png")
     Path("transcript.txt").write_text("mine")
-    for _ in range(2):  # the second run meets the first one's picture
-        assert command("read", ".", "--output", ".")[:2] == (0, "20\n")
-    assert [Path(name).read_text() for name in ("transcript.txt", "read-transcript.txt")] == ["mine", "20\n"]
+    for path in (Path("page.png").absolute(), "."):  # the second run meets the first one's picture
+        assert command("read", str(path), "--output", ".")[:2] == (0, "20\n")
+    assert {str(path): path.read_text() for path in Path().glob("earlier/*/*")} == {"earlier/1/transcript.txt": "mine"}
+    assert set(pd.read_csv("predictions.csv").sheet) == {"page.png"}
     assert pd.read_csv("predictions.csv").columns[-1] == "doubt"
-    assert Image.open("transcript.png.boxes.png").size == Image.open("transcript.png").size
+    assert Image.open("page.png.boxes.png").size == Image.open("page.png").size
 
 
 def test_in_the_csv_of_cells_a_number_is_a_number_and_a_formula_is_text(tmp_path):
@@ -140,7 +141,7 @@ def test_heic_is_read_upright_and_its_primary_image_comes_first(tmp_path):
     result = transcribe(tmp_path / "page.HEIC")
     assert result.text == "203\n\n9" and result.notes == {}
     pillow_heif.from_pillow(sheet("7", INK)).save(tmp_path / "seven.heic", quality=90)
-    assert potnet.digits().predict(load_images(tmp_path / "seven.heic").images) == [7]
+    assert potnet.digits().predict(load_images(tmp_path / "seven.heic", clean=True).images) == [7]
     (tmp_path / "cut.heic").write_bytes((tmp_path / "seven.heic").read_bytes()[:200])
     with pytest.raises(ValueError, match="cut.heic: cannot be read"):
         transcribe(tmp_path / "cut.heic")

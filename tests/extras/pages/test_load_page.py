@@ -71,7 +71,7 @@ def test_an_empty_sheet_is_blank(tmp_path):
 def test_load_images_points_to_load_page(tmp_path, rows, count):
     example.photograph(rows[:count], 0).save(tmp_path / "page.jpg")
     with pytest.warns(UserWarning, match="page.jpg.*load_page"):
-        assert list(load_images(tmp_path).notes) == ["page.jpg"]
+        assert list(load_images(tmp_path, clean=True).notes) == ["page.jpg"]
 
 
 @pytest.mark.notebook
@@ -99,7 +99,8 @@ def test_notebook_11_teaches_from_a_sheet_and_reads_a_folder_of_them(tmp_path, r
     mine = {path: path.read_bytes() for path in (tmp_path / "runs").iterdir()}
     status, log = papermill(tmp_path, "11")
     assert status == 0, log
-    assert mine == {path: path.read_bytes() for path in mine} and (tmp_path / "runs/demo-model.npz").exists()
+    kept = {path.name: path.read_bytes() for path in tmp_path.glob("runs/earlier/*/*")}
+    assert kept == {path.name: content for path, content in mine.items()} and "moved to runs/earlier/1" in log
 
 
 def crowded(digits):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from potnet import Field
-from potnet.experiment.folder import LOCK
+
+FROM_MNIST = {"reference_data": "mnist", "reference_options": {"split": "train"}}
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ def totals(table):
 
 
 def files_of(folder):
-    paths = [path for path in folder.rglob("*") if path.is_file() and path.name != LOCK]
+    paths = [path for path in folder.rglob("*") if path.is_file()]
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 

@@ -94,7 +94,7 @@ def test_labels_that_are_equal_as_numbers_match():
     halves = np.where(LABELS == 9, 2.5, LABELS)
     whole = IMAGES[LABELS < 9], LABELS[LABELS < 9]
     for data, pool in ((whole, (IMAGES, halves)), ((IMAGES, halves), whole)):
-        run = experiment.run(data=data, reference_data=pool, references=range(30))
+        run = experiment.run(data=data, reference_data=pool, references=range(30), threshold=150)
         answers = run.answers()
         expected = run.network.predict(run.scored.images > 150).astype(float) == data[1]
         assert (answers["this network"] == answers.label).tolist() == expected.tolist() and expected.mean() > 0.5

@@ -87,3 +87,9 @@ def test_an_address_at_which_nothing_answers_is_named():
         silent = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=f"no Dask scheduler answers at {silent}"):
             experiment.run(scheduler=silent, data="never read")
+
+
+def test_another_python_on_a_worker_is_refused_before_any_code_is_sent(address, small, monkeypatch):
+    monkeypatch.setattr(experiment.cluster.platform, "python_version", lambda: "3.99.0")
+    with pytest.raises(RuntimeError, match=r"a worker has python 3\.\d+\S*, and this is 3\.99\.0"):
+        experiment.run(data=small, draws=1, scheduler=address)

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from potnet import experiment
-from tests.workbook.experiment.conftest import totals
+from tests.workbook.experiment.conftest import FROM_MNIST, totals
 
 
 def warnings_of(**parameters):
@@ -28,23 +28,21 @@ def as_pictures(folder, images, labels):
         (lambda images: images // 16, "the data's grey levels reach 15, and the references' 255"),
     ],
 )
-def test_sides_that_are_not_alike_get_their_likely_cause(npz, digits, spoil, cause):
+def test_sides_that_are_not_alike_are_refused_unless_that_is_meant(npz, digits, spoil, cause):
     data = npz(spoil(digits.images[:600]), digits.labels[:600])
-    assert cause in warnings_of(data=data, reference_options={"split": "train"})
+    with pytest.raises(ValueError, match=f"{cause}.*allow_mismatch true"):
+        experiment.run(data=data, **FROM_MNIST)
+    assert experiment.run(data=data, draws=1, allow_mismatch=True, **FROM_MNIST).leads.percent[0] < 40
 
 
 def test_sides_that_are_alike_get_no_warning(small):
-    assert warnings_of(data=small, reference_options={"split": "train"}) == ""
+    assert warnings_of(data=small, **FROM_MNIST) == ""
 
 
-def test_an_option_for_one_side_only_is_warned_of(small):
-    options = {"data_options": {"transpose": True}, "reference_data": small}
-    assert "transpose changes the pixels, and is given for one side only" in warnings_of(data=small, **options)
-
-
-def test_a_threshold_on_the_files_own_scale_is_warned_of(npz, digits):
+def test_a_threshold_on_the_files_own_scale_is_refused(npz, digits):
     data = npz(digits.images[:300] / 255, digits.labels[:300])
-    assert "give the threshold 127.5" in warnings_of(data=data, threshold=0.5)
+    with pytest.raises(ValueError, match=r"give the threshold 127\.5"):
+        experiment.run(data=data, threshold=0.5)
     assert warnings_of(data=data, threshold=127.5) == ""
 
 
@@ -71,7 +69,7 @@ def test_writing_is_cleaned_without_a_warning(tmp_path, digits):
 
 def test_labels_are_compared_as_text(npz, small, digits):
     as_text = npz(digits.images[:600], digits.labels[:600].astype(str))
-    runs = (experiment.run(data=data, reference_options={"split": "train"}, draws=1) for data in (small, as_text))
+    runs = (experiment.run(data=data, **FROM_MNIST, draws=1) for data in (small, as_text))
     assert len({run.digest for run in runs}) == 1
 
 
@@ -93,10 +91,23 @@ def test_a_missing_split_is_asked_for_in_data_options(tmp_path, digits):
         experiment.run(data=str(tmp_path / "both.npz"))
 
 
-def test_a_split_for_the_references_is_the_datas_own_if_it_has_splits_and_else_mnists(tmp_path, small, digits):
+def test_the_references_come_from_the_data_unless_mnist_is_named(tmp_path, small, digits):
     images, labels = digits.images, digits.labels
     np.savez(tmp_path / "both.npz", x_train=images[:90], y_train=labels[:90], x_test=images[:50], y_test=labels[:50])
     train = {"reference_options": {"split": "train"}, "per_class": 1, "draws": 1}
     assert len(experiment.run(data=str(tmp_path / "both.npz"), data_options={"split": "test"}, **train).pool) == 90
-    run = experiment.run(data=small, **train)
-    assert len(run.pool) == 60_000 and "The references are MNIST's" in run.remarks[0]
+    with pytest.raises(ValueError, match="no splits.*-r reference_data mnist"):
+        experiment.run(data=small, **train)
+    assert len(experiment.run(data=small, reference_data="mnist", **train).pool) == 60_000
+
+
+def test_the_default_threshold_follows_the_scale_of_grey(npz, digits):
+    faint = digits.images[:500] // 16
+    runs = [experiment.run(data=npz(faint * times, digits.labels[:500]), draws=2) for times in (1, 10, 17)]
+    assert len({run.digest for run in runs}) == 1 and "Otsu's" in " ".join(runs[0].remarks)
+    assert experiment.run(data=npz(digits.images, digits.labels)).parameters["threshold"] == [150]
+
+
+def test_a_class_of_two_images_gets_two_references(npz, digits):
+    labels = np.where(np.arange(60) < 2, "rare", "common")
+    assert experiment.run(data=npz(digits.images[:60], labels)).leads.per_class[0] == 2

@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 import potnet
-from potnet import experiment
+from potnet import experiment, keeping
 from potnet.experiment import folder, long_tables, record
 from potnet.experiment.parameters import PARAMETERS
 from tests.support.running import ROOT, run
@@ -27,7 +27,7 @@ KILLED = """import os, sys
 from potnet import experiment
 run, replace, moves = experiment.run(data=sys.argv[1], draws=1, seed=5), os.replace, []
 def dying(source, target):
-    moves.append(target) if ".potnet-draft-" not in str(target) else None
+    moves.append(target) if os.path.dirname(target) == "out" else None
     os._exit(9) if len(moves) == 4 else replace(source, target)
 os.replace = dying
 run.save("out")"""
@@ -46,7 +46,7 @@ def runs():
 
 def is_whole(out):
     listed = json.loads((out / "run.json").read_text(encoding="utf-8"))["files"]
-    files = {name: hashlib.sha256(content).hexdigest() for name, content in files_of(out).items()}
+    files = {name: hashlib.sha256(content).hexdigest() for name, content in files_of(out).items() if "/" not in name}
     return listed == {name: files[name] for name in files.keys() - {"run.json"}}
 
 
@@ -59,13 +59,12 @@ def test_a_run_writes_nothing_and_its_files_say_what_was_run(small, tmp_path, mo
     about = json.loads((tmp_path / "out/run.json").read_text(encoding="utf-8"))
     assert (about["format"], about["versions"]["potnet"], about["parameters"]["seed"]) == (1, potnet.__version__, 7)
     assert "np.exp(-distance / self.length)" in about["law"] and "def binarize" in about["binarization"]
-    assert about["parameters"]["data"] == small and len(about["data"]["sha256"]) == 64
+    assert about["parameters"]["data"] == "small.npz" and len(about["data"]["sha256"]) == 64
     assert pd.read_csv("out/weights.csv").volts.tolist() == made.network.potentials.ravel().tolist()
     assert pd.read_csv("out/thresholds.csv", index_col=["k", "k1"]).wh1[3, 7] == made.network.threshold(3, 7)
     first = files_of(tmp_path / "out")
-    monkeypatch.chdir(tmp_path / "out")
-    experiment.run(law=Screened, **yaml.safe_load(first["parameters.yaml"])).save(tmp_path / "out")
-    assert files_of(tmp_path / "out") == first
+    experiment.run(law=Screened, **yaml.safe_load(first["parameters.yaml"])).save("out")
+    assert files_of(tmp_path / "out") == first  # and so a repeat moves nothing
 
 
 def test_the_record_is_frozen(runs):
@@ -109,11 +108,13 @@ def test_saves_at_the_same_time_take_turns(runs, tmp_path):
     command = [sys.executable, "-c", SAVING]
     savers = [subprocess.Popen([*command, str(number)], cwd=tmp_path, stdout=subprocess.PIPE) for number in (0, 1)]
     assert [saver.communicate()[0].count(b"The run is in") for saver in savers] == [3, 3]
-    assert is_whole(tmp_path / "out") and set(files_of(tmp_path / "out")) == ALL_FILES
+    assert is_whole(tmp_path / "out") and all(map(is_whole, tmp_path.glob("out/earlier/*")))
 
 
 def test_a_file_that_appears_while_the_files_are_made_is_not_replaced(runs, tmp_path, monkeypatch):
-    monkeypatch.setattr(record.study, "write", lambda *_, **__: (tmp_path / "results.csv").write_text("mine"))
+    monkeypatch.setattr(
+        record.study, "write", lambda _, path, **__: [path.touch(), (tmp_path / "results.csv").write_text("mine")]
+    )
     with pytest.raises(FileExistsError, match=r"results\.csv"):
         runs[0].save(tmp_path)
     assert files_of(tmp_path) == {"results.csv": b"mine"}
@@ -135,7 +136,8 @@ def test_the_manuals_call_reads_the_files_back_exactly(npz, digits, tmp_path, la
     (code,) = (block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "read_csv" in block)
     for name, table in {"results": made.results, "references": made.references, "answers": made.answers()}.items():
         exec(code, names := {"pd": pd, "path": tmp_path / f"out/{name}.csv"})
-        assert names["table"].astype(object).fillna({"problem": ""}).to_numpy().tolist() == table.to_numpy().tolist()
+        read, made_with = (one.astype(object).fillna("").to_numpy().tolist() for one in (names["table"], table))
+        assert read == made_with
 
 
 def test_the_latex_has_no_raw_name_or_exponent(small, tmp_path):
@@ -159,7 +161,7 @@ def test_a_save_that_fails_at_any_step_changes_nothing(runs, tmp_path, monkeypat
     monkeypatch.setattr(os, "replace", failing)
     with pytest.raises(error):
         runs[1].save(tmp_path)
-    assert files_of(tmp_path) == before and not list(tmp_path.glob(f"{folder.DRAFT}*"))
+    assert files_of(tmp_path) == before and not list(tmp_path.glob(f"{keeping.DRAFT}*"))
 
 
 def test_a_killed_save_can_be_seen_and_the_next_run_mends_it(runs, small, tmp_path):
@@ -167,7 +169,7 @@ def test_a_killed_save_can_be_seen_and_the_next_run_mends_it(runs, small, tmp_pa
     assert run(tmp_path, "-c", KILLED, small)[0] == 9
     assert len(list(out.glob("*.[ctpy]*"))) >= 3 and not (out / "run.json").exists()
     runs[1].save(out)
-    assert is_whole(out) and set(files_of(out)) == ALL_FILES
+    assert is_whole(out) and is_whole(out / "earlier/1")
 
 
 def test_a_file_that_is_too_long_leaves_no_older_one_behind(runs, tmp_path, monkeypatch):
@@ -175,7 +177,7 @@ def test_a_file_that_is_too_long_leaves_no_older_one_behind(runs, tmp_path, monk
     monkeypatch.setattr(long_tables, "MOST_ROWS", 2000)
     made = experiment.run(references=[0, 1, 2])
     made.save(tmp_path)
-    assert set(files_of(tmp_path)) == ALL_FILES - {"weights.csv"} and is_whole(tmp_path)
+    assert not (tmp_path / "weights.csv").exists() and is_whole(tmp_path)
     assert any("weights.csv will not be written" in remark for remark in made.remarks)
 
 
@@ -218,3 +220,34 @@ def test_a_figure_that_cannot_be_drawn_leaves_the_folder_alone(runs, tmp_path, m
     with pytest.raises(ZeroDivisionError):
         experiment.run(references=[5, 6]).save(tmp_path)
     assert files_of(tmp_path) == before
+
+
+def test_a_second_study_moves_the_first_aside_whole(runs, tmp_path, capsys):
+    runs[0].save(tmp_path)
+    first = files_of(tmp_path)
+    runs[1].save(tmp_path)
+    assert files_of(tmp_path / "earlier/1") == first and f"moved to {tmp_path}/earlier/1" in capsys.readouterr().out
+    runs[1].save(tmp_path)
+    runs[0].save(tmp_path)
+    assert sorted(path.name for path in tmp_path.glob("earlier/*")) == ["1", "2"]
+
+
+def test_no_file_names_the_readers_home_and_a_moved_project_repeats(small, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    made = experiment.run(data=small, reference_data="~/small.npz", draws=1)
+    made.save(tmp_path / "out")
+    assert [name for name, content in files_of(tmp_path / "out").items() if tmp_path.name.encode() in content] == []
+    monkeypatch.setenv("HOME", str(shutil.copytree(tmp_path, tmp_path / "moved")))
+    os.remove(small)
+    assert experiment.run(**yaml.safe_load((tmp_path / "out/parameters.yaml").read_bytes())).digest == made.digest
+
+
+@pytest.mark.parametrize("fault", ["left behind", "cannot be made"])
+def test_a_lock_never_costs_a_finished_run(runs, tmp_path, monkeypatch, fault):
+    monkeypatch.setattr(keeping, "LOCK_SECONDS", 0.1)
+    if fault == "left behind":
+        (tmp_path / keeping.LOCK).write_text("another user's")
+    else:
+        monkeypatch.setattr(keeping, "LOCK", "x" * 300)
+    runs[0].save(tmp_path)
+    assert is_whole(tmp_path)

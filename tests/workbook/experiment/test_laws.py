@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pytest
+import yaml
 
 from potnet import Field, experiment
 from potnet.potentials import Blur
@@ -35,10 +36,22 @@ def test_an_omitted_keyword_takes_the_laws_own_default():
     assert experiment.run(law=Blur).network.field == Blur()
 
 
-@pytest.mark.parametrize(("d2", "is_warned_of"), [(0.02, True), (0.04, False), (0.03, False)])
-def test_a_notebooks_default_that_overrides_the_laws_is_warned_of(small, d2, is_warned_of):
-    run = experiment.run({"data": small, "draws": 1, "d2": d2}, Far)
-    assert run.network.field.d2 == d2 and ("Far declares d2 = 0.04" in run.remarks[0]) == is_warned_of
+@pytest.mark.parametrize("law", [Far, type("Bare", (Field,), {"d2": 0.04})])
+@pytest.mark.parametrize(("given", "used"), [(None, 0.04), (0.02, 0.02)])
+def test_a_notebook_leaves_the_gap_to_the_law_unless_it_gives_one(small, law, given, used):
+    assert experiment.run({"data": small, "draws": 1, "d2": given}, law).network.field.d2 == used
+
+
+def test_every_field_of_the_law_is_recorded_and_repeats(small, tmp_path):
+    @dataclass(frozen=True)
+    class Edited(Divided):
+        by: float = 3
+
+    made = experiment.run(law=Edited, data=small, draws=1)
+    made.save(tmp_path / "out")
+    assert set(made.results.by) == {3} and "by = 3" in (tmp_path / "out/results.tex").read_text()
+    again = experiment.run(law=Divided, **yaml.safe_load((tmp_path / "out/parameters.yaml").read_bytes()))
+    assert again.network.field.by == 3 and again.digest == made.digest
 
 
 @pytest.mark.parametrize(

@@ -32,12 +32,12 @@ def test_its_law_is_coulombs_to_the_last_bit(whole_volts):
     exec(f"{IMPORT}\n{LAW}", names := {"__name__": __name__})
     for d2 in np.geomspace(0.001, 0.1, 20):
         mine, papers = (law(d2=d2, whole_volts=whole_volts).kernel(28, 28) for law in (names["MyField"], potnet.Field))
-        assert mine.tobytes() == papers.tobytes()
+        assert mine.tobytes() == papers.tobytes() and names["MyField"](d2=d2).whole_volts
 
 
 @pytest.mark.notebook
 def test_a_record_that_the_notebook_has_moved_on_from_is_not_saved(tmp_path, small):
-    start = [DECLARE, f"data, draws, output_dir = {small!r}, 2, 'a'", IMPORT, LAW, RUN]
+    start = [DECLARE, f"data, draws, threshold, output_dir = {small!r}, 2, 150, 'a'", IMPORT, LAW, RUN]
     other_law = LAW.replace("9e9 * self.q / distance", "9e9 * self.q / distance**0.5")
     other_charges = LAW.replace("potnet.binarize(images, threshold)", "potnet.binarize(images, threshold + SHIFT)")
     steps = [  # what is run next, and what the last cell then says
@@ -64,28 +64,30 @@ def test_a_record_that_the_notebook_has_moved_on_from_is_not_saved(tmp_path, sma
 
 
 @pytest.mark.notebook
-def test_parameters_yaml_repeats_a_run_from_another_folder(tmp_path, small):
+def test_parameters_yaml_repeats_a_run_after_the_project_has_moved(tmp_path, small):
     given = "-r", "data", "small.npz", "-r", "references", "0_157,1_46", "-y", "physics: {length: [1e-1, null]}"
     status, log = papermill(tmp_path, "16", *given, "-p", "q", "1e-8")
     assert status == 0, log
     first = files_of(out := tmp_path / "runs/experiment")
     (tmp_path / "elsewhere").mkdir()
+    shutil.move(small, tmp_path / "elsewhere")
     (out / "results.csv").unlink()
     status, log = papermill(tmp_path / "elsewhere", "16", "-f", out / "parameters.yaml", "--inject-paths")
     assert status == 0 and "Without quotes" not in log, log
     again = files_of(tmp_path / "elsewhere/runs/experiment")
-    assert [name for name in first if again[name] != first[name]] == ["run.json"]  # it has the folder
+    assert again == first
     assert not (out / "results.csv").exists()
 
 
 @pytest.mark.notebook
-def test_names_given_to_papermill_are_used_or_warned_of(tmp_path, monkeypatch):
+def test_names_given_to_papermill_are_used_or_refused(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     monkeypatch.setenv("HOME", str(tmp_path))
-    status, log = papermill(tmp_path, "16", "-y", "references: [0_157, '1_46', 4_24]", "-p", "output_dir", "~/mine")
-    assert status == 0 and "-r references 0_157" in log and "-r references 4_24" in log, log
-    assert "1_46" not in log and "the image 7_111" in log
-    assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["7_111", "1_46", "0_424"]
+    status, log = papermill(tmp_path, "16", "-y", "references: [0_157, 1_46, 2_172]")
+    assert status and "-r references 1_46 or -r references 146" in log, log
+    status, log = papermill(tmp_path, "16", "-y", "references: ['0_157', '1_46', 24]", "-p", "output_dir", "~/mine")
+    assert status == 0, log
+    assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["0_157", "1_46", "4_24"]
     assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 4
 
 
@@ -105,7 +107,7 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
     for index in np.flatnonzero(digits.labels < 3)[:24]:
         (folder := tmp_path / "data" / f"class {digits.labels[index]}").mkdir(parents=True, exist_ok=True)
         Image.fromarray(255 - digits.images[index]).resize((84, 84)).save(folder / f"{index}.png")
-    sweep = "draws: 2, threshold: [100, 150], q: [1e-15, 1e-9], d2: [0.01, 0.02]"
+    sweep = "draws: 2, whole_volts: true, threshold: [100, 150], q: [1e-15, 1e-9], d2: [0.01, 0.02]"
     status, log = papermill(tmp_path, "16", "-y", f"{{data: data, clean: true, data_options: {{size: 48}}, {sweep}}}")
     assert status == 0 and "8 networks have no result" in log and "are cleaned" in log, log
     results = pd.read_csv(tmp_path / "runs/experiment/results.csv")

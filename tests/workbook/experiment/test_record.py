@@ -14,7 +14,7 @@ from potnet.experiment.answers import confusion
 from potnet.experiment.comparison import OURS
 from potnet.experiment.parameters import PARAMETERS
 from tests.support.running import run
-from tests.workbook.experiment.conftest import files_of
+from tests.workbook.experiment.conftest import FROM_MNIST, files_of
 
 UNPICKLE = """import pathlib, pickle, potnet
 run = pickle.loads(pathlib.Path("run.pickle").read_bytes())
@@ -43,7 +43,7 @@ def test_a_pickle_opens_where_neither_the_law_nor_the_notebook_is(small, tmp_pat
         def volts_at(self, distance):
             return 1 / distance**2
 
-    notebook = {"data": small, "draws": 2, "unpicklable": (one for one in ())}
+    notebook = {"data": small, "draws": 2, "threshold": 150, "unpicklable": (one for one in ())}
     made = experiment.run(notebook, Local, lambda images, threshold: images > threshold)
     made.save(tmp_path / "here")
     (tmp_path / "run.pickle").write_bytes(pickle.dumps(made))
@@ -58,7 +58,7 @@ def test_a_run_changes_none_of_matplotlibs_settings(tmp_path):
     assert status == 0 and "\n[]\n" in log, log
 
 
-@pytest.mark.parametrize("pool", [{}, {"reference_options": {"split": "train"}}])
+@pytest.mark.parametrize("pool", [{}, FROM_MNIST])
 def test_the_answers_add_up_to_every_reported_score(small, pool):
     made = experiment.run(data=small, per_class=[4, 1], draws=3, d2=[0.2, 0.011, 0.01], threshold=[90, 100], **pool)
     assert list(made.answers()) == ["index", "name", "label", "held_out", *made.leads.classifier.unique()]
@@ -70,7 +70,7 @@ def test_the_answers_add_up_to_every_reported_score(small, pool):
 
 
 def test_the_best_network_is_the_chosen_one_and_not_the_first(small, x):
-    made = experiment.run(data=small, reference_options={"split": "train"}, per_class=[2, 5], d2=[0.5, 0.01], draws=2)
+    made = experiment.run(data=small, **FROM_MNIST, per_class=[2, 5], d2=[0.5, 0.01], draws=2, threshold=150)
     assert (made.network.field.d2, made.best_network().field.d2) == (0.5, 0.01)
     for draw, per_class in ((0, None), (1, 2)):
         said = made.best_network(draw, per_class).predict(x[:600])
@@ -80,7 +80,7 @@ def test_the_best_network_is_the_chosen_one_and_not_the_first(small, x):
 def test_the_best_network_says_when_the_halves_chose_differently(small):
     outcomes = set()
     for seed in range(4):
-        made = experiment.run(data=small, d2=[0.0098, 0.0099, 0.01, 0.0101], draws=1, seed=seed)
+        made = experiment.run(data=small, d2=[0.0098, 0.0099, 0.01, 0.0101], draws=1, seed=seed, threshold=150)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             made.best_network()
@@ -97,7 +97,7 @@ def test_the_confusion_matrix_has_table_5s_held_out_counts():
 
 def test_answers_are_written_as_the_scored_labels_are(npz, digits):
     as_text = npz(digits.images[:300], digits.labels[:300].astype(str))
-    made = experiment.run(data=as_text, reference_options={"split": "train"}, draws=1)
+    made = experiment.run(data=as_text, **FROM_MNIST, draws=1)
     answers = made.answers()
     assert 100 * np.mean(answers[OURS] == answers.label) == pytest.approx(made.leads.percent[0])
 

@@ -10,7 +10,7 @@ from potnet import Field, Network, experiment
 from potnet.experiment import intervals, scoring
 from potnet.experiment.comparison import ON_CHARGES, ON_GREY, OURS, TUNED_BLUR
 from potnet.potentials import Blur, NoField
-from tests.workbook.experiment.conftest import Screened, totals
+from tests.workbook.experiment.conftest import FROM_MNIST, Screened, totals
 
 SIMULATIONS = 4000
 
@@ -20,7 +20,10 @@ def test_the_defaults_are_table_5(digits):
     assert run.results.correct.tolist()[:10] == list(potnet.paper.printed_counts(5))[:10]
     assert totals(run.results).loc[0, ["correct", "held_out_correct", "held_out_images"]].tolist() == [5364, 5334, 9970]
     first = "class correct images percent threshold q d1 d2 whole_volts draw problem"
-    assert " ".join(run.results.columns) == f"{first} per_class held_out_correct held_out_images held_out_percent"
+    assert (
+        " ".join(run.results.columns)
+        == f"{first} per_class backplate held_out_correct held_out_images held_out_percent"
+    )
 
 
 @pytest.mark.parametrize("pixels_at_once", [scoring.PIXELS_AT_ONCE, 1])
@@ -51,7 +54,7 @@ def test_a_copy_of_a_reference_is_not_held_out(npz, digits):
     twice = np.r_[:200, :50]
     run = experiment.run(data=npz(digits.images[twice], digits.labels[twice]), references=[0, 1, 2, 100])
     assert totals(run.results).loc[0, ["images", "held_out_images"]].tolist() == [250, 250 - 7]
-    assert "7 of the 250 scored images are references or their copies" in run.remarks[0]
+    assert "7 of the 250 scored images are references, or copies of them" in run.remarks[0]
 
 
 def test_many_references_flatter_the_score_of_all_images_and_not_the_printed_one(npz, capsys):
@@ -66,7 +69,7 @@ def test_many_references_flatter_the_score_of_all_images_and_not_the_printed_one
 
 
 def test_the_rivals_are_those_that_their_names_say(small, digits):
-    run = experiment.run(data=small, reference_options={"split": "train"}, per_class=2, draws=2, threshold=[60, 150])
+    run = experiment.run(data=small, **FROM_MNIST, per_class=2, draws=2, threshold=[60, 150])
     for row in totals(run.rivals).itertuples():
         chosen = run.references.query(f"draw == {row.draw}")["index"]
         references, inputs = run.pool.images[chosen], digits.images[:600]
@@ -127,17 +130,30 @@ def test_a_runs_interval_is_paired(small, draws):
 
 
 def test_a_sweep_goes_on_after_a_problem(small):
-    run = experiment.run(data=small, threshold=[255, 150], q=[1e-15, 1e-9], d2=[-1, 0.04], draws=1)
+    run = experiment.run(data=small, threshold=[255, 150], q=[1e-15, 1e-9], d2=[-1, 0.04], draws=1, whole_volts=True)
     rows = totals(run.results)
     assert rows.correct.isna().tolist() == (rows.problem != "").tolist() == [True] * 7 + [False]
     assert all(rows.problem.str.contains(cause).any() for cause in ("flat", "positive length", "brightest pixel"))
     assert run.network.field == Field(d2=0.04) and len(run.results) == 8 + 10
 
 
-@pytest.mark.parametrize(("length", "whole_volts", "warned"), [(0.01, True, 1), (0.01, False, 0), (None, True, 0)])
-def test_it_says_when_truncation_shapes_a_result(length, whole_volts, warned):
-    run = experiment.run(law=Screened, physics={"length": length}, d2=[0.01, 0.03, 0.05], whole_volts=whole_volts)
-    assert sum("Truncation to whole volts" in remark for remark in run.remarks) == warned
+@pytest.mark.parametrize(
+    ("given", "whole"),
+    [
+        ({"d2": [0.01, 0.04]}, True),
+        ({"q": 1e-11}, False),
+        ({"q": [1e-9, 1e-11]}, False),
+        ({"physics": {"length": [None, 0.05]}}, False),
+        ({"q": 1e-11, "whole_volts": True}, True),
+    ],
+)
+def test_a_run_drops_the_fractions_only_if_every_setting_is_the_papers(small, given, whole):
+    run = experiment.run(law=Screened, data=small, draws=1, **given)
+    assert set(run.results.whole_volts) == {whole} and run.parameters["whole_volts"] == [whole]
+
+
+def test_the_charge_alone_changes_no_count():
+    assert experiment.run(q=1e-11).results.correct.iloc[-1] == 5361
 
 
 @pytest.mark.parametrize(
@@ -154,7 +170,6 @@ def test_it_says_when_truncation_shapes_a_result(length, whole_volts, warned):
         ({"threshold": range(100), "per_class": 1, "draws": 1000}, "limited to 1,000,000 rows"),
         ({"per_class": 1, "draws": 100_000}, "limited to 1,000,000 rows"),
         ({"threshold": 255}, "the brightest pixel is 255"),
-        ({"clean": False}, "clean applies only to picture files"),
         ({"data_options": {"size": 64}}, "size does not apply"),
     ],
 )

@@ -1,10 +1,9 @@
 """Write a transcript into a folder: its text, its table, its cells, and each page with its boxes drawn on.
 
-The command, notebook 11 and the desk all write through here.
+The command, notebook 11 and the desk all take their files from here.
 """
 
-import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib.metadata import distribution
 from pathlib import Path
@@ -15,14 +14,13 @@ import regex
 from PIL import Image, ImageDraw, ImageFont
 
 from potnet.extras.ink.decoding import decode_page, shrunk
+from potnet.keeping import Writer, put
 from potnet.loading.folders import is_image
 from potnet.output import replacing, write_cells, write_csv, write_text
 
 from ..sheets import DRAWN
 from .answers import tags
 from .transcript import BOX, Document, PageInfo, Transcript
-
-Writer = Callable[[Path], None]
 
 TEXT_FILE = "transcript.txt"
 TABLE_FILE = "predictions.csv"
@@ -37,16 +35,15 @@ LONGEST_STEM = 150  # bytes, so that a file system takes the name
 
 
 def export(document: Document, folder: Path, inputs: list[Path]) -> Iterator[str]:
-    """All that `potnet read` writes. See `write_files`."""
+    """All that `potnet read` writes. Gives what the reader should be told."""
     transcript = document.transcript()
     files = result_files(transcript.text, transcript.table) | cell_files(transcript, list(document.pages))
     for name, stem in _stems(list(document.pages)).items():
         symbols = transcript.table[transcript.table.sheet == name]
         files[stem + DRAWN] = partial(_write_boxes, document.pages[name], symbols)
-    folder.mkdir(parents=True, exist_ok=True)
-    yield from write_files({folder / name: write for name, write in files.items()}, inputs)
+    yield from filter(None, [put_results(folder, files, inputs)])
     earlier = [path.name for path in folder.iterdir() if path.name.endswith((DRAWN, CELLS_FILE, DOUBTS_FILE))]
-    if stale := sorted(name for name in earlier if name not in files and name.removeprefix("read-") not in files):
+    if stale := sorted(name for name in earlier if name not in files):
         yield f"warning: these files in {folder} are not from this run, and were left alone: {', '.join(stale)}"
 
 
@@ -63,29 +60,15 @@ def cell_files(transcript: Transcript, pages: list[str]) -> dict[str, Writer]:
     return files
 
 
-def write_files(files: dict[Path, Writer], inputs: Sequence[Path] = ()) -> Iterator[str]:
-    """Writes all that it can. Gives a line for each file that got another name. An OSError names the rest."""
-    failures = []
-    for wanted, write in files.items():
-        target = wanted
-        while _is_spoken_for(target, inputs):
-            target = target.with_name(f"read-{target.name}")
-        try:
-            write(target)
-        except OSError as error:
-            failures.append(f"{target} could not be saved: {error.strerror or error}.")
-        else:
-            if target != wanted:
-                yield f"wrote {target}, since {wanted.name} is an input, or the name for a sheet's text"
-    if failures:
-        raise OSError("\n".join(failures))
-
-
-def _is_spoken_for(target: Path, inputs: Sequence[Path]) -> bool:
-    if target.exists() and any(file.exists() and os.path.samefile(target, file) for file in inputs):
-        return True
-    beside = (file for file in target.parent.iterdir() if file.stem.casefold() == target.stem.casefold())
-    return target.suffix == ".txt" and any(map(is_image, beside))
+def put_results(folder: Path, files: dict[str, Writer], inputs: Sequence[str | Path]) -> str:
+    """As `put`. A text must not lie beside an image of its name, since it would pass for what that sheet says."""
+    for name in (name for name in files if name.endswith(".txt") and folder.is_dir()):
+        for image in (path for path in folder.iterdir() if path.stem.casefold() == Path(name).stem.casefold()):
+            if is_image(image):
+                raise FileExistsError(
+                    f"{folder / name} would be taken for the text of {image.name}. Give another folder"
+                )
+    return put(folder, files, inputs)
 
 
 def _stems(names: list[str]) -> dict[str, str]:
