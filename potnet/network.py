@@ -10,7 +10,7 @@ from .potentials import Field
 from .progress import chunks
 from .search import SCREEN_FROM, Search
 
-LITERAL_BYTES = 2e9  # the most that a form with all N(N-1) neurons may take
+LITERAL_BYTES = 2e9  # the most that all the scores, or a form with all N(N-1) neurons, may take
 GREY_PEAK = 15  # the top of the coarsest usual grey scale, of four bits
 _PARTS = "references", "labels", "field", "potentials", "biases"  # all else follows from these
 
@@ -111,6 +111,9 @@ class Network:
     def scores(self, x: ArrayLike) -> np.ndarray:
         """(n, N): `s_k = P_k.x - P_k.r_k / 2`. First-layer neuron (k, k1) fires when s_k > s_k1."""
         inputs, lead = self._inputs(x)
+        if (size := 8 * len(inputs) * len(self)) > LITERAL_BYTES:
+            table = f"the scores of {len(inputs):,} inputs by {len(self):,} references need {size / 1e9:,.1f} GB"
+            raise ValueError(f"{table}, over the limit of {LITERAL_BYTES / 1e9:g} GB: pass the inputs in parts")
         return self._search.scores(inputs).reshape(*lead, len(self))
 
     def class_scores(self, x: ArrayLike) -> np.ndarray:
@@ -180,7 +183,10 @@ class Network:
         ]
 
     def add(self, references: ArrayLike, labels: Any) -> "Network":
-        """A new network with more references, of old or new classes. Only their potentials are computed."""
+        """A new network with more references, of old or new classes. Only their potentials are computed.
+
+        Beside trained tables they hardly ever win, so add first, and train afterwards.
+        """
         more = object.__new__(Network)._measure(references, labels, self.field)  # these may all be blank
         if more.references.shape[1:] != self.references.shape[1:]:
             raise ValueError(f"references must have shape {self._shape('N')}, got {more.references.shape}")

@@ -10,13 +10,12 @@ from tqdm import tqdm
 
 T = TypeVar("T")
 BAR_DELAY = 2  # seconds
-WORKER = "potnet worker"  # begins the name of each of our threads
 
 
 def progress(items: Iterable[T], title: str) -> Iterable[T]:
     """A bar shows only where someone watches: in a terminal, or in a notebook that is run by hand."""
     watched = _takes_input() or (not in_batch_kernel() and sys.stderr is not None and sys.stderr.isatty())
-    watched = watched and not threading.current_thread().name.startswith(WORKER)  # whoever waits for it has a bar
+    watched = watched and threading.current_thread() is threading.main_thread()  # whoever waits for another has a bar
     line = _LineInCell() if _takes_input() else None
     return tqdm(items, desc=title, file=line, delay=BAR_DELAY, leave=False, position=0) if watched else items
 

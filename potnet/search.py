@@ -70,11 +70,26 @@ class Search:
     def winners_among(self, x: np.ndarray, teams: list[slice], ties: list[float]) -> np.ndarray:
         """(teams, n): the winner's place within each team of references, all from one product. Each has its own tie."""
         winners = np.empty((len(teams), len(x)), np.intp)
-        score = self._single_scores if self._is_exact_in_float32(x) else self.scores
+        unit = float(np.abs(self.weights).max()) or 1.0  # keeps float32 in range
+        weights = ((self.weights - self.weights.mean(axis=0)) / unit).astype(np.float32)  # which changes no contest
+        biases = ((self.biases - self.biases.mean()) / unit).astype(np.float32)[:, None]
+        # Twice what float32 can lose in a score, for each unit of an input's length; and in adding a bias.
+        error = 2.0**-22 * (x.shape[1] + 2) * float(np.linalg.norm(weights, axis=1).max())
+        least_error = 2.0**-21 * float(np.abs(biases).max()) + 2 * self.tie / unit
+        tally = np.array([np.ones(len(biases)), np.arange(len(biases))], np.float32)
         for part in chunks(len(x), self._chunk, "classifying"):
-            scores = score(x[part])
+            inputs = x[part].astype(np.float32)
+            scores = weights @ inputs.T
+            scores += biases
+            slack = error * np.sqrt(np.vecdot(inputs, inputs)) + np.float32(least_error)
             for number, (team, tie) in enumerate(zip(teams, ties, strict=True)):
-                winners[number, part] = (_leading(scores[:, team], tie) if tie else scores[:, team]).argmax(axis=1)
+                own = scores[team]
+                leaders, places = tally[:, : len(own)] @ (own >= own.max(axis=0) - slack).astype(np.float32)
+                if len(close := np.flatnonzero(leaders != 1)):  # float64 settles those
+                    places[close] = _leading(x[part][close] @ self.weights[team].T + self.biases[team], tie).argmax(
+                        axis=1
+                    )
+                winners[number, part] = places
         return winners
 
     def standings(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from .network import Network
 from .potentials import Field
-from .progress import progress
+from .progress import chunks, progress
 
+SCORES_AT_ONCE = 2**23  # to keep the memory flat
 EQUALLY_TYPICAL = 1e-12  # the gap in squared distance that is rounding, as a share of the largest squared length
 
 
@@ -17,8 +18,14 @@ def random_picks(labels: np.ndarray, per_class: int, seed: int | np.random.Gener
     if not 0 <= per_class <= counts.min():
         smallest = f"the size of the smallest class, {classes.tolist()[counts.argmin()]!r}"
         raise ValueError(f"per_class must be from 0 to {counts.min()}, {smallest}, got {per_class}")
+    return random_rounds(labels, per_class, seed)
+
+
+def random_rounds(labels: np.ndarray, rounds: int, seed: int | np.random.Generator) -> np.ndarray:
+    """As `random_picks`, but a class that runs out just misses the later rounds."""
     rng = np.random.default_rng(seed)
-    return np.array([rng.permutation(np.flatnonzero(labels == label))[:per_class] for label in classes]).T.ravel()
+    picks = [rng.permutation(np.flatnonzero(labels == label))[:rounds] for label in np.unique(labels)]
+    return np.concatenate(picks)[np.concatenate([np.arange(len(some)) for some in picks]).argsort(kind="stable")]
 
 
 def greedy_picks(
@@ -77,20 +84,23 @@ def superpose(charges: np.ndarray, field: Field, count: int, seed: Any = 0) -> t
 
 def importance(net: Network, x: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """For each reference, the correct answers on (x, labels) that the network would lose without it."""
-    return _losses(_top_two(net.scores(x)), net.labels, labels)
+    parts = chunks(len(x), SCORES_AT_ONCE // len(net), "weighing")
+    return _losses(np.concatenate([_top_two(net.scores(x[part])) for part in parts]), net.labels, labels)
 
 
-def pruning_order(net: Network, x: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def pruning_order(net: Network, x: np.ndarray, labels: np.ndarray | None = None) -> np.ndarray:
     """The references, most useful first: keep any first part. The least important dies, then the rest are weighed anew.
 
     The last of each class never dies, so those come first. Among equals, the one that wins least often goes.
+    Without `labels` that alone counts, so the least used dies.
     """
     scores, alive, dead = net.scores(x), np.ones(len(net), bool), []
     classes = (net.labels[:, None] == net.classes).argmax(axis=1)
     top = _top_two(scores)
     for _ in progress(range(len(net) - len(net.classes)), "pruning"):
         spare = alive & (np.bincount(classes[alive])[classes] > 1)
-        worth = _losses(top, net.labels, labels) + np.bincount(top[:, 0], minlength=len(net)) / (len(x) + 1)
+        worth = np.bincount(top[:, 0], minlength=len(net)) / (len(x) + 1)
+        worth += 0 if labels is None else _losses(top, net.labels, labels)
         victim = int(np.where(spare, worth, np.inf).argmin())
         dead.append(victim)
         alive[victim], scores[:, victim] = False, -np.inf

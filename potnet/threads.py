@@ -2,14 +2,14 @@
 
 import os
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from .progress import WORKER, chunks, progress, slices
+from .progress import chunks, progress, slices
 
 _MOST_THREADS = 8
 _MOST_LARGE_JOBS = 3  # each may need 300 MB, and more would only wait for Python's lock
@@ -38,24 +38,24 @@ def on_all_cores(work: Callable[[slice], None], count: int, size: int, title: st
 @contextmanager
 def side_by_side() -> Iterator[ThreadPoolExecutor]:
     """A pool for a few large jobs, which may themselves call `on_all_cores`. An interrupt drops those that wait."""
-    pool = ThreadPoolExecutor(min(_MOST_LARGE_JOBS, _allowed()), WORKER)
+    pool = ThreadPoolExecutor(min(_MOST_LARGE_JOBS, _allowed()))
     try:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def side_by_side_map(work: Callable, jobs: Sequence) -> Generator:
-    """`work`'s result for each job, in order. While one job is outside BLAS, another can use the idle cores."""
-    if len(jobs) < 2 or not _BLAS_IS_LENT.acquire(blocking=False):
-        yield from map(work, jobs)
+@contextmanager
+def cores_shared(jobs: int) -> Iterator[int]:
+    """How many threads to give these jobs. Meanwhile BLAS gives each thread its share of the cores."""
+    if jobs < 2 or not _BLAS_IS_LENT.acquire(blocking=False):
+        yield 1
         return
     with ExitStack() as stack:
         stack.callback(_BLAS_IS_LENT.release)
-        threads = _allowed()
-        pool = stack.enter_context(side_by_side())
-        stack.enter_context(_blas().limit(limits=max(1, threads // _MOST_LARGE_JOBS)))
-        yield from pool.map(work, jobs)
+        threads = min(_MOST_LARGE_JOBS, cores := _allowed())
+        stack.enter_context(_blas().limit(limits=cores // threads))
+        yield threads
 
 
 def _allowed() -> int:

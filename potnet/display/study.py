@@ -28,6 +28,7 @@ PICTURE_INCHES = 0.7  # so that a row spans a page
 ROOM = 1.3  # for a picture and its name, in sizes of the picture
 LONGEST_LABEL = 14  # characters; of a longer one, the end is shown
 CLASS_INCHES = 0.3  # for a count in a confusion matrix
+CONDITION_INCHES = 0.28  # for a row of points
 MOST_NAMED_BARS = 30
 MOST_LINES = 6
 MOST_PANELS_DOWN = 3  # more take two columns
@@ -167,6 +168,31 @@ def sweep(grid: Sweep) -> Figure:
             held = grid.named(grid.best, [axis for axis in swept if axis != along])
             ax.set_title(textwrap.fill(held, LONGEST_TITLE), fontsize=SMALL_TYPE)
     return _with_legend(figure, draws=grid.ours.shape[-1])
+
+
+def conditions(leads: pd.DataFrame, score: str, draws: int) -> Figure:
+    """A row for each way to choose and train, with a point for each classifier; and a panel for each `per_class`."""
+    panels = leads.groupby("per_class", sort=False, dropna=False)
+    rows = len(leads) / leads.classifier.nunique()
+    figure = Figure(figsize=(COLUMN, 1 + 0.3 * len(panels) + CONDITION_INCHES * rows), dpi=SCREEN_DPI)
+    axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for ax, (per_class, panel) in zip(axes, panels, strict=True):
+        for number, (name, own) in enumerate(panel.groupby("classifier", sort=False)):
+            places = np.arange(len(own)) + (number - 1.5) / 5.5
+            style = {"marker": MARKERS[number], "markersize": 3, "linestyle": "", "elinewidth": 0.6}
+            ax.errorbar(own.percent, places, xerr=own.spread, label=name, **style)
+        names = [
+            f"{one.choice}, {one.epochs} epoch{'s' * (one.epochs != 1)}\n{one.labelled:,} labelled"
+            for one in own.itertuples()
+        ]
+        ax.set_yticks(range(len(names)), names, fontsize=SMALL_TYPE - 1)
+        ax.hlines(np.arange(1, len(names)) - 0.5, 0, 1, "0.85", linewidth=0.5, transform=ax.get_yaxis_transform())
+        ax.set_ylim(len(names) - 0.5, -0.5)
+        ax.set_title(
+            "the given references" if pd.isna(per_class) else f"{per_class} per class", fontsize=SMALL_TYPE + 1
+        )
+    axes[-1].set_xlabel(score)
+    return _with_legend(figure, draws)
 
 
 def _with_legend(figure: Figure, draws: int) -> Figure:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..display.parameters import Seed, read_parameters
+from ..display.parameters import Seed, items, read_parameters
 from ..output import without_home
 from ..potentials import Field
 from .laws import FIELD_PARAMETERS, are_all_the_papers, defaults_of, own_fields, values_of
@@ -21,6 +21,7 @@ MOST_ROWS = 1_000_000  # of the results, the weights or the thresholds, so that 
 COUNT_COLUMNS = ["class", "correct", "images", "percent"]
 FIRST_COLUMNS = [*COUNT_COLUMNS, "threshold", "q", "d1", "d2", "whole_volts", "draw", "problem"]
 HELD_OUT_COLUMNS = ["held_out_correct", "held_out_images", "held_out_percent"]
+STUDY_COLUMNS = ["choice", "epochs", "rate"]
 OPTIONS = "size", "skip_bad", "shape", "transpose", "split", "labels_file", "label_column", "key", "encoding", "clean"
 
 
@@ -46,6 +47,8 @@ PARAMETERS = {
     "whole_volts": Parameter(bool | list, None, ""),
     "physics": Parameter(dict, {}),
     "per_class": Parameter(int | list, None, ""),
+    "choice": Parameter(object, "random"),
+    "epochs": Parameter(int | list, 0),
     "allow_mismatch": Parameter(bool, False),
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),
@@ -77,6 +80,7 @@ def read(given: Mapping[str, Any], law: type[Field]) -> dict[str, Any]:
             values[name] = [own[name]] if name in own else []
         elif not values[name]:
             raise ValueError(f"{name} needs at least one value")
+    values["choice"] = list(dict.fromkeys(map(str, items(values["choice"]))))
     others = {name: [own[name]] for name in own if name not in FIELD_PARAMETERS and name not in values["physics"]}
     for name in values["physics"] | others:
         _check_physics(name, law)
@@ -111,7 +115,7 @@ def _check_physics(name: str, law: type[Field]) -> None:
     if name not in own:
         hint = f"Give {name} as a parameter of its own" if name in UNITS else f"Declare it, as in `{name}: float = 1`"
         raise ValueError(f"physics: {law.__name__} has {', '.join(own)} to vary, and not {name}. {hint}")
-    if name in (*FIRST_COLUMNS, "per_class", *HELD_OUT_COLUMNS):
+    if name in (*FIRST_COLUMNS, "per_class", *HELD_OUT_COLUMNS, *STUDY_COLUMNS):
         raise ValueError(f"physics: the results already have a column {name}, so rename that field of {law.__name__}")
 
 
@@ -145,7 +149,8 @@ def axes_of(parameters: Mapping[str, Any]) -> dict[str, list]:
         if not values:
             raise ValueError(f"{name} needs at least one value")
     axes = {name: list(dict.fromkeys(values)) for name, values in given.items()}
-    count = math.prod(map(len, axes.values())) * max(1, len(set(parameters["per_class"])))
+    count = math.prod(map(len, axes.values()))
+    count *= math.prod(max(1, len(set(parameters[name]))) for name in ("per_class", "choice", "epochs"))
     if count > MOST_SETTINGS:
         raise ValueError(f"a sweep is limited to {MOST_SETTINGS:,} settings, got {count:,}: split it into several runs")
     return axes
@@ -154,3 +159,15 @@ def axes_of(parameters: Mapping[str, Any]) -> dict[str, list]:
 def settings_of(axes: Mapping[str, list]) -> list[dict[str, Any]]:
     """Every combination, with the last axis running fastest."""
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def text(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value).lower()
+
+
+def described(setting: Mapping[str, Any], units: Mapping[str, str]) -> str:
+    parts = []
+    for name, value in setting.items():
+        unit = units.get(name, "") if value is not None and name != "threshold" else ""
+        parts.append(f"{name} = {text(value)} {unit}".strip())
+    return ", ".join(parts)

@@ -5,8 +5,7 @@ import hashlib
 import json
 import os
 import textwrap
-import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from ..checks import whole_number
 from ..dataset import Dataset
 from ..display import study
 from ..display.tables import show
@@ -22,14 +22,15 @@ from ..display.terminal import tell
 from ..keeping import Writer
 from ..network import Network
 from ..output import write_csv, write_text
+from ..potentials import Field
 from ..scores import plus_minus
-from . import folder, long_tables, notebook
-from .answers import Answers, confusion, with_field, without_code
+from . import folder, notebook
 from .comparison import OURS
 from .laws import RecordedField
-from .parameters import WHERE_ONLY, inputs_of, without_homes
+from .parameters import MOST_ROWS, WHERE_ONLY, inputs_of, without_homes
 from .report import Findings
-from .sources import checksum
+from .scoring import Condition
+from .sources import checksum, labels_of
 
 CAPTION_WIDTH = 100  # characters: JupyterLab breaks a longer line in the middle of a word
 SAVED_FIGURES = "results", "references", "weights"
@@ -39,54 +40,80 @@ YAML_HEADING = """\
 """
 
 
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    """Builds any draw's network at one setting and condition. All the draws' potentials would take far more room."""
+
+    setting: dict[str, Any]
+    field: Field
+    recorded: RecordedField  # the field as it was in the run, since a law may depend on values that change
+    inputs: np.ndarray  # the charges of the scored images
+    picks: dict[int, np.ndarray]  # indices into the pool, for each draw that has no problem
+    plates: dict[int, np.ndarray]
+    trained: dict[int, tuple[np.ndarray, np.ndarray]]  # potentials and biases
+
+    def network(self, draw: int, pool: Dataset) -> Network:
+        if draw not in self.picks:
+            raise ValueError(f"draw {draw} has no network at the chosen setting: its `problem` is in run.results")
+        net = Network(self.plates[draw], labels_of(pool)[self.picks[draw]], self.recorded)
+        return Network.assembled(
+            net.references, net.labels, self.field, *self.trained.get(draw, (net.potentials, net.biases))
+        )
+
+    def __getstate__(self) -> dict:
+        """potnet's own laws are defined wherever a pickle is opened."""
+        return vars(self if type(self.field).__module__ == Field.__module__ else replace(self, field=self.recorded))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """What `experiment.run` gives. Its tables are copies, so nothing that is done to them reaches the files."""
 
     scored: Dataset
     pool: Dataset
-    network: Network  # at the `first` setting, in the first draw
     cleaning: np.ndarray  # a few images before they were cleaned, and then the same after; or none
     remarks: tuple[str, ...]
     _parameters: dict[str, Any]
     _code: dict[str, str]
     _versions: dict[str, str]
-    _first: dict[str, Any]
-    _first_field: RecordedField
     _findings: Findings
-    _answers: Answers
+    _conditions: list[Condition]
+    _classes: list
+    _answers: dict[str, np.ndarray]  # each classifier's, as places among those: (conditions, draws, scored images)
+    _held_out: np.ndarray  # of the same shape
+    _halves: np.ndarray  # of the scored images
+    _first: Blueprint  # of the first setting that works, under the first condition
+    _chosen: list[dict[str, Blueprint]]  # for each condition: that of the "first" half, the "second", and "both"
     _figures: dict[str, Any] = field(default_factory=dict)  # those drawn so far
 
     parameters = property(lambda run: copy.deepcopy(run._parameters))
     code = property(lambda run: dict(run._code), doc="The source of the law and the binarization, and a checksum.")
-    first = property(lambda run: dict(run._first), doc="The first setting that works.")
+    first = property(lambda run: dict(run._first.setting), doc="The first setting that works.")
+    network = property(lambda run: run._first.network(0, run.pool), doc="At the `first` setting, in the first draw.")
+    names = property(lambda run: run._names(run._first), doc="Of that network's references.")
     results = property(lambda run: run._findings.results.copy())
     rivals = property(lambda run: run._findings.baselines.copy())
     leads = property(lambda run: run._findings.leads.copy())
     references = property(lambda run: run._findings.references.copy())
 
     def __repr__(self) -> str:
-        size_index = self._answers.size_index(None)
-        ours = self._ours(size_index)
-        *shape, _ = map(len, self._findings.axes.values())
+        condition, leads = self._condition(), self._findings.leads
+        ours = leads[leads.classifier == OURS].iloc[condition]
+        settings = np.prod([len(values) for values in self._findings.axes.values()]) // len(self._conditions)
         return (
-            f"Run(scored={self.scored}, settings={np.prod(shape)}, draws={len(self._answers.picks)}, "
-            f"references={self._answers.picks.shape[1]}, percent={plus_minus(ours.percent, ours.spread, digits=2)}, "
+            f"Run(scored={self.scored}, settings={settings}, draws={self._held_out.shape[1]}, "
+            f"references={self._conditions[condition].size}, percent={plus_minus(ours.percent, ours.spread, 2)}, "
             f"digest={self.digest})"
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        network = with_field(self.network, without_code(self.network.field, self._first_field))
-        return vars(self) | {"network": network, "_figures": {}}
+        return vars(self) | {"_figures": {}}
 
-    def _ours(self, size_index: int) -> pd.Series:
-        leads = self._findings.leads
-        return leads[leads.classifier == OURS].iloc[size_index]
+    def _condition(self, per_class: int | None = None, choice: str | None = None, epochs: int | None = None) -> int:
+        return condition_of(self._conditions, per_class=per_class, choice=choice, epochs=epochs)
 
-    @property
-    def names(self) -> np.ndarray:
-        """Of the first network's references."""
-        return self._findings.references.name.to_numpy(object)[: len(self.network)].copy()
+    def _names(self, blueprint: Blueprint, draw: int = 0) -> np.ndarray:
+        return np.array(list(map(self.pool.name, blueprint.picks[draw])), object)
 
     @property
     def digest(self) -> str:
@@ -95,21 +122,32 @@ class Run:
         counts = pd.concat([self._findings.results[columns], self._findings.baselines[columns]])
         return hashlib.sha256(counts.fillna(-1).to_numpy("<i8").tobytes()).hexdigest()[:16]
 
-    def answers(self, draw: int = 0, per_class: int | None = None) -> pd.DataFrame:
+    def answers(
+        self, draw: int = 0, per_class: int | None = None, choice: str | None = None, epochs: int | None = None
+    ) -> pd.DataFrame:
         """A row for each scored image, with each classifier's answer at its chosen setting.
 
-        None is the largest `per_class`. The rows that are `held_out` give that draw's share of the score in `leads`.
+        None is the largest `per_class`, and the last `choice` and `epochs`. The rows that are `held_out` give that
+        draw's share of the score in `leads`.
         """
-        return self._answers.table(self.scored, draw, per_class)
+        place = self._condition(per_class, choice, epochs), whole_number(draw, "draw", 0, self._held_out.shape[1] - 1)
+        index = range(len(self.scored))
+        table: dict = {"index": index, "name": list(map(self.scored.name, index)), "label": labels_of(self.scored)}
+        classes = np.array([*self._classes, None], object)  # NO_ANSWER picks the None
+        table |= {"held_out": self._held_out[place]} | {
+            name: classes[one[place]].tolist() for name, one in self._answers.items()
+        }
+        return pd.DataFrame(table)
 
-    def best_network(self, draw: int = 0, per_class: int | None = None) -> Network:
-        """Our network at the chosen setting. Its inputs are images that are binarized at that setting's threshold."""
-        network = self._answers.network(draw, per_class)
-        size_index = self._answers.size_index(per_class)
-        if self._answers.halves_differ[size_index]:
-            chose = f"the two halves of the images chose differently: {self._ours(size_index).setting}"
-            warnings.warn(f"{chose}. This is the first of those networks, so its score may differ", stacklevel=2)
-        return network
+    def best_network(
+        self, draw: int = 0, per_class: int | None = None, choice: str | None = None, epochs: int | None = None
+    ) -> Network:
+        """Our network at the best setting. Its inputs are charges, at that setting's threshold.
+
+        Where the two halves of the images chose differently, it is the best on both together.
+        """
+        blueprint = self._chosen[self._condition(per_class, choice, epochs)]["both"]
+        return blueprint.network(whole_number(draw, "draw", 0, self._held_out.shape[1] - 1), self.pool)
 
     def table(self) -> None:
         for caption, table in self._findings.tables:
@@ -142,7 +180,6 @@ class Run:
     def save(self, output_dir: str | os.PathLike) -> None:
         """Write all the files, or none. A record that its notebook has moved on from is refused."""
         notebook.check_is_current(self)
-        target = Path(output_dir).expanduser()
         data = {one: {"images": len(one), "sha256": checksum(one)} for one in {self.scored, self.pool}}
         about = {
             "versions": self._versions,
@@ -154,24 +191,62 @@ class Run:
             "fair_scores": json.loads(self._findings.leads.to_json(orient="records")),
             "remarks": self.remarks,
         }
-        if moved := folder.write(target, self._files(), about, inputs_of(self._parameters)):
+        if moved := folder.write(Path(output_dir).expanduser(), self._files(), about, inputs_of(self._parameters)):
             tell(moved)
         print(f"The run is in {output_dir}.")
 
     def _files(self) -> dict[str, Writer]:
-        tables = {name: getattr(self, name) for name in ("results", "rivals", "references")} | {
-            "answers": self.answers()
+        tables = {
+            "results": self.results,
+            "rivals": self.rivals,
+            "references": self.references,
+            "answers": self.answers(),
         }
-        for name, table_of in (("weights", long_tables.weights), ("thresholds", long_tables.thresholds)):
-            if f"{name}.csv" not in long_tables.too_long(self.network):
-                tables[name] = table_of(self.network, self.names)
+        tables |= network_tables(self.network, self.names)
         files: dict[str, Writer] = {f"{name}.csv": partial(write_csv, tables[name], decimals=None) for name in tables}
         to_repeat = without_homes({name: value for name, value in self._parameters.items() if name not in WHERE_ONLY})
         repeat = YAML_HEADING.format(digest=self.digest) + yaml.safe_dump(to_repeat, sort_keys=False)
-        files |= {
-            "results.tex": partial(write_text, self._findings.as_latex()),
-            "parameters.yaml": partial(write_text, repeat),
-        }
+        files["parameters.yaml"] = partial(write_text, repeat)
+        files["results.tex"] = partial(write_text, self._findings.as_latex())
         for name in SAVED_FIGURES:
             files[f"{name}.pdf"] = partial(study.write, self._figure(name), metadata={"CreationDate": None})
         return files
+
+
+def condition_of(conditions: list[Condition], **asked: Any) -> int:
+    """None is the largest `per_class`, and the last `choice` and `epochs`."""
+    usual = conditions[-1]._replace(per_class=max(conditions, key=lambda one: one.size).per_class)._asdict()
+    for name, value in asked.items():
+        if value is not None and value not in (there := list(dict.fromkeys(getattr(one, name) for one in conditions))):
+            raise ValueError(f"{name} must be None or one of the run's, and it has {there}, got {value!r}")
+    wanted = Condition(**usual | {name: value for name, value in asked.items() if value is not None})
+    return [one[:3] for one in conditions].index(wanted[:3])
+
+
+def too_long(references: int, pixels: int) -> list[str]:
+    """The tables of a network that would have too many rows."""
+    rows = {"weights": references * pixels, "thresholds": references * (references - 1)}
+    return [name for name in rows if rows[name] > MOST_ROWS]
+
+
+def network_tables(net: Network, names: np.ndarray) -> dict[str, pd.DataFrame]:
+    """The zero layer's weights, and the first layer's thresholds."""
+    tables, left_out = {}, too_long(len(net), net.potentials[0].size)
+    if "weights" not in left_out:
+        k, row, column = np.indices(net.potentials.shape).reshape(3, -1)
+        tables["weights"] = {"k": k, "name": names[k], "row": row, "column": column, "volts": net.potentials.ravel()}
+    if "thresholds" not in left_out:
+        k, k1 = np.nonzero(~np.eye(len(net), dtype=bool))
+        wh1 = net.biases[k] - net.biases[k1]
+        tables["thresholds"] = {"k": k, "k1": k1, "name": names[k], "name1": names[k1], "wh1": wh1}
+    return {name: pd.DataFrame(columns) for name, columns in tables.items()}
+
+
+def confusion(answers: pd.DataFrame) -> pd.DataFrame:
+    """Our network's counts on the held-out images, with a row for each true class and a column for each answer."""
+    counted = answers[answers.held_out & answers[OURS].notna()]
+    classes = list(dict.fromkeys([*sorted(set(answers.label)), *counted[OURS]]))
+    counts = np.zeros((len(classes), len(classes)), int)
+    place = pd.Index(classes, object).get_indexer
+    np.add.at(counts, (place(counted.label), place(counted[OURS])), 1)
+    return pd.DataFrame(counts, classes, classes)

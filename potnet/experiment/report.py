@@ -10,21 +10,10 @@ import pandas as pd
 from ..display import latex, study
 from ..scores import plus_minus
 from .comparison import ON_CHARGES, ON_GREY, OURS
+from .parameters import described, text
 
 MOST_LISTED_SETTINGS = 250
 ABBREVIATED = {ON_CHARGES: "1-NN, charges", ON_GREY: "1-NN, grey"}
-
-
-def text(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value).lower()
-
-
-def described(setting: dict[str, Any], units: dict[str, str]) -> str:
-    parts = []
-    for name, value in setting.items():
-        unit = units.get(name, "") if value is not None and name != "threshold" else ""
-        parts.append(f"{name} = {text(value)} {unit}".strip())
-    return ", ".join(parts)
 
 
 def summary(percents: Any, digits: int = 2) -> str:
@@ -61,6 +50,9 @@ class Findings:
         caption, table = self._by_setting() if self._swept else self._by_class()
         interval = f"a paired 95% interval over the {'draws, for these images' if draws > 1 else 'images'}"
         nearest = "1-NN is the nearest neighbour, on the same charges or on grey levels."
+        if self._is_a_study:
+            nearest += " Each classifier chooses and trains its own references, from so many labelled images."
+            nearest += " Only random references with no training are few-shot."
         contest = f"{score} {self.how_chosen} Our lead is in points, with {interval}. {nearest}"
         return [(" ".join(filter(None, [score, caption, self.on_threshold])), table), (contest, self._contest())]
 
@@ -70,6 +62,11 @@ class Findings:
     @property
     def _holds_out(self) -> bool:
         return bool(self.references.scored.any())
+
+    @property
+    def _is_a_study(self) -> bool:
+        """Whether references are chosen or trained."""
+        return "choice" in self.axes
 
     @property
     def _swept(self) -> list[str]:
@@ -119,12 +116,17 @@ class Findings:
             score = plus_minus(row.percent, row.spread, digits=2)
             lead = [f"{row.lead:+z.2f}", f"[{row.low:z.2f}, {row.high:z.2f}]"]
             lead = ["" if pd.isna(row.lead) else part.replace("-", "−") for part in lead]
-            rows.append([ABBREVIATED.get(row.classifier, row.classifier), row.per_class, score, *lead])
-        table = pd.DataFrame(rows, columns=["classifier", "per_class", "correct (%)", "our lead", "95% interval"])
-        return table.drop(columns=[] if "per_class" in self._swept else "per_class").set_index("classifier")
+            conditions = row.choice, row.epochs, row.per_class, row.labelled
+            rows.append([ABBREVIATED.get(row.classifier, row.classifier), *conditions, score, *lead])
+        about = ["choice", "epochs", "per_class", "labelled"]
+        table = pd.DataFrame(rows, columns=["classifier", *about, "correct (%)", "our lead", "95% interval"])
+        shown = [*self._swept, *["labelled"] * self._is_a_study]
+        return table.drop(columns=[name for name in about if name not in shown]).set_index("classifier")
 
     def figure(self) -> Any:
         score = "held-out correct (%)" if self._holds_out else "correct (%)"
+        if self._is_a_study:
+            return study.conditions(self.leads.replace({"classifier": ABBREVIATED}), score, self.results.draw.nunique())
         shape = [len(values) for values in self.axes.values()]
         ours = self._grid(self.results, *shape)
         baselines = {}

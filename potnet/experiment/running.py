@@ -1,29 +1,38 @@
 """From parameters to the record of a run."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
-from functools import partial
+import platform
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
+
+import potnet
 
 from ..charges import binarize
 from ..dataset import Dataset
-from ..display.terminal import tell, tell_progress, tell_terminal, telling_warnings
+from ..display.terminal import tell, tell_terminal, telling_warnings
 from ..network import Network
 from ..output import without_home
 from ..potentials import Field
-from . import cluster, comparison, folder, long_tables, provenance, remarks, sources
-from .answers import answers_of
-from .comparison import OURS, Entry
+from ..scores import plus_minus
+from . import folder, jobs, laws, sources
+from .comparison import HALVES, OURS, TUNED_BLUR, Comparison
 from .laws import RecordedField, field_of
 from .notebook import Notebook, cell_of, is_a_test
-from .parameters import PARAMETERS, UNITS, arrays_in, axes_of, inputs_of, read, settings_of
-from .record import Run
-from .report import Findings, described
-from .scoring import Task, problem_of, scores, task_of
+from .parameters import MOST_ROWS, PARAMETERS, UNITS, arrays_in, axes_of, inputs_of, read, settings_of
+from .record import Blueprint, Run, condition_of, too_long
+from .report import Findings
+from .scoring import VALIDATION, Task, problem_of
 
+LIBRARIES = "numpy", "scipy", "pandas", "pillow", "matplotlib"
+ON_GIVEN_REFERENCES = (
+    "Note: the baselines use the references that you gave. If those were chosen to suit the field, "
+    "they flatter it, and its leads may vanish when each classifier chooses its own."
+)
 CLEANED_EXAMPLES = 8
 
 
@@ -55,6 +64,8 @@ def run(
     whole_volts: bool | list[bool] | None = OMITTED,
     physics: Mapping[str, Any] = OMITTED,
     per_class: int | list[int] | None = OMITTED,
+    choice: str | list[str] = OMITTED,
+    epochs: int | list[int] = OMITTED,
     allow_mismatch: bool = OMITTED,
     scheduler: str = OMITTED,
     output_dir: str | Path = OMITTED,
@@ -75,11 +86,14 @@ def run(
     q, d1, d2, whole_volts: as in `Field`. The defaults are the law's own, and whole volts only if every setting
         is the paper's apparatus.
     physics: values for the law's other fields, by their names.
+    choice: how references are picked from a draw's candidates: "random", "greedy", "important" or "used".
+    epochs: passes of further training. It and `choice` learn from a separate `reference_data`.
     allow_mismatch: go on even if one side seems inverted, turned or on another scale of grey.
     scheduler: the address of a Dask scheduler. By default the work is done in this process.
     output_dir: if given, it is checked at once, so that `save` will not fail after all the work.
 
-    Give a list for `per_class`, `threshold`, `q`, `d1`, `d2`, `whole_volts` or a field in `physics` to sweep it.
+    A list for `threshold`, `q`, `d1`, `d2`, `whole_volts` or a field in `physics` is tuned.
+    One for `per_class`, `choice` or `epochs` is compared.
     """
     keywords = {name: value for name, value in locals().items() if name in PARAMETERS and value is not OMITTED}
     return _run(Notebook(notebook or {}, keywords), law, binarization)
@@ -98,112 +112,206 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
             said.append(without_home(remark))
             tell(remark)
 
-    with ExitStack() as stack:
-        client = parameters["scheduler"] and stack.enter_context(cluster.connect(parameters["scheduler"]))
+    with jobs.connected(parameters["scheduler"]) as scorer_of:
         with telling_warnings(say):
             scored, pool = sources.load(typed, arrays_in(notebook.given()))
-            notebook.refuse_mangled_names(typed["references"], pool)
-            level, whose = sources.default_threshold(scored, pool)
-            parameters["threshold"] = typed["threshold"] or [level]
-            on_threshold = f"The threshold of {level:g} is {whose}." if parameters["threshold"] == [level] else ""
-            axes = axes_of(parameters)
-            settings = settings_of(axes)
-            named = pool.find_all(typed["references"], "references")
-            sizes = sources.sizes_of(pool, named, parameters)
-            sources.check_rows(scored, len(settings), sizes, parameters["draws"])
-            most_per_class = max(parameters["per_class"] or filter(None, sizes), default=None)
-            picks = sources.choose_references(pool, named, most_per_class, parameters["draws"], parameters["seed"])
-            task = task_of(scored, pool, picks, list(sizes.values()), binarization)
-            first, network = _first_network(task, law, settings, sources.labels_of(pool)[picks[0]])
-        probes = provenance.probes_of(scored.images)
-        some_references = provenance.probes_of(pool.images[picks[0]])
-        provenance.check_images_are_treated_alone(binarization, axes["threshold"], probes, some_references)
+        notebook.refuse_mangled_names(typed["references"], pool)
+        level, whose = sources.default_threshold(scored, pool)
+        parameters["threshold"] = typed["threshold"] or [level]
+        on_threshold = f"The threshold of {level:g} is {whose}." if parameters["threshold"] == [level] else ""
+        axes = axes_of(parameters)
+        settings = settings_of(axes)
+        named = pool.find_all(typed["references"], "references")
+        conditions = sources.conditions_of(pool, named, parameters)
+        rows_each = len(settings) * (len(np.unique(sources.labels_of(scored))) + 1)
+        picks = sources.drawn(pool, named, conditions, parameters["draws"], parameters["seed"], rows_each)
+        task = sources.task_of(scored, pool, picks, conditions, binarization)
+        plate_shape = _check_a_setting_works(task, law, settings)
+        probes = laws.probes_of(scored.images)
+        laws.check_images_are_treated_alone(
+            binarization, axes["threshold"], probes, laws.probes_of(pool.images[picks[0]])
+        )
         code_of = partial(_code, settings, probes)
-        code = code_of(law, binarization)
-        if code != code_of(law, binarization):
+        if (code := code_of(law, binarization)) != code_of(law, binarization):
             raise ValueError("the law and the binarization must give the same result each time: seed what is random")
-        say(*remarks.on_the_data(scored, pool, parameters), *remarks.on_the_task(task, network))
-        if parameters["data"] or parameters["reference_data"]:
-            say(*filter(None, [on_threshold]))
-        in_turn = cluster.scores(client, task, law, settings) if client else scores(task, law, settings)
-        stack.enter_context(closing(in_turn))
-        ours = comparison.entry(task, law, settings, [next(in_turn) for _ in tell_progress(settings, "settings")])
+        say(*_on_the_data(scored, pool, parameters, on_threshold), *_on_the_task(task))
+        comparison = Comparison(task, scorer_of(task), axes["threshold"])
+        comparison.run(law, settings, max(plate_shape))
 
-    plate_shape = network.references.shape[1:]
-    baselines = comparison.baselines_of(task, axes["threshold"], max(plate_shape))
-    findings = _findings(ours, baselines, axes | {"per_class": list(sizes)}, pool, picks, on_threshold)
-    say(*remarks.on_chance(ours, baselines), *remarks.on_the_results(ours, findings.leads))
+    blueprint = _blueprints(comparison)
+    first = comparison.counts.query("condition == 0 and draw == 0 and problem == ''").job.min()
+    if not first < len(settings):
+        raise ValueError(f"no setting can be computed: {comparison.counts.problem[0]}")
+    ours = comparison.chosen.xs(OURS, level="classifier")
+    chosen = [
+        {part: blueprint(job, number) for part, job in ours.loc[number].items()} for number in range(len(conditions))
+    ]
+    findings = _findings(comparison, axes, chosen, pool, on_threshold)
+    say(*_on_the_results(comparison, findings))
     if named:
-        said.append(remarks.ON_GIVEN_REFERENCES)
-        tell_terminal(remarks.ON_GIVEN_REFERENCES)
+        said.append(ON_GIVEN_REFERENCES)
+        tell_terminal(ON_GIVEN_REFERENCES)
 
+    draws = range(len(task.picks))
     record = Run(
         scored=scored,
         pool=pool,
-        network=network,
         cleaning=_before_and_after(scored, pool, typed),
         remarks=tuple(said),
         _parameters=parameters | {"references": list(map(pool.name, named))},
         _code=code,
-        _versions=provenance.versions(),
-        _first=first,
-        _first_field=RecordedField.of(network.field, *plate_shape),
+        _versions={"potnet": potnet.__version__, "python": platform.python_version()}
+        | {one: version(one) for one in LIBRARIES},
         _findings=findings,
-        _answers=answers_of({OURS: ours} | baselines, sizes, pool),
+        _conditions=conditions,
+        _classes=task.classes,
+        _answers=comparison.answers,
+        _held_out=~np.array([[task.is_free(number, draw) for draw in draws] for number in ours.sort_index().index])[
+            ..., : len(scored)
+        ],
+        _halves=task.part[: len(scored)],
+        _first=blueprint(first, 0),
+        _chosen=chosen,
     )
     notebook.watch(record, typed, law, binarization, code_of)
     return record
 
 
-def _first_network(task: Task, law: type[Field], settings: list[dict], labels: np.ndarray) -> tuple[dict, Network]:
-    """The first setting that works in the first draw, and its network."""
-    picks = task.picks[0, : task.sizes[0]]
-    first_error = None
+def _check_a_setting_works(task: Task, law: type[Field], settings: list[dict]) -> tuple[int, ...]:
+    """Before the work, and with a traceback that leads into the law. Gives the shape of a plate."""
+    picks, errors = task.picks[0, : task.conditions[0].size], []
     for setting in settings:
         try:
-            if blank := task.blankness(setting["threshold"])[0, 0]:
+            if blank := task.blankness(setting["threshold"], picks):
                 raise ValueError(blank)
-            plates = task.charges(setting["threshold"])[picks]
-            return setting, Network(plates, labels[: len(picks)], field_of(law, setting))
+            return Network(task.charges(setting["threshold"])[picks], picks, field_of(law, setting)).references.shape[
+                1:
+            ]
         except Exception as error:
-            first_error = first_error or error
-    assert first_error is not None
-    raise ValueError(f"no setting can be computed: {problem_of(first_error)}") from first_error
+            errors.append(error)
+    raise ValueError(f"no setting can be computed: {problem_of(errors[0])}") from errors[0]
 
 
 def _code(settings: list[dict], probes: np.ndarray, law: type[Field], binarization: Callable) -> dict[str, str]:
     return {
-        "law": provenance.source_of(law, cell_of),
-        "binarization": provenance.source_of(binarization, cell_of),
-        "behaviour_sha256": provenance.behaviour_of(law, binarization, settings, probes),
+        "law": laws.source_of(law, cell_of),
+        "binarization": laws.source_of(binarization, cell_of),
+        "behaviour_sha256": laws.behaviour_of(law, binarization, settings, probes),
     }
 
 
+def _blueprints(comparison: Comparison) -> Callable[[int, int], Blueprint]:
+    """From a job and a condition. Those of one threshold share their charges."""
+    task, charges_at = comparison.task, cache(comparison.task.charges)
+
+    @cache
+    def blueprint(job: int, condition: int) -> Blueprint:
+        _, law, setting = comparison.jobs[job]
+        charges, trials = charges_at(setting["threshold"]), comparison.trials_of(job, condition)
+        field = field_of(law, setting)
+        return Blueprint(
+            setting=setting,
+            field=field,
+            recorded=RecordedField.of(field, *charges.shape[1:]),
+            inputs=charges[: task.scored_count],
+            picks={one.draw: task.from_pool[one.picks - task.scored_count] for one in trials},
+            plates={one.draw: charges[one.picks] for one in trials},
+            trained={one.draw: (one.trained.potentials, one.trained.biases) for one in trials if one.trained},
+        )
+
+    return blueprint
+
+
 def _findings(
-    ours: Entry, baselines: dict[str, Entry], axes: dict[str, list], pool: Dataset, picks: np.ndarray, on_threshold: str
+    comparison: Comparison, axes: dict[str, list], chosen: list[dict], pool: Dataset, on_threshold: str
 ) -> Findings:
-    units = UNITS | {"backplate": "m"} | getattr(ours.law, "units", {})
-    per_class = axes["per_class"]
+    task, conditions = comparison.task, comparison.task.conditions
+    units = UNITS | {"backplate": "m"} | getattr(comparison.jobs[0].law, "units", {})
+    compared = ["choice", "epochs"] * any(condition.learns for condition in conditions) + ["per_class"]
+    axes = axes | {name: list(dict.fromkeys(getattr(one, name) for one in conditions)) for name in compared}
+    last, leads = condition_of(conditions), comparison.leads(units)
+    place = comparison.chosen.both[last, OURS] * len(conditions) + last
 
-    def describe(one: Entry, setting: dict) -> str:
-        """By what that classifier could vary."""
-        varied = {name: value for name, value in setting.items() if any(value != other[name] for other in one.settings)}
-        return described(varied, units) if one is ours else described(varied, {"d2": "pixels"}).replace("d2", "width")
+    references = []
+    is_scored = np.zeros(len(pool), bool)
+    is_scored[task.from_pool] = np.isin(task.identity[task.scored_count :], task.identity[: task.scored_count])
+    for choice in dict.fromkeys(condition.choice for condition in conditions):
+        random = dict(enumerate(task.from_pool[task.picks - task.scored_count]))
+        picks = random if choice == "random" else chosen[condition_of(conditions, choice=choice)]["both"].picks
+        for draw, index in picks.items():
+            rows = {"draw": draw, "k": range(len(index)), "name": list(map(pool.name, index)), "index": index}
+            rows |= {"class": sources.labels_of(pool)[index], "scored": is_scored[index], "choice": choice}
+            references.append(pd.DataFrame(rows))
 
-    leads = comparison.leads_of(ours, baselines, per_class, describe)
-    largest = int(np.argmax(ours.task.sizes))
-    place = ours.choose(largest)[0] * len(per_class) + largest
+    validation = f"on a validation set of {np.sum(task.part == VALIDATION):,} images from the references' data"
+    where = validation if task.has_validation_set else "by two-fold cross-validation"
+    how_chosen = [f"Where a classifier has several settings, its best is chosen {where}."]
+    for name, rows in leads[leads.setting != ""].groupby("classifier", sort=False):
+        if name in (OURS, TUNED_BLUR) and rows.setting.nunique() == 1:
+            how_chosen.append(f"For {'' if name == OURS else 'the '}{name} that is {rows.setting.iloc[0]}.")
     return Findings(
-        results=long_tables.results(ours, per_class),
-        baselines=long_tables.baselines(baselines, axes["threshold"], per_class),
+        results=comparison.results(),
+        baselines=comparison.baselines(),
         leads=leads,
-        references=long_tables.references(pool, picks, ours.task.is_scored(ours.task.picks)),
+        references=pd.concat(references, ignore_index=True),
         axes=axes,
         units=units,
         best=tuple(map(int, np.unravel_index(place, [len(values) for values in axes.values()]))),
-        how_chosen=remarks.how_chosen(ours.task, leads),
+        how_chosen=" ".join(how_chosen + ["run.json lists the choices."] * (len(conditions) > 1)),
         on_threshold=on_threshold,
     )
+
+
+def _on_the_data(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any], on_threshold: str) -> Iterator[str]:
+    if cleaned := [name for name, data in (("the data", scored), ("the references", pool)) if data.cleaned]:
+        how = "their ink is found, cropped, scaled and centred. `clean false` keeps their pixels"
+        yield f"The images of {' and '.join(cleaned)} are cleaned: {how}."
+    elif parameters["clean"]:
+        yield "Nothing is cleaned, since `clean` is for image files. This data keeps its pixels."
+    if skipped := scored.skipped | pool.skipped:
+        example = f"such as {min(skipped)}: {skipped[min(skipped)]}"
+        advice = ". Try `clean false`." if cleaned else ""
+        yield f"Warning: {len(skipped):,} images are left out, {example}{advice}"
+    if on_threshold and (parameters["data"] or parameters["reference_data"]):
+        yield on_threshold
+
+
+def _on_the_task(task: Task) -> Iterator[str]:
+    totals = task.totals[task.totals["class"] == task.total]
+    if (free := totals.first_free + totals.second_free).any():
+        count = f"{'Up to ' * (free.nunique() > 1)}{free.max():,}"
+        yield f"{count} of the {task.scored_count:,} scored images are references, or copies of them."
+    if not totals[HALVES].sum(axis=1).all():
+        yield "Warning: every scored image is a reference, so none is held out. Give reference_data, or draw fewer."
+    if task.total == 1:
+        yield f"Warning: the data has one class alone, {task.classes[0]}, so its score says little."
+    if lacking := [str(task.classes[one]) for one in np.setdiff1d(range(task.total), task.truth[task.picks])]:
+        yield f"Warning: these classes have no reference, so their images are all misclassified: {', '.join(lacking)}"
+    if len(set(task.picks[0])) < len(task.picks[0]):
+        yield "Warning: an image is among the references twice."
+    for name in too_long(task.picks.shape[1], task.images[0].size):
+        yield f"Warning: {name}.csv will not be written, since it would have over {MOST_ROWS:,} rows."
+
+
+def _on_the_results(comparison: Comparison, findings: Findings) -> Iterator[str]:
+    if comparison.is_at_chance(condition_of(comparison.task.conditions)):
+        yield (
+            "Warning: no classifier does clearly better than chance, so the labels may not belong to the images. "
+            "Look at a few images beside their labels. If those are right, the task is too hard for these references."
+        )
+    totals = findings.results[findings.results["class"] == "all"]
+    if len(problems := totals.problem[totals.problem != ""]):
+        yield f"Warning: {len(problems):,} networks have no result, but a `problem`. The first: {problems.iloc[0]}"
+    has_free = (totals.images > totals.held_out_images).any()
+    if has_free and len(totals) == 1:
+        correct, images, percent = totals[["correct", "images", "percent"]].astype(object).iloc[0]
+        yield f"{percent:.2f}% correct, {correct} of {images}, if they count too, as in the paper."
+    for row in findings.leads[findings.leads.classifier == OURS].itertuples():
+        each = "" if pd.isna(row.per_class) else f", from {row.per_class} a class"
+        each += f", {row.choice}, after {row.epochs} epochs" * ("choice" in findings.axes)
+        chosen = f" Chosen on other images: {row.setting}." if row.setting else ""
+        score = f"{plus_minus(row.percent, row.spread, digits=2)}% correct{' of the held-out images' * bool(has_free)}"
+        yield f"There is no score on held-out images{each}." if pd.isna(row.percent) else f"{score}{each}.{chosen}"
 
 
 def _before_and_after(scored: Dataset, pool: Dataset, parameters: Mapping[str, Any]) -> np.ndarray:

@@ -1,48 +1,80 @@
-"""Count a setting's correct answers, for every number of references and every draw at once.
+"""One job: a classifier at one setting, under every condition and in every draw. It gives rows of a tidy table.
 
-Counts have the shape (sizes, draws, classes, 3, 2). The last two axes say which part an image is in, and whether it
-is held out or free. A free image is one of that network's references, or a copy of one.
+A row has the correct answers for one class, or for all, among each kind of image. A *free* image is one of that
+network's references, or a copy of one. Every other image is *held out*.
 """
 
 import threading
-from collections.abc import Callable, Generator, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..dataset import Dataset
 from ..network import Network
 from ..output import without_home
 from ..potentials import Field
 from ..progress import slices
-from ..threads import side_by_side_map
-from .laws import field_of
-from .sources import classes_of
+from ..selection import greedy_picks, pruning_order
+from ..training import train
+from .laws import RecordedField, field_of
 
-HALVES = slice(0, 2)  # the parts: two halves of the scored images,
-VALIDATION = 2  # and the validation set: images of the pool that are not scored
-HELD_OUT, FREE = 0, 1
-FEWEST_TO_VALIDATE = 100  # held-out images to choose on
-MOST_TO_VALIDATE = 2000  # enough to choose on, and little beside the scoring
+KINDS = ["first", "second", "validation", "first_free", "second_free", "validation_free"]  # the first two are halves
+VALIDATION = KINDS.index("validation")
+FREE = KINDS.index("first_free")
+FEWEST_TO_VALIDATE = 100  # held-out images to choose a setting on
+CHOICES = "random", "greedy", "important", "used"
+RATES = 0.03, 0.1, 0.3, 1  # of training, to choose among
+NO_ANSWER = -1  # in place of a class, where a network has a problem
 PIXELS_AT_ONCE = 2**21  # of the references in one product, to keep the memory flat
 IN_THE_READERS_CODE = threading.RLock()  # a law or a binarization need not be safe in threads
 
 
+class Condition(NamedTuple):
+    choice: str
+    epochs: int
+    per_class: int | None  # None for references that were given
+    size: int  # the number of references
+
+    @property
+    def learns(self) -> bool:
+        return self.choice != "random" or self.epochs > 0
+
+
+class Job(NamedTuple):
+    classifier: str
+    law: type[Field]
+    setting: dict[str, Any]
+
+
+class Trial(NamedTuple):
+    """One network, and what it answered."""
+
+    condition: int
+    draw: int
+    picks: np.ndarray
+    answers: np.ndarray  # a class for each scored and validation image
+    rate: float = np.nan
+    trained: Network | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
-    """All that scoring needs, and no more, since a cluster gets a copy."""
+    """All that scoring needs, and no more, since a cluster gets a copy. Indices are into `images`."""
 
-    images: np.ndarray  # the scored ones, then the validation set, then the references
+    images: np.ndarray  # the scored ones, then the validation set, then the others of the pool that are used
     from_pool: np.ndarray  # where in the pool those after the scored ones are
-    truth: np.ndarray  # each image's place among `classes`, or -1
+    classes: list  # those of the scored images, and then any that only the pool has
+    truth: np.ndarray  # each image's place among them
     identity: np.ndarray  # a number that only copies of an image share
-    part: np.ndarray  # of each scored or validation image
-    picks: np.ndarray  # (draws, N) indices into `images`
-    sizes: list[int]  # a network has so many first references of a draw
-    classes: list
+    part: np.ndarray  # for each scored image its half, and then VALIDATION for each of that set
+    picks: np.ndarray  # (draws, N): the random or given references. A smaller network has the first of them
+    candidates: list[np.ndarray]  # for each draw, to choose among
+    lessons: np.ndarray  # the images to choose and train by
+    conditions: list[Condition]
     binarization: Callable[[np.ndarray, float], np.ndarray]
     newest: dict = field(default_factory=dict)  # the charges at the last threshold
 
@@ -59,121 +91,145 @@ class Task:
                 self.newest[threshold] = charges
             return self.newest[threshold]
 
-    def winners(self, law: type[Field], setting: Mapping[str, Any]) -> Iterator[tuple[int, int, np.ndarray]]:
-        """For each size's index and draw: which of the references wins, for each scored and validation image."""
-        charges = self.charges(setting["threshold"])
-        inputs = charges[: len(self.part)]
-        length = self.picks.shape[1]
-        for some in slices(len(self.picks), PIXELS_AT_ONCE // (length * charges[0].size)):
-            picks = self.picks[some]
-            networks = list(product(range(len(self.sizes)), range(len(picks))))
-            teams = [slice(draw * length, draw * length + self.sizes[size_index]) for size_index, draw in networks]
-            with IN_THE_READERS_CODE:
-                everyone = Network(charges[picks.ravel()], picks.ravel(), field_of(law, setting))
-            for (size_index, draw), winners in zip(networks, everyone.winners_among(inputs, teams), strict=True):
-                yield size_index, some.start + draw, winners
-
-    def is_correct(self, draw: int, winners: np.ndarray) -> np.ndarray:
-        """For the first images, as many as there are `winners`."""
-        return self.truth[self.picks[draw]][winners] == self.truth[: len(winners)]
-
-    def of_one_size(self, size_index: int) -> "Task":
-        size = self.sizes[size_index]
-        return replace(self, sizes=[size], picks=self.picks[:, :size])
-
-    @property
+    @cached_property
     def scored_count(self) -> int:
         return int(np.sum(self.part != VALIDATION))
 
-    def is_free(self, size_index: int, draw: int) -> np.ndarray:
+    @cached_property
+    def total(self) -> int:
+        """The number that stands for "all", after the scored classes."""
+        return int(self.truth[: self.scored_count].max()) + 1
+
+    def is_free(self, condition: int, draw: int) -> np.ndarray:
+        """For each scored and validation image. None of those is ever a candidate."""
+        choice, _, _, size = self.conditions[condition]
         is_reference = np.zeros(self.identity.max() + 1, bool)
-        is_reference[self.identity[self.picks[draw, : self.sizes[size_index]]]] = True
+        is_reference[self.identity[self.picks[draw, :size]]] = choice == "random"
         return is_reference[self.identity[: len(self.part)]]
 
-    def is_scored(self, images: np.ndarray) -> np.ndarray:
-        """Whether each of these images is a scored one, or a copy of one."""
-        return np.isin(self.identity[images], self.identity[: self.scored_count])
+    def count(self, condition: int, draw: int, counted: np.ndarray | None = None) -> np.ndarray:
+        """(classes and "all", KINDS): how many images there are, or how many of the `counted` ones."""
+        cells = self.truth[: len(self.part)] * len(KINDS) + self.part + FREE * self.is_free(condition, draw)
+        counts = np.bincount(cells, counted, self.total * len(KINDS)).reshape(self.total, -1)
+        return np.vstack([counts, counts.sum(axis=0)]).astype(np.int32)
 
-    def count(self, size_index: int, draw: int, chosen: np.ndarray | None = None) -> np.ndarray:
-        """(classes, 3, 2): how many images there are of each kind, or how many of the chosen ones."""
-        shape = len(self.classes), VALIDATION + 1, 2
-        kinds = np.ravel_multi_index((self.truth[: len(self.part)], self.part, self.is_free(size_index, draw)), shape)
-        return np.bincount(kinds, chosen, np.prod(shape)).astype(int).reshape(shape)
+    def rows(self, counts: np.ndarray) -> pd.DataFrame:
+        """From counts (conditions, draws, classes and "all", KINDS)."""
+        places = dict(zip(("condition", "draw", "class"), np.indices(counts.shape[:3], np.int32), strict=True))
+        return pd.DataFrame(
+            {
+                name: one.ravel()
+                for name, one in (places | dict(zip(KINDS, np.moveaxis(counts, 3, 0), strict=True))).items()
+            }
+        )
 
     @cached_property
-    def totals(self) -> np.ndarray:
-        """The counts that a faultless network would have."""
+    def totals(self) -> pd.DataFrame:
+        """The rows that a faultless classifier would have."""
         draws = range(len(self.picks))
-        return np.array([[self.count(size_index, draw) for draw in draws] for size_index in range(len(self.sizes))])
+        return self.rows(
+            np.array([[self.count(number, draw) for draw in draws] for number in range(len(self.conditions))])
+        )
 
     @cached_property
     def has_validation_set(self) -> bool:
-        return bool(self.totals[..., VALIDATION, HELD_OUT].sum(axis=-1).min() >= FEWEST_TO_VALIDATE)
+        return bool(self.totals.validation[self.totals["class"] == self.total].min() >= FEWEST_TO_VALIDATE)
 
-    def blankness(self, threshold: float | None) -> np.ndarray:
-        """(sizes, draws): the problem with each network whose references have no charge, or ""."""
-        problems = np.full((len(self.sizes), len(self.picks)), "", object)
-        charges = self.charges(threshold)
-        for size_index, draw in np.ndindex(problems.shape):
-            picks = self.picks[draw, : self.sizes[size_index]]
-            if threshold is not None and not charges[picks].any():
-                blank = f"no pixel of the references is above the threshold {threshold:g}"
-                problems[size_index, draw] = f"{blank}: the brightest pixel is {self.images[picks].max()}"
-        return problems
+    def labelled(self, condition: int) -> int:
+        """How many labelled images make a network in the first draw. The validation set comes on top."""
+        choice, epochs, _, size = self.conditions[condition]
+        references = self.picks[0, :size] if choice == "random" else self.candidates[0]
+        return (
+            len(np.union1d(references, self.lessons))
+            if epochs or choice in ("greedy", "important")
+            else len(references)
+        )
+
+    def blankness(self, threshold: float | None, picks: np.ndarray) -> str:
+        if threshold is None or self.charges(threshold)[picks].any():
+            return ""
+        blank = f"no pixel of the references is above the threshold {threshold:g}"
+        return f"{blank}: the brightest pixel is {self.images[picks].max()}"
 
 
 def problem_of(error: Exception) -> str:
     """Our own ValueErrors explain themselves. Any other error needs its name."""
-    return without_home(
-        str(error) if isinstance(error, ValueError) and str(error) else f"{type(error).__name__}: {error}"
-    )
+    is_ours = isinstance(error, ValueError) and str(error)
+    return without_home(str(error) if is_ours else f"{type(error).__name__}: {error}")
 
 
-def score(task: Task, law: type[Field], setting: Mapping[str, Any]) -> tuple[np.ndarray, np.ndarray]:
-    """The counts; and for each size and draw, the problem that leaves it without a result, or ""."""
-    counts = np.zeros((len(task.sizes), len(task.picks), len(task.classes), VALIDATION + 1, 2), np.int32)
+def score(task: Task, job: Job, keep: bool) -> tuple[pd.DataFrame, list[Trial]]:
+    """The job's rows; and if asked to `keep` them, its trials. A network with a `problem` has no correct answer."""
+    shape = len(task.conditions), len(task.picks)
+    counts = np.zeros((*shape, task.total + 1, len(KINDS)), np.int32)
+    problems, rates, kept = np.full(shape, "", object), np.full(shape, np.nan), []
     try:
-        problems = task.blankness(setting["threshold"])
-        for size_index, draw, winners in task.winners(law, setting) if "" in problems else ():
-            counts[size_index, draw] = task.count(size_index, draw, task.is_correct(draw, winners))
+        for trial in trials(task, job, range(len(task.conditions))):
+            place = trial.condition, trial.draw
+            problems[place], rates[place] = task.blankness(job.setting["threshold"], trial.picks), trial.rate
+            if not problems[place]:
+                counts[place] = task.count(*place, trial.answers == task.truth[: len(task.part)])
+                kept += [trial] * keep
     except Exception as error:  # the law may fail in any way, and the sweep goes on
-        problems = np.full(counts.shape[:2], problem_of(error), object)
-    return counts, problems
+        counts[:], problems[:], kept = 0, problem_of(error), []
+    return task.rows(counts).assign(problem=problems.repeat(task.total + 1), rate=rates.repeat(task.total + 1)), kept
 
 
-def scores(task: Task, law: type[Field], settings: list[dict]) -> Generator:
-    """As `score`, for each setting in turn."""
-    return side_by_side_map(partial(score, task, law), settings)
+def trials(task: Task, job: Job, conditions: Sequence[int]) -> Iterator[Trial]:
+    if blank := task.blankness(job.setting["threshold"], task.picks.ravel()):
+        raise ValueError(blank)
+    charges = task.charges(job.setting["threshold"])
+    with IN_THE_READERS_CODE:
+        recorded = RecordedField.of(field_of(job.law, job.setting), *charges.shape[1:])
+
+    def network(picks: np.ndarray) -> Network:
+        return Network(charges[picks], task.truth[picks].astype(np.min_scalar_type(-len(task.classes))), recorded)
+
+    inputs, lessons = charges[: len(task.part)], (charges[task.lessons], task.truth[task.lessons])
+    for choice in dict.fromkeys(task.conditions[number].choice for number in conditions):
+        own = {number: task.conditions[number] for number in conditions if task.conditions[number].choice == choice}
+        largest = max(own.values(), key=lambda condition: condition.size)
+        picks = task.picks[:, : largest.size]
+        if choice != "random":
+            picks = np.array([some[_chosen(network(some), *lessons, largest)] for some in task.candidates])
+        yield from _untrained(
+            network, inputs, picks, {number: one.size for number, one in own.items() if not one.epochs}
+        )
+        for number, condition in own.items():
+            if condition.epochs:
+                yield from _trained(task, number, network, inputs, lessons, picks[:, : condition.size])
 
 
-def task_of(scored: Dataset, pool: Dataset, picks: np.ndarray, sizes: list[int], binarization: Callable) -> Task:
-    """`picks` are indices into `pool`."""
-    classes, truth, answers = classes_of(scored, pool, picks)
-    numbers: dict[bytes, int] = {}
+def _chosen(candidates: Network, x: np.ndarray, labels: np.ndarray, condition: Condition) -> np.ndarray:
+    """In an order whose every first part is the choice for a smaller network."""
+    if condition.choice == "greedy":
+        return greedy_picks(candidates, x, labels, condition.per_class or 0)
+    return pruning_order(candidates, x, labels if condition.choice == "important" else None)[: condition.size]
 
-    def identities(data: Dataset) -> np.ndarray:
-        return np.array([numbers.setdefault(image.tobytes(), len(numbers)) for image in data.images])
 
-    own = identities(scored)
-    theirs = own if pool is scored else identities(pool)
+def _untrained(network: Callable, inputs: np.ndarray, picks: np.ndarray, sizes: dict[int, int]) -> Iterator[Trial]:
+    """All the sizes and many draws share one matrix product."""
+    length = picks.shape[1]
+    for some in slices(len(picks), PIXELS_AT_ONCE // (length * inputs[0].size)) if sizes else ():
+        everyone = network(picks[some].ravel())
+        networks = list(product(sizes, range(len(picks[some]))))
+        teams = [slice(draw * length, draw * length + sizes[number]) for number, draw in networks]
+        for (number, draw), team, winners in zip(networks, teams, everyone.winners_among(inputs, teams), strict=True):
+            yield Trial(number, some.start + draw, picks[some].ravel()[team], everyone.labels[team][winners])
 
-    rng = np.random.default_rng(0)  # the parts depend on the data alone
-    validation = rng.permutation(np.flatnonzero((theirs > own.max()) & (answers >= 0)))[:MOST_TO_VALIDATE]
-    # Each class is dealt out to the two halves in turn, and an image's copies go with it.
-    distinct = rng.permutation(np.unique(own, return_index=True)[1])
-    by_class = distinct[truth[distinct].argsort(kind="stable")]
-    turn = own[by_class].argsort()  # of each identity
-    part = np.concatenate([turn[own] % 2, np.full(len(validation), VALIDATION)])
-    used = np.unique(picks)
-    from_pool = np.concatenate([validation, used])
-    return Task(
-        images=np.concatenate([scored.images, pool.images[from_pool]]),
-        from_pool=from_pool,
-        truth=np.concatenate([truth, answers[from_pool]]),
-        identity=np.concatenate([own, theirs[from_pool]]),
-        part=part,
-        picks=len(part) + used.searchsorted(picks),
-        sizes=sizes,
-        classes=classes.tolist(),
-        binarization=binarization,
-    )
+
+def _trained(
+    task: Task, condition: int, network: Callable, inputs: np.ndarray, lessons: tuple, picks: np.ndarray
+) -> Iterator[Trial]:
+    """The first draw chooses the rate on the validation set, for all the draws."""
+
+    def trial(draw: int, rate: float) -> Trial:
+        x, labels = lessons
+        *_, trained = train(network(picks[draw]), x, labels, task.conditions[condition].epochs, rate, seed=draw)
+        return Trial(condition, draw, picks[draw], trained.predict(inputs), rate, trained)
+
+    def on_validation(one: Trial) -> int:
+        return task.count(condition, 0, one.answers == task.truth[: len(inputs)])[task.total, VALIDATION]
+
+    yield (first := max((trial(0, rate) for rate in RATES), key=on_validation))
+    yield from (trial(draw, first.rate) for draw in range(1, len(picks)))

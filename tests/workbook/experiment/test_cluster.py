@@ -90,6 +90,6 @@ def test_an_address_at_which_nothing_answers_is_named():
 
 
 def test_another_python_on_a_worker_is_refused_before_any_code_is_sent(address, small, monkeypatch):
-    monkeypatch.setattr(experiment.cluster.platform, "python_version", lambda: "3.99.0")
+    monkeypatch.setattr(experiment.jobs.platform, "python_version", lambda: "3.99.0")
     with pytest.raises(RuntimeError, match=r"a worker has python 3\.\d+\S*, and this is 3\.99\.0"):
         experiment.run(data=small, draws=1, scheduler=address)

@@ -16,7 +16,7 @@ import yaml
 
 import potnet
 from potnet import experiment, keeping
-from potnet.experiment import folder, long_tables, record
+from potnet.experiment import folder, record
 from potnet.experiment.parameters import PARAMETERS
 from tests.support.running import ROOT, run
 from tests.workbook.experiment.conftest import Screened, files_of, totals
@@ -174,7 +174,7 @@ def test_a_killed_save_can_be_seen_and_the_next_run_mends_it(runs, small, tmp_pa
 
 def test_a_file_that_is_too_long_leaves_no_older_one_behind(runs, tmp_path, monkeypatch):
     runs[0].save(tmp_path)
-    monkeypatch.setattr(long_tables, "MOST_ROWS", 2000)
+    monkeypatch.setattr(record, "MOST_ROWS", 2000)
     made = experiment.run(references=[0, 1, 2])
     made.save(tmp_path)
     assert not (tmp_path / "weights.csv").exists() and is_whole(tmp_path)

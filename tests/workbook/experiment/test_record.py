@@ -2,7 +2,6 @@
 
 import inspect
 import pickle
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +9,11 @@ import pytest
 
 import potnet
 from potnet import Field, experiment
-from potnet.experiment.answers import confusion
 from potnet.experiment.comparison import OURS
 from potnet.experiment.parameters import PARAMETERS
+from potnet.experiment.record import confusion
 from tests.support.running import run
-from tests.workbook.experiment.conftest import FROM_MNIST, files_of
+from tests.workbook.experiment.conftest import FROM_MNIST, files_of, totals
 
 UNPICKLE = """import pathlib, pickle, potnet
 run = pickle.loads(pathlib.Path("run.pickle").read_bytes())
@@ -77,15 +76,12 @@ def test_the_best_network_is_the_chosen_one_and_not_the_first(small, x):
         assert said.tolist() == made.answers(draw, per_class)[OURS].tolist()
 
 
-def test_the_best_network_says_when_the_halves_chose_differently(small):
-    outcomes = set()
-    for seed in range(4):
-        made = experiment.run(data=small, d2=[0.0098, 0.0099, 0.01, 0.0101], draws=1, seed=seed, threshold=150)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            made.best_network()
-        outcomes.add(("for one half" in made.leads.setting[0], any("chose differently" in str(one) for one in caught)))
-    assert (True, True) in outcomes and outcomes <= {(True, True), (False, False)}
+def test_where_the_halves_chose_differently_the_best_network_is_the_best_on_both(small):
+    gaps = [0.0098, 0.0099, 0.01, 0.0101]
+    runs = [experiment.run(data=small, d2=gaps, draws=1, seed=seed, threshold=150) for seed in range(4)]
+    assert any("for one half" in made.leads.setting[0] for made in runs)
+    for made in runs:
+        assert made.best_network().field.d2 == gaps[totals(made.results).held_out_correct.idxmax()]
 
 
 def test_the_confusion_matrix_has_table_5s_held_out_counts():

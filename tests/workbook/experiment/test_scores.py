@@ -6,8 +6,8 @@ import pytest
 from sklearn.datasets import load_digits
 
 import potnet
-from potnet import Field, Network, experiment
-from potnet.experiment import intervals, scoring
+from potnet import Field, Network, experiment, significance
+from potnet.experiment import scoring
 from potnet.experiment.comparison import ON_CHARGES, ON_GREY, OURS, TUNED_BLUR
 from potnet.potentials import Blur, NoField
 from tests.workbook.experiment.conftest import FROM_MNIST, Screened, totals
@@ -22,7 +22,7 @@ def test_the_defaults_are_table_5(digits):
     first = "class correct images percent threshold q d1 d2 whole_volts draw problem"
     assert (
         " ".join(run.results.columns)
-        == f"{first} per_class backplate held_out_correct held_out_images held_out_percent"
+        == f"{first} per_class backplate held_out_correct held_out_images held_out_percent choice epochs rate"
     )
 
 
@@ -54,7 +54,7 @@ def test_a_copy_of_a_reference_is_not_held_out(npz, digits):
     twice = np.r_[:200, :50]
     run = experiment.run(data=npz(digits.images[twice], digits.labels[twice]), references=[0, 1, 2, 100])
     assert totals(run.results).loc[0, ["images", "held_out_images"]].tolist() == [250, 250 - 7]
-    assert "7 of the 250 scored images are references, or copies of them" in run.remarks[0]
+    assert "7 of the 250 scored images are references, or copies of them" in run.remarks[1]
 
 
 def test_many_references_flatter_the_score_of_all_images_and_not_the_printed_one(npz, capsys):
@@ -105,7 +105,7 @@ def test_the_best_of_many_settings_is_not_credited_with_its_luck(npz, digits):
 @pytest.mark.parametrize("draws", [2, 3, 10])
 def test_an_interval_over_draws_covers_as_often_as_it_says(draws):
     leads = np.random.default_rng(0).normal(1.5, 2, (SIMULATIONS, draws))
-    low, high = np.transpose([intervals.over_draws(one) for one in leads])
+    low, high = np.transpose([significance.over_draws(one) for one in leads])
     assert np.mean((low < 1.5) & (high > 1.5)) == pytest.approx(0.95, abs=0.012)
 
 
@@ -115,7 +115,7 @@ def test_an_interval_over_images_covers_as_often_as_it_says(images, copies, only
     identity = np.arange(images).repeat(copies)
     shares = only_ours, only_theirs, 1 - only_ours - only_theirs
     outcomes = np.random.default_rng(0).choice(3, (SIMULATIONS, images), p=shares)[:, identity]
-    low, high = np.transpose([intervals.over_images(one != 1, one != 0, identity) for one in outcomes])
+    low, high = np.transpose([significance.over_images(one != 1, one != 0, identity) for one in outcomes])
     lead = 100 * (only_ours - only_theirs)
     assert 0.938 < np.mean((low < lead) & (lead < high)) < 0.972
 
@@ -185,8 +185,8 @@ def test_too_many_draws_are_refused_before_any_is_drawn(monkeypatch):
 
 
 def test_no_interval_passes_100_points():
-    assert intervals.over_draws(np.array([60.0, -40])) == (-100, 100)
-    assert intervals.over_images(np.ones(3, bool), np.zeros(3, bool), np.arange(3))[1] == 100
+    assert significance.over_draws(np.array([60.0, -40])) == (-100, 100)
+    assert significance.over_images(np.ones(3, bool), np.zeros(3, bool), np.arange(3))[1] == 100
 
 
 def test_a_run_with_nothing_held_out_says_so(npz, digits, tmp_path, capsys):

@@ -1,10 +1,14 @@
-"""Paired 95% intervals for one classifier's lead over another, in points."""
+"""Paired 95% intervals for one classifier's lead over another, in points; and a test against chance."""
 
 import numpy as np
 
 UPPER_TAIL = 0.975  # the upper end of a 95% interval
 NORMAL_QUANTILE = 1.959964  # at that end
 LARGEST_LEAD = 100  # points
+SHUFFLES = 200
+CLEARLY = 3  # standard deviations of the shuffles' scores, by which a classifier must beat their mean
+MOST_SHUFFLED_DRAWS = 10  # more would add little
+FEWEST_SHUFFLED = 40  # images. With fewer, even good answers could be luck, and the test would say nothing
 
 
 def over_draws(leads: np.ndarray) -> tuple[float, float]:
@@ -27,3 +31,10 @@ def over_images(ours: np.ndarray, theirs: np.ndarray, identity: np.ndarray) -> t
 
 def _around(lead: float, margin: float) -> tuple[float, float]:
     return float(max(lead - margin, -LARGEST_LEAD)), float(min(lead + margin, LARGEST_LEAD))
+
+
+def beats_shuffles(answers: np.ndarray, truth: np.ndarray) -> bool:
+    """A permutation test: do answers (draws, images) agree with the labels more than with shuffled labels?"""
+    rng = np.random.default_rng(0)
+    shuffled = [np.count_nonzero(answers == rng.permutation(truth)) for _ in range(SHUFFLES)]
+    return bool(np.count_nonzero(answers == truth) > np.mean(shuffled) + CLEARLY * np.std(shuffled))

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..charges import otsu_threshold
 from ..dataset import Dataset, load_mnist
-from ..loading.formats import NEXT_STEP
-from ..loading.loader import holds_images, load_arrays, load_images
 from ..network import Network
 from ..potentials import NoField
+from .formats import NEXT_STEP
+from .loader import holds_images, load_arrays, load_images
 
 AN_ARGUMENT = re.compile(r"\b(split|shape|size|labels_file|label_column|key|encoding|skip_bad|transpose)=")
 EXAMPLES = {"split": "train", "shape": "[28, 28]", "size": 28, "labels_file": "labels.csv", "label_column": "last"}
