@@ -17,6 +17,7 @@ from .drawing import (
     BLUE,
     GREEN,
     GREY,
+    LONGEST_LABEL,
     MARKERS,
     ORANGE,
     PINK,
@@ -28,8 +29,10 @@ from .drawing import (
     heat,
     newest,
     plain,
+    told_apart,
 )
 
+ROW_LETTERS = 150  # of the titles across a gallery
 FILE_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 
 # A notebook's kernel inherits MPLBACKEND from the shell, where Agg is a common choice, and would then show nothing.
@@ -56,6 +59,9 @@ def save(path: str | os.PathLike, **options: Any) -> None:
 def gallery(images: Iterable[np.ndarray], titles: Iterable[Any] = (), columns: int = 10, framed: bool = False) -> None:
     """Small pictures in rows, dark where there is ink. Frames help where the ink runs to the edges."""
     pictures, captions = list(images), [str(title) for title in titles]
+    captions = (
+        captions if any("\n" in caption for caption in captions) else told_apart(captions, ROW_LETTERS // columns)
+    )
     rows = max(1, -(-len(pictures) // columns))
     lines = max((caption.count("\n") + 1 for caption in captions), default=0)
     side = min(1.3, 9 / columns)
@@ -89,7 +95,8 @@ def name_ticks(axis: Axis, names: Sequence[str], **style: Any) -> None:
 
 
 def confusion(counts: pd.DataFrame) -> None:
-    side = min(12, 2 + 0.32 * len(counts))
+    longest = min(LONGEST_LABEL, max(len(str(name)) for name in counts.index))
+    side = min(12, 2 + 0.32 * len(counts)) + 0.08 * max(0, longest - 2)
     _, ax = plt.subplots(figsize=(side + 0.9, side))
     draw_confusion(ax, counts)
     plt.show()

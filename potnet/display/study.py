@@ -17,7 +17,7 @@ from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from .drawing import MARKERS, SKY, STYLE, dodge, draw_confusion, heat, plain, remember
+from .drawing import LONGEST_LABEL, MARKERS, SKY, STYLE, draw_confusion, heat, name_classes, plain, remember, told_apart
 
 COLUMN = 3.4  # inches
 SCREEN_DPI = 140  # so that a column is large enough to read in a notebook
@@ -25,11 +25,13 @@ SHARP = 280  # pixels that a small picture is enlarged to, since PDF viewers smo
 MOST_PICTURED = 60  # references
 PICTURES_ACROSS = 10
 PICTURE_INCHES = 0.7  # so that a row spans a page
+LINE_INCHES = 0.14  # for a line of small type
 ROOM = 1.3  # for a picture and its name, in sizes of the picture
-LONGEST_LABEL = 14  # characters; of a longer one, the end is shown
+PLATE_LABEL = 11  # characters that fit over a plate
 CLASS_INCHES = 0.3  # for a count in a confusion matrix
 CONDITION_INCHES = 0.28  # for a row of points
-MOST_NAMED_BARS = 30
+LETTER_INCHES = 0.07  # for a letter of a name
+MOST_NAMED_BARS = 20
 MOST_LINES = 6
 MOST_PANELS_DOWN = 3  # more take two columns
 LIGHT_FROM = 0.6  # of the colour scale, where black text is easier to read than white
@@ -85,21 +87,24 @@ def show(figure: Figure) -> None:
         display({"image/png": picture.getvalue(), "text/plain": repr(figure)}, raw=True)
 
 
-def plates(charges: np.ndarray, names: Sequence[str]) -> Figure:
+def plates(charges: np.ndarray, names: Sequence[str], title: str) -> Figure:
     """The first references under their names. They make one picture, which is far quicker to draw than a gallery."""
     shown = charges[:MOST_PICTURED]
     across, down = min(len(shown), PICTURES_ACROSS), -(-len(shown) // PICTURES_ACROSS)
     height, width = charges.shape[1:]
     step = round(ROOM * max(height, width))
     mosaic = np.zeros((down * step, across * step), np.float32)
-    figure = Figure(figsize=(PICTURE_INCHES * across, PICTURE_INCHES * down))
+    title = textwrap.fill(title, max(3, across) * PLATE_LABEL)
+    inches = PICTURE_INCHES * np.array([max(3, across), down]) + [0, LINE_INCHES * (title.count("\n") + 1.5)]
+    figure = Figure(figsize=inches)
+    figure.suptitle(title, y=1 - LINE_INCHES / 3 / inches[1], fontsize=SMALL_TYPE, **plain(title))
     figure.set_layout_engine("none")
-    ax = figure.add_axes((0, 0, 1, 1))
-    for place, (plate, name) in enumerate(zip(shown, names, strict=False)):
+    ax = figure.add_axes((0, 0, 1, PICTURE_INCHES * down / inches[1]))
+    for place, (plate, name) in enumerate(zip(shown, told_apart(names[: len(shown)], PLATE_LABEL), strict=True)):
         row, column = divmod(place, across)
         top, left = (row + 1) * step - height, column * step + (step - width) // 2
         mosaic[top : top + height, left : left + width] = plate
-        ax.text(left + width / 2, top - 1, name[-LONGEST_LABEL:], ha="center", fontsize=SMALL_TYPE, **plain(name))
+        ax.text(left + width / 2, top - 1, name, ha="center", fontsize=SMALL_TYPE, **plain(name))
     enlarged, style = _sharp(mosaic, SHARP // 2 // step)
     ax.imshow(enlarged, cmap="gray_r", vmin=0, vmax=mosaic.max() or 1, **style)
     ax.set_axis_off()
@@ -107,17 +112,19 @@ def plates(charges: np.ndarray, names: Sequence[str]) -> Figure:
 
 
 def weights(volts: np.ndarray, title: str) -> Figure:
-    figure = Figure(figsize=(COLUMN, 2.7))
-    _sharp_heat(figure.subplots(), volts, title=title)
+    figure = Figure(figsize=(COLUMN, 2.9))
+    _sharp_heat(ax := figure.subplots(), volts)
+    ax.set_title(textwrap.fill(title, LONGEST_TITLE), fontsize=SMALL_TYPE, **plain(title))
     return figure
 
 
 def confusion(counts: pd.DataFrame, title: str) -> Figure:
     """Many classes need more than a column."""
-    side = np.clip(CLASS_INCHES * len(counts), COLUMN, 3 * COLUMN)
+    longest = min(LONGEST_LABEL, max(len(str(name)) for name in counts.index))
+    side = np.clip(CLASS_INCHES * len(counts), COLUMN, 3 * COLUMN) + LETTER_INCHES * max(0, longest - 2)
     figure = Figure(figsize=(side + 0.5, side), dpi=SCREEN_DPI)
     draw_confusion(ax := figure.subplots(), counts)
-    ax.set_title(title, fontsize=SMALL_TYPE)
+    ax.set_title(textwrap.fill(title, LONGEST_TITLE), fontsize=SMALL_TYPE, **plain(title))
     return figure
 
 
@@ -138,10 +145,8 @@ def bars(classes: pd.DataFrame, totals: Mapping[str, np.ndarray], score: str) ->
     ax.bar(range(len(classes)), classes["mean"], yerr=classes["std"], color=SKY, error_kw={"linewidth": 0.8})
     for (name, percents), dashes in zip(totals.items(), ("-", *BASELINE_DASHES), strict=False):
         ax.axhline(pd.Series(percents.ravel()).mean(), color="black", linestyle=dashes, linewidth=0.9, label=name)
-    if len(classes) <= MOST_NAMED_BARS:
-        names = [str(name)[-LONGEST_LABEL:] for name in classes.index]
-        ax.set_xticks(range(len(names)), names, rotation=90 if max(map(len, names)) > 2 else 0, **plain(*names))
-    ax.set(xlabel="class" if len(classes) <= MOST_NAMED_BARS else "class, by its place", ylabel=score, ylim=(0, 100))
+    name_classes(ax.xaxis, classes.index, "class", MOST_NAMED_BARS)
+    ax.set(ylabel=score, ylim=(0, 100))
     return _with_legend(figure, draws=next(iter(totals.values())).size)
 
 
@@ -195,6 +200,23 @@ def conditions(leads: pd.DataFrame, score: str, draws: int) -> Figure:
     return _with_legend(figure, draws)
 
 
+def tolerances(table: pd.DataFrame, title: str) -> Figure:
+    """For each fault that has them: the size that costs a point, and its size in the budget."""
+    known = table.dropna(subset="size")
+    shares, (bits,) = known[known.unit != "bits"], known[known.unit == "bits"].itertuples()
+    figure = Figure(figsize=(COLUMN, 1.7 + CONDITION_INCHES * len(shares)), dpi=SCREEN_DPI)
+    ax = figure.subplots()
+    places = range(len(shares))
+    ax.hlines(places, shares.budget, shares["size"], "0.7", linewidth=0.8)
+    ax.plot(shares["size"], places, "o", markersize=4, label=f"alone (converter: {bits.size:.0f} bits)")
+    ax.plot(shares.budget, places, "s", markersize=4, label=f"all at once (converter: {bits.budget:.0f} bits)")
+    ax.set_yticks(places, shares.fault + "\n(" + shares.unit + ")", fontsize=SMALL_TYPE - 1)
+    ax.set(xscale="log", xlabel="size that costs one point (%)", ylim=(len(shares) - 0.5, -0.5))
+    ax.xaxis.set_major_formatter("{x:g}")
+    figure.suptitle(textwrap.fill(title, LONGEST_TITLE), fontsize=SMALL_TYPE, **plain(title))
+    return _with_legend(figure, draws=1)
+
+
 def _with_legend(figure: Figure, draws: int) -> Figure:
     handles, names = figure.axes[0].get_legend_handles_labels()
     columns = 2 if max(map(len, names)) <= LONGEST_TITLE / 2 else 1
@@ -223,9 +245,9 @@ def _curves(ax: Axes, grid: Sweep, along: int, across: list[int]) -> None:
     at = f", {grid.named(grid.best, [0])}" if 0 in across else ""  # a baseline has a threshold too
     ax.set(xlabel=label, ylabel=grid.score, xscale="log" if 0 < LOG_RATIO * x.min() <= x.max() else "linear")
     for number, (name, percents) in enumerate(grid.baselines.items()):
-        _, _, (error_bars,) = curve(percents, grid.best, color="black", ls=BASELINE_DASHES[number], label=name + at)
-        ax.autoscale_view()  # while the bars are still in the data's coordinates
-        error_bars.set_transform(dodge(ax, number + 1, lines=1))  # ours stay in place, and these go to their right
+        curve(
+            percents, grid.best, color="black", ls=BASELINE_DASHES[number], capsize=1.5, capthick=0.6, label=name + at
+        )
     if len(values) <= MOST_MARKED / 2 or not is_numeric:
         ax.set_xticks(x, list(map(grid.text, values)))
         ax.minorticks_off()

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..keeping import DRAFT, EARLIER, Writer, put
 from ..output import check_writable, write_text
 
-RUN_FORMAT = 1
+RUN_FORMAT = 2
 MANIFEST = "run.json"
 FILES = (
     "results.csv",
@@ -20,6 +20,8 @@ FILES = (
     "weights.csv",
     "thresholds.csv",
     "answers.csv",
+    "tolerances.csv",
+    "tolerances.pdf",
     "results.tex",
     "results.pdf",
     "references.pdf",

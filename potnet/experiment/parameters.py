@@ -49,6 +49,7 @@ PARAMETERS = {
     "per_class": Parameter(int | list, None, ""),
     "choice": Parameter(object, "random"),
     "epochs": Parameter(int | list, 0),
+    "tolerances": Parameter(bool, False),
     "allow_mismatch": Parameter(bool, False),
     "scheduler": Parameter(str, ""),
     "output_dir": Parameter(Path, "runs/experiment"),

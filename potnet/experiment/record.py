@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -14,25 +15,30 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from ..checks import whole_number
+from .. import hardware
+from ..charges import binarize
+from ..checks import finite_array, whole_number
 from ..dataset import Dataset
 from ..display import study
+from ..display.drawing import told_apart
 from ..display.tables import show
 from ..display.terminal import tell
 from ..keeping import Writer
+from ..loading.stacks import black_and_white, grey_levels
 from ..network import Network
 from ..output import write_csv, write_text
 from ..potentials import Field
 from ..scores import plus_minus
 from . import folder, notebook
-from .comparison import OURS
-from .laws import RecordedField
-from .parameters import MOST_ROWS, WHERE_ONLY, inputs_of, without_homes
+from .comparison import HALVES, OURS
+from .laws import RecordedField, probes_of
+from .parameters import MOST_ROWS, WHERE_ONLY, described, inputs_of, without_homes
 from .report import Findings
-from .scoring import Condition
+from .scoring import NO_ANSWER, Condition
 from .sources import checksum, labels_of
 
 CAPTION_WIDTH = 100  # characters: JupyterLab breaks a longer line in the middle of a word
+MOST_TOLERANCE_IMAGES = 5000  # a sample of that size is enough
 SAVED_FIGURES = "results", "references", "weights"
 YAML_HEADING = """\
 # Give this to papermill with -f, in the same working folder. With the same law and binarization, which are in
@@ -84,6 +90,8 @@ class Run:
     _halves: np.ndarray  # of the scored images
     _first: Blueprint  # of the first setting that works, under the first condition
     _chosen: list[dict[str, Blueprint]]  # for each condition: that of the "first" half, the "second", and "both"
+    _binarization: Callable | None
+    _tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # those made so far
     _figures: dict[str, Any] = field(default_factory=dict)  # those drawn so far
 
     parameters = property(lambda run: copy.deepcopy(run._parameters))
@@ -107,7 +115,36 @@ class Run:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_figures": {}}
+        """A pickle holds none of the reader's code."""
+        is_plain = self._binarizes_as_it_did(binarize)
+        return vars(self) | {"_figures": {}, "_binarization": binarize if is_plain else None}
+
+    @property
+    def _best(self) -> Blueprint:
+        """Of the chosen network."""
+        return self._chosen[self._condition()]["both"]
+
+    def _binarizes_as_it_did(self, binarization: Callable) -> bool:
+        charges = binarization(probes_of(self.scored.images).copy(), self._best.setting["threshold"])
+        return np.array_equal(charges, probes_of(self._best.inputs))
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """Which network the files describe: its condition and draw, its threshold, and every field of its `law`."""
+        law = dict(self._best.setting)
+        choice, epochs, per_class, _ = self._conditions[self._condition()]
+        which = {"choice": choice, "epochs": epochs, "per_class": per_class, "draw": 0}
+        return which | {"threshold": law.pop("threshold"), "law": law}
+
+    def _title(self) -> str:
+        """The same in a few words: by what the run could have had otherwise."""
+        findings, chosen = self._findings, self.chosen
+        values = chosen | chosen["law"]
+        varied = [name for name in findings.axes if len(findings.axes[name]) > 1 or name in ("choice", "epochs")]
+        named = {name: values[name] for name in ["threshold", *varied]} | (
+            {"draw": 0} if self._held_out.shape[1] > 1 else {}
+        )
+        return f"the network at {described(named, findings.units)}"
 
     def _condition(self, per_class: int | None = None, choice: str | None = None, epochs: int | None = None) -> int:
         return condition_of(self._conditions, per_class=per_class, choice=choice, epochs=epochs)
@@ -128,7 +165,7 @@ class Run:
         """A row for each scored image, with each classifier's answer at its chosen setting.
 
         None is the largest `per_class`, and the last `choice` and `epochs`. The rows that are `held_out` give that
-        draw's share of the score in `leads`.
+        draw's share of the score in `leads`. `reference` won our answer, by a `margin` in volts over any other class.
         """
         place = self._condition(per_class, choice, epochs), whole_number(draw, "draw", 0, self._held_out.shape[1] - 1)
         index = range(len(self.scored))
@@ -137,12 +174,42 @@ class Run:
         table |= {"held_out": self._held_out[place]} | {
             name: classes[one[place]].tolist() for name, one in self._answers.items()
         }
+        table |= {"reference": np.full(len(index), None), "margin": np.full(len(index), np.nan)}
+        for half, part in enumerate(HALVES):
+            blueprint, own = self._chosen[place[0]][part], self._halves == half
+            if own.any() and (self._answers[OURS][place][own] != NO_ANSWER).all():
+                winners, best = blueprint.network(draw, self.pool).standings(blueprint.inputs[own])
+                table["reference"][own] = self._names(blueprint, draw)[winners]
+                table["margin"][own] = np.ptp(np.sort(best)[:, -2:], axis=1) if best.shape[1] > 1 else np.nan
         return pd.DataFrame(table)
+
+    def predict(self, images: Any) -> np.ndarray:
+        """The chosen network's labels for a Dataset, or for grey images (n, h, w), binarized as in the run."""
+        if self._binarization is None or not self._binarizes_as_it_did(self._binarization):
+            raise ValueError("the run's own binarization has changed, or was left out of a pickle: run it again")
+        pixels = images.images if isinstance(images, Dataset) else finite_array(images, "images")
+        if pixels.shape[1:] != (shape := self.scored.images.shape[1:]):
+            raise ValueError(f"images must have shape (n, {shape[0]}, {shape[1]}), got {pixels.shape}")
+        levels = pixels.copy() if isinstance(images, Dataset) else grey_levels(pixels, *black_and_white(pixels))
+        return self.best_network().predict(self._binarization(levels, self._best.setting["threshold"]))
+
+    def tolerances(self) -> pd.DataFrame:
+        """For each fault of a device, the size that costs the chosen network a point; and a budget for all at once."""
+        if "tolerances" not in self._tables:
+            held_out = np.flatnonzero(self._held_out[self._condition(), 0])
+            if not len(held_out):
+                raise ValueError("tolerances need held-out images, and every scored image is a reference")
+            some, net = held_out[:: -(-len(held_out) // MOST_TOLERANCE_IMAGES)], self.best_network()
+            is_right = labels_of(self.scored)[some, None].astype(str) == net.labels.astype(str)
+            self._tables["tolerances"] = hardware.tolerances(
+                net, self._best.inputs[some], is_right, self.chosen["epochs"] > 0
+            )
+        return self._tables["tolerances"].copy()
 
     def best_network(
         self, draw: int = 0, per_class: int | None = None, choice: str | None = None, epochs: int | None = None
     ) -> Network:
-        """Our network at the best setting. Its inputs are charges, at that setting's threshold.
+        """Our network at the best setting. Its inputs are charges: for grey images, see `predict`.
 
         Where the two halves of the images chose differently, it is the best on both together.
         """
@@ -155,7 +222,7 @@ class Run:
             show(table)
 
     def plot(self, figure: str = "results") -> None:
-        """Show the figure of the "results", the "references", one neuron's "weights", or the "confusion" matrix."""
+        """Show the figure of the "results", the "references", one neuron's "weights", "confusion" or "tolerances"."""
         study.show(self._figure(figure))
 
     def _figure(self, name: str) -> Any:
@@ -166,16 +233,22 @@ class Run:
     def _draw(self, figure: str) -> Any:
         if figure == "results":
             return self._findings.figure()
+        net, names = self.best_network(), self._names(self._best)
         if figure == "references":
-            return study.plates(self.network.references, self.names.tolist())
+            some = f"The first {study.MOST_PICTURED} references" if len(net) > study.MOST_PICTURED else "The references"
+            return study.plates(net.references, names.tolist(), f"{some} of {self._title()}")
         if figure == "weights":
-            volts = self.network.weights(0, len(self.network) - 1)
-            return study.weights(volts, f"{self.names[0]} against {self.names[-1]}")
+            first, last = told_apart(names[[0, -1]])
+            return study.weights(net.weights(0, len(net) - 1), f"{first} against {last}, in {self._title()}")
         if figure == "confusion":
             counts = confusion(self.answers())
-            correct, images = np.trace(counts), counts.to_numpy().sum()
-            return study.confusion(counts, f"{correct:,} of {images:,} held-out images are correct")
-        raise ValueError(f"figure must be 'results', 'references', 'weights' or 'confusion', got {figure!r}")
+            correct = f"{np.trace(counts):,} of {counts.to_numpy().sum():,} held-out images are correct"
+            choice, epochs, per_class, _ = self._conditions[self._condition()]
+            which = f" ({choice}, {per_class} per class, {epochs} epochs)" * (len(self._conditions) > 1)
+            return study.confusion(counts, f"Draw 0{which}: {correct}")
+        if figure == "tolerances":
+            return study.tolerances(self.tolerances(), f"Faults of {self._title()}")
+        raise ValueError(f"figure must be one of {[*SAVED_FIGURES, 'confusion', 'tolerances']}, got {figure!r}")
 
     def save(self, output_dir: str | os.PathLike) -> None:
         """Write all the files, or none. A record that its notebook has moved on from is refused."""
@@ -188,6 +261,7 @@ class Run:
             "data": data[self.scored],
             "reference_data": data[self.pool],
             "digest": self.digest,
+            "network": without_homes(self.chosen),
             "fair_scores": json.loads(self._findings.leads.to_json(orient="records")),
             "remarks": self.remarks,
         }
@@ -202,13 +276,16 @@ class Run:
             "references": self.references,
             "answers": self.answers(),
         }
-        tables |= network_tables(self.network, self.names)
+        for name, table in network_tables(self.best_network(), self._names(self._best)).items():
+            tables[name] = table.assign(network=self._title())
+        asked_for = ["tolerances"] * self._parameters["tolerances"]
+        tables |= {name: self.tolerances().assign(network=self._title()) for name in asked_for}
         files: dict[str, Writer] = {f"{name}.csv": partial(write_csv, tables[name], decimals=None) for name in tables}
         to_repeat = without_homes({name: value for name, value in self._parameters.items() if name not in WHERE_ONLY})
         repeat = YAML_HEADING.format(digest=self.digest) + yaml.safe_dump(to_repeat, sort_keys=False)
         files["parameters.yaml"] = partial(write_text, repeat)
         files["results.tex"] = partial(write_text, self._findings.as_latex())
-        for name in SAVED_FIGURES:
+        for name in (*SAVED_FIGURES, *asked_for):
             files[f"{name}.pdf"] = partial(study.write, self._figure(name), metadata={"CreationDate": None})
         return files
 
@@ -235,6 +312,7 @@ def network_tables(net: Network, names: np.ndarray) -> dict[str, pd.DataFrame]:
     if "weights" not in left_out:
         k, row, column = np.indices(net.potentials.shape).reshape(3, -1)
         tables["weights"] = {"k": k, "name": names[k], "row": row, "column": column, "volts": net.potentials.ravel()}
+        tables["weights"]["charge"] = net.references.ravel() * 1
     if "thresholds" not in left_out:
         k, k1 = np.nonzero(~np.eye(len(net), dtype=bool))
         wh1 = net.biases[k] - net.biases[k1]

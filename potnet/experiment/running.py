@@ -66,6 +66,7 @@ def run(
     per_class: int | list[int] | None = OMITTED,
     choice: str | list[str] = OMITTED,
     epochs: int | list[int] = OMITTED,
+    tolerances: bool = OMITTED,
     allow_mismatch: bool = OMITTED,
     scheduler: str = OMITTED,
     output_dir: str | Path = OMITTED,
@@ -88,6 +89,7 @@ def run(
     physics: values for the law's other fields, by their names.
     choice: how references are picked from a draw's candidates: "random", "greedy", "important" or "used".
     epochs: passes of further training. It and `choice` learn from a separate `reference_data`.
+    tolerances: also find what faults the chosen network can bear, and save that.
     allow_mismatch: go on even if one side seems inverted, turned or on another scale of grey.
     scheduler: the address of a Dask scheduler. By default the work is done in this process.
     output_dir: if given, it is checked at once, so that `save` will not fail after all the work.
@@ -172,7 +174,10 @@ def _run(notebook: Notebook, law: type[Field], binarization: Callable) -> Run:
         _halves=task.part[: len(scored)],
         _first=blueprint(first, 0),
         _chosen=chosen,
+        _binarization=binarization,
     )
+    if parameters["tolerances"]:
+        record.tolerances()  # now, while the law is as it was scored
     notebook.watch(record, typed, law, binarization, code_of)
     return record
 

@@ -56,7 +56,7 @@ def bare_loop(folder, d1, d2):
 
 
 def study(sides, draws=2):
-    """Seconds for a study, and for a bare loop over its calls: each classifier's, at the blurs that are always tried."""
+    """Seconds for a study, and for a bare loop over its calls: each classifier's, with the usual blurs."""
     start = time.perf_counter()
     run = experiment.run(**sides, per_class=SIZES, choice=CHOICES, epochs=[0, EPOCHS], draws=draws)
     mine, (threshold,) = time.perf_counter() - start, run.parameters["threshold"]

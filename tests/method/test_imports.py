@@ -9,7 +9,7 @@ PACKAGE = ROOT / "potnet"
 FILES = sorted(PACKAGE.rglob("*.py"))
 DOORS = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}  # they load the extras on first use
 ORDER = """copying checks progress threads output keeping dataset charges potentials search network scores
-    significance selection training paper loading display experiment extras/libraries extras/ink
+    significance selection training hardware paper loading display experiment extras/libraries extras/ink
     extras/classifier extras/pages/columns extras/pages/sheets
     extras/pages/models extras/pages/layout extras/pages/segmentation extras/pages/recognition extras/pages/results
     extras/pages/pipeline extras/pages/teaching extras/pages extras/display extras/desk extras"""

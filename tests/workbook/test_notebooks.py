@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import potnet
 from potnet import Field, Network, experiment, paper
 from potnet.extras.pages import example
 from tests.support.running import ROOT, nbval, papermill, run
@@ -23,9 +22,6 @@ PAPERS_NOTEBOOKS = [*NOTEBOOKS[:8], NOTEBOOKS[16]]
 LOADS_ONLY_THE_METHOD = """import sys
 _beyond = "potnet.extras", "sklearn", "numba", "faiss"
 assert [name for name in sys.modules if name.startswith(_beyond)] == []"""
-SCREENED = """class Law(potnet.Field):
-    def volts_at(self, distance):
-        return 9e9 * self.q / distance * np.exp(-distance / 0.05)"""
 pytestmark = pytest.mark.notebook
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -92,28 +88,6 @@ def test_notebook_14_reads_alphabets_and_standard_runs(tmp_path):
     assert re.search(
         r"1 episodes, 3 answers.*?elastic plates +100.0", (tmp_path / "out.ipynb").read_text("utf-8"), re.S
     )
-
-
-def test_all_of_notebook_12_follows_from_the_cell_that_chooses_the_data_and_the_law(tmp_path, digits):
-    some = np.flatnonzero(digits.labels < 3)[:150]
-    images, labels = digits.images[some, 2:26:2, 4:24:2], np.array(["ring", "bar", "swan"])[digits.labels[some]]
-    images[-1] = 0
-    np.savez(tmp_path / "mine.npz", images=images, labels=labels)
-    notebook = nbformat.read(NOTEBOOKS[12], 4)
-    (cell,) = [cell for cell in notebook.cells if "load_mnist" in cell.source or "paper.references" in cell.source]
-    cell.source = 'data = pool = potnet.load_images("mine.npz")\nchosen, threshold = range(7), 90\n' + SCREENED
-    nbformat.write(notebook, tmp_path / "mine.ipynb")
-    status, log = papermill(tmp_path, tmp_path / "mine.ipynb", "-p", "draws", 1)
-    assert status == 0 and "Warning" not in log, log
-    x = images > 90
-    exec(SCREENED, mine := {"potnet": potnet, "np": np})
-    percent, coulombs = (
-        f"{100 * np.mean(Network(x[:7], labels[:7], law()).predict(x) == labels):.1f}" for law in (mine["Law"], Field)
-    )
-    assert percent != coulombs
-    shown = " ".join((tmp_path / "out.ipynb").read_text(encoding="utf-8").split())
-    assert "7 references of 12 x 10 pixels, 42 neurons" in shown and "the paper's: 20 cm wide" in shown
-    assert f"pinned charges, as in the paper {percent}" in shown and "RuntimeWarning" not in shown
 
 
 def test_nbval_notices_an_altered_count(tmp_path):

@@ -21,7 +21,7 @@ from potnet.experiment.parameters import PARAMETERS
 from tests.support.running import ROOT, run
 from tests.workbook.experiment.conftest import Screened, files_of, totals
 
-ALL_FILES = {*folder.FILES, "run.json"}
+ALL_FILES = {*folder.FILES, "run.json"} - {"tolerances.csv", "tolerances.pdf"}
 AWKWARD = ["all", "=1+1", "a_b & 50%", "[x]", "*", "\\end{tabular}", "$^~#", "七", "café", 'ð<"|>', "a\n\x01b", "åøğłα"]
 KILLED = """import os, sys
 from potnet import experiment
@@ -57,7 +57,7 @@ def test_a_run_writes_nothing_and_its_files_say_what_was_run(small, tmp_path, mo
     made.save("out")
     assert set(files_of(tmp_path / "out")) == ALL_FILES and is_whole(tmp_path / "out")
     about = json.loads((tmp_path / "out/run.json").read_text(encoding="utf-8"))
-    assert (about["format"], about["versions"]["potnet"], about["parameters"]["seed"]) == (1, potnet.__version__, 7)
+    assert (about["format"], about["versions"]["potnet"], about["parameters"]["seed"]) == (2, potnet.__version__, 7)
     assert "np.exp(-distance / self.length)" in about["law"] and "def binarize" in about["binarization"]
     assert about["parameters"]["data"] == "small.npz" and len(about["data"]["sha256"]) == 64
     assert pd.read_csv("out/weights.csv").volts.tolist() == made.network.potentials.ravel().tolist()
@@ -133,7 +133,7 @@ def test_the_manuals_call_reads_the_files_back_exactly(npz, digits, tmp_path, la
     made = experiment.run(data=npz(digits.images[:120], labels * 20), draws=2, d2=0.1 / 3)
     made.save(tmp_path / "out")
     manual = (ROOT / "notebooks/README.md").read_text(encoding="utf-8")
-    (code,) = (block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "read_csv" in block)
+    (code,) = (block for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "keep_default_na" in block)
     for name, table in {"results": made.results, "references": made.references, "answers": made.answers()}.items():
         exec(code, names := {"pd": pd, "path": tmp_path / f"out/{name}.csv"})
         read, made_with = (one.astype(object).fillna("").to_numpy().tolist() for one in (names["table"], table))

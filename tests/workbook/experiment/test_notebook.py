@@ -88,7 +88,7 @@ def test_names_given_to_papermill_are_used_or_refused(tmp_path, monkeypatch):
     status, log = papermill(tmp_path, "16", "-y", "references: ['0_157', '1_46', 24]", "-p", "output_dir", "~/mine")
     assert status == 0, log
     assert pd.read_csv(tmp_path / "mine/references.csv").name.tolist() == ["0_157", "1_46", "4_24"]
-    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 4
+    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 5
 
 
 @pytest.mark.notebook
@@ -112,7 +112,7 @@ def test_large_pictures_in_folders_are_swept(tmp_path, digits):
     assert status == 0 and "8 networks have no result" in log and "are cleaned" in log, log
     results = pd.read_csv(tmp_path / "runs/experiment/results.csv")
     assert len(results) == 8 + 8 * 4 and totals(results).percent.mean() > 60
-    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 5
+    assert (tmp_path / "out.ipynb").read_text(encoding="utf-8").count("image/png") == 6
 
 
 @pytest.mark.notebook
@@ -158,3 +158,15 @@ def test_the_manuals_study_gives_its_figures(tmp_path):
     assert f"stays {-blur.lead.max():.1f} to {-blur.lead.min():.1f} points ahead" in manual
     laws = totals(pd.read_csv(tmp_path / "runs/experiment/results.csv")).fillna({"length": 0})
     assert laws.groupby(["power", "length"]).percent.mean().idxmin() == (1, 0)
+
+
+@pytest.mark.notebook
+def test_a_study_with_tolerances_runs_in_one_line(tmp_path, npz, digits):
+    npz(digits.images[:150, ::2, ::2], digits.labels[:150], "test")
+    npz(digits.images[150:750, ::2, ::2], digits.labels[150:750], "train")
+    (command,) = commands("Choosing and training")
+    smaller = "-p", "draws", 1, "-p", "tolerances", "true"
+    status, log = papermill(tmp_path, "16", *(word.replace("0,5", "0,1") for word in command[3:]), *smaller)
+    assert status == 0 and "Warning" not in log, log
+    assert len(totals(pd.read_csv(tmp_path / "runs/experiment/results.csv"))) == 3 * 4 * 2
+    assert pd.read_csv(tmp_path / "runs/experiment/tolerances.csv").budget.notna().sum() == 6

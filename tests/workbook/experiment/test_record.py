@@ -60,7 +60,15 @@ def test_a_run_changes_none_of_matplotlibs_settings(tmp_path):
 @pytest.mark.parametrize("pool", [{}, FROM_MNIST])
 def test_the_answers_add_up_to_every_reported_score(small, pool):
     made = experiment.run(data=small, per_class=[4, 1], draws=3, d2=[0.2, 0.011, 0.01], threshold=[90, 100], **pool)
-    assert list(made.answers()) == ["index", "name", "label", "held_out", *made.leads.classifier.unique()]
+    assert list(made.answers()) == [
+        "index",
+        "name",
+        "label",
+        "held_out",
+        *made.leads.classifier.unique(),
+        "reference",
+        "margin",
+    ]
     for row in made.leads.itertuples():
         draws = [made.answers(draw, row.per_class).query("held_out") for draw in range(3)]
         percents = [100 * np.mean(answers[row.classifier] == answers.label) for answers in draws]
