@@ -39,10 +39,12 @@ class Sitter:
         self.desk.get_by_label("Start from").select_option(model)
         self.wait()
 
-    def drop(self, files):
-        """`files` maps names to paths."""
+    def drop(self, files, then="", waits=True):
+        """`files` maps names to paths. `then` is typed straight afterwards."""
         self.desk.evaluate(DROP, [(name, base64.b64encode(path.read_bytes()).decode()) for name, path in files.items()])
-        self.wait()
+        self.page.keyboard.type(then)
+        if waits:
+            self.wait()
 
     def chosen(self):
         """Its page's name; and its left, top, width and height, as shares of that page."""

@@ -97,12 +97,16 @@ def _size_in_old_steps(path: Path, page: int) -> tuple[int, int] | None:
 def _follow(steps: NumberedSteps, editor: Editor) -> dict[int, dict]:
     """Make the joins and splits. Gives the fields of `Corrections` that the other steps set, by the symbol's number."""
     said: dict[int, dict] = {}
+
+    def keep_the_space(before: int, now: int) -> None:
+        said[now] = {"space": said.get(before, {}).get("space")}
+
     for number, step in steps:
         match step:
             case {"do": "join", "box": box, "other": other}:
-                editor.join(box, other)
+                keep_the_space(*editor.join(box, other))
             case {"do": "split", "box": box, "across": across, "down": down}:
-                editor.split(box, across, down)
+                keep_the_space(*editor.split(box, across, down))
             case {"do": "name", "box": box, "label": label}:
                 said.setdefault(editor.claim(box), {}).update(name=label, is_dirt=False, step=number)
             case {"do": "dirt", "box": box}:

@@ -5,8 +5,6 @@ const MOST_ZOOM = 12;
 const CUT_STEP = 0.05; // of the box, for each press of an arrow
 const SILENT_MS = 4000; // Python says at once that it has a message, unless it is busy or gone
 const SILENT = "Python has not answered. If the kernel was restarted, choose Run > Run All Cells. If other cells are running, wait.";
-const MOVING_ON = ["Tab", "Shift", "Control", "Alt", "Meta"];
-const PRESSING = ["Enter", " "];
 const NO_FILE = "That is a link or some text, and no file. Save the picture first, and drop its file.";
 const KEYS = `Enter: give the name, and go on · Shift+Enter: pass · arrows: move, after Enter from the symbol just named ·
   Page Up, Page Down: change page · Shift+↓: split ·
@@ -33,14 +31,14 @@ function render({ model, el }) {
   let chosen = null;
   let zoom = 1;
   let waiting = 0; // answers that Python still owes
-  let onAnswer = null; // what this view, and no other of the same desk, does with the next answer
+  let wantsDownload = false; // this view does, and no other of the same desk
   let lastNamed = null; // until another is chosen: the desk moves on by itself, but the arrows go on from here
   let cut = null; // while a split is being aimed: its share of the way `across` or `down`
   let silence = null; // a timer
   const inLine = []; // keys and clicks that came while Python was working, as { label, action }
   const urls = new Map();
 
-  // A double click is one click, since the second would undo or remove something else. Only a few tools `repeat`.
+  // A double click is one click, since the second would change or remove something else. Other tools `repeat`.
   const button = (text, action, repeat) => make("button", { onclick: ({ detail }) => (repeat || detail < 2) && action() }, text);
   const tool = (text, action, repeat) => button(text, () => inTurn(text.textContent ?? text, action), repeat);
   const pages = make("div", { className: "pages" });
@@ -60,23 +58,22 @@ function render({ model, el }) {
   const start = make("select", { onchange: () => inTurn(start.value, send.bind(null, starts[start.value])) });
   const chooser = fileChooser(true, add);
   const download = (text, what) => button(text, () => inTurn(text, () => {
-    onAnswer = save;
+    wantsDownload = true;
     send({ do: "download", what });
   }));
   const downloadCells = make("span", { className: "downloads" }, download("table's cells", "cells"), download("table's doubts", "doubts"));
   const toolbar = make("div", { className: "bar" }, chooser, button("Add photos", () => chooser.click()),
-    make("label", {}, "Start from ", start), tool("Undo", undo),
+    make("label", {}, "Start from ", start), tool("Undo", undo, true),
     tool("Zoom in", () => magnify(1), true), tool("Zoom out", () => magnify(-1), true),
     make("span", { className: "downloads" }, "Download the ", download("text", "text"), downloadCells,
       download("list of symbols", "table"), download("model", "model")));
   const nameButton = button("Name", () => pressed("Enter"));
-  const edits = make("div", { className: "bar" }, name, nameButton, tool("Pass", pass), tool("Split", aim),
+  const edits = make("div", { className: "bar" }, name, nameButton, tool("Pass", pass, true), tool("Split", aim),
     tool("Join next", () => join(1)), tool("Space", space), tool("Dirt", dirt));
   const bench = make("div", { className: "bench" }, closeUp, make("div", {}, edits, status, typedAhead, counts, classes));
-  const root = make("div", { className: "potnet-desk mathjax_ignore", tabIndex: -1 }, toolbar, problems, offer,
+  const root = make("div", { className: "potnet-desk mathjax_ignore" }, toolbar, problems, offer,
     make("div", { className: "panes" }, pages, text, preview), bench, members,
     make("details", {}, make("summary", {}, "Keys"), make("small", {}, KEYS)));
-  root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
   const drawText = textDrawer(text, clicked);
   const drawPages = pageDrawer(pages, clicked, (page) => [
     tool("Turn", () => send({ do: "turn", sheet: page.name, turns: (turnsOf.get(page.name) + 1) % 4 }), true),
@@ -133,7 +130,6 @@ function render({ model, el }) {
   function add(files) {
     if (!files.length) return problems.replaceChildren(make("p", {}, NO_FILE));
     wait(files.length);
-    onAnswer = takeKeys;
     files.sort((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true })).forEach((file) => upload(model, file));
   }
 
@@ -257,15 +253,8 @@ function render({ model, el }) {
     (root.classList.contains("empty") ? root : name).focus({ preventScroll: true });
   }
 
-  function isForItsControl({ target, key }) {
-    const forTheMenu = target === start && key.startsWith("Arrow");
-    return forTheMenu || MOVING_ON.includes(key) || (target.matches("button, select, summary") && PRESSING.includes(key));
-  }
-
-  root.onclick = ({ target }) => target === start || !getSelection().isCollapsed || takeKeys();
-  start.addEventListener("change", takeKeys);
+  mindKeys(root, takeKeys);
   root.onkeydown = (event) => {
-    if (!isForItsControl(event) && !(event.key === "c" && (event.ctrlKey || event.metaKey))) takeKeys();
     const inName = document.activeElement === name;
     const held = { Ctrl: event.ctrlKey || event.metaKey, Alt: event.altKey, Shift: event.shiftKey };
     const key = [...Object.keys(held).filter((one) => held[one]), event.key].join("+");
@@ -273,7 +262,6 @@ function render({ model, el }) {
     const inBox = inName && (key === "Enter" || key in always || (key in untyped && !typing));
     if (!(inBox || (key === "Ctrl+z" && !typing)) || event.isComposing) return;
     event.preventDefault();
-    event.stopPropagation();
     if (event.repeat && !key.startsWith("Arrow")) return;
     if (key === "Escape") inLine.length = 0;
     pressed(key);
@@ -350,8 +338,8 @@ function render({ model, el }) {
     }
     if (hadKeys && !root.contains(document.activeElement)) takeKeys(); // its control has been drawn anew
     if (waiting) return;
-    onAnswer?.(message, buffers);
-    onAnswer = null;
+    if (wantsDownload) save(message, buffers);
+    wantsDownload = false;
     goOn();
   }
 

@@ -1,6 +1,9 @@
 
-// A canvas that sends its picture to Python as it is drawn, and is wiped when Python empties `drawing`.
+// The pad's canvas and controls. All that they do goes to Python in one queue, and none of it waits for an answer,
+// so a lesson has the drawing and the name as they were when it was given, however busy Python is.
 const SEND_EVERY_MS = 150;
+const FULL = 238; // the width of a control that is as wide as the canvas
+const HALF = 117;
 
 function drawingCanvas(model) {
   const canvas = Object.assign(document.createElement("canvas"), { width: 240, height: 240, ariaLabel: "drawing pad" });
@@ -12,11 +15,10 @@ function drawingCanvas(model) {
   let sentAt = 0;
   let answered = true; // a slow kernel gets no new stage of a stroke until it has taken the last
 
-  // As a message, which keeps its place in the queue. Jupyter would hold back a change of state, and let a click pass it.
   function send() {
     sentAt = performance.now();
     answered = false;
-    model.send({ drawing: canvas.toDataURL().split(",")[1] });
+    sendAfterUploads(model, { drawing: canvas.toDataURL().split(",")[1] });
   }
 
   function drawTo(event) {
@@ -41,59 +43,58 @@ function drawingCanvas(model) {
     finger = null;
     send();
   };
-  model.on("change:drawing", () => {
-    answered = true;
-    if (!model.get("drawing")) wipe();
-  });
+  model.on("msg:custom", () => (answered = true));
   wipe();
-  return canvas;
+  return { canvas, wipe };
 }
 
-function uploadButton(model) {
-  const input = fileChooser(false, (files) => files.forEach((file) => upload(model, file)));
-  const button = Object.assign(document.createElement("button"), { textContent: "Upload a picture" });
-  button.className = "jupyter-widgets jupyter-button widget-button";
-  button.style.cssText = "width:238px; margin-top:4px";
-  button.onclick = () => input.click();
-  return [input, button];
+function button(textContent, width, onclick, style = "") {
+  const className = `jupyter-widgets jupyter-button widget-button ${style}`;
+  return Object.assign(document.createElement("button"), { textContent, className, onclick, style: `width:${width}px` });
 }
 
-// The pad's other controls are Jupyter's, which know nothing of double clicks, and send Enter before the name.
-// They are drawn after the canvas, so their events are heard on the document.
-function mindControls(el, signal) {
-  const own = (kind) => el.closest(".potnet-pad")?.querySelector(kind);
-  const listen = (type, act) =>
-    document.addEventListener(type, (event) => el.closest(".potnet-pad")?.contains(event.target) && act(event), { capture: true, signal });
+function render({ model, el }) {
+  const { canvas, wipe } = drawingCanvas(model);
+  const name = Object.assign(document.createElement("input"), { type: "text", placeholder: "the symbol's name" });
+  const nameBox = Object.assign(document.createElement("div"), { className: "jupyter-widgets widget-text", style: `width:${FULL}px` });
+  const chooser = fileChooser(false, (files) => files.forEach((file) => {
+    wipe();
+    upload(model, file);
+  }));
+
+  function clear() {
+    wipe();
+    sendAfterUploads(model, { drawing: "" });
+  }
+
+  function teach() {
+    sendAfterUploads(model, { teach: name.value });
+    name.select(); // the next name replaces it, and another example can keep it
+  }
 
   function takeKeys() {
-    const name = own("input[type=text]");
     if (document.activeElement === name) return;
     name.focus({ preventScroll: true });
     name.select();
   }
 
-  for (const type of ["pointerdown", "focusin"]) {
-    listen(type, () => {
-      const root = el.closest(".potnet-pad");
-      root.tabIndex = -1;
-      root.dataset.lmSuppressShortcuts = "true"; // or Jupyter takes the keys
-    });
-  }
-  listen("click", (event) => event.detail > 1 && event.target === own(".potnet-undo") && event.stopPropagation());
-  listen("pointerup", (event) => event.pointerType !== "touch" && event.target.tagName === "CANVAS" && takeKeys());
-  listen("keydown", ({ target, key, isComposing, ctrlKey, metaKey }) => {
-    if (key.length === 1 && key !== " " && !ctrlKey && !metaKey) takeKeys();
-    if (key !== "Enter" || isComposing || target !== own("input[type=text]")) return;
-    target.dispatchEvent(new Event("change", { bubbles: true }));
-    own(".potnet-teach").click();
-  });
-}
+  name.style.width = "100%";
+  name.addEventListener("keydown", ({ key, isComposing }) => key === "Enter" && !isComposing && teach());
+  nameBox.append(name);
+  el.style.cssText = "display:flex; flex-wrap:wrap; align-content:start; flex:none; width:244px";
+  el.append(canvas, chooser, button("Upload a picture", FULL, () => chooser.click()), button("Clear", FULL, clear), nameBox,
+    button("Teach", HALF, teach, "mod-primary"), button("Undo", HALF, () => sendAfterUploads(model, { undo: true })));
 
-function render({ model, el }) {
-  const listening = new AbortController();
-  el.append(drawingCanvas(model), ...uploadButton(model));
-  mindControls(el, listening.signal);
-  return () => listening.abort();
+  // The box that also holds the answers is Jupyter's, and is not around this yet.
+  const waiting = new AbortController();
+  function mindThePad({ target }) {
+    const pad = el.closest(".potnet-pad");
+    if (!pad?.contains(target)) return;
+    mindKeys(pad, takeKeys);
+    waiting.abort();
+  }
+  for (const type of ["pointerdown", "focusin"]) document.addEventListener(type, mindThePad, { capture: true, signal: waiting.signal });
+  return () => waiting.abort();
 }
 
 export default { render };

@@ -9,7 +9,6 @@ from typing import Any
 
 import ipywidgets as ui
 import numpy as np
-import traitlets
 
 from potnet.display.panel import LIVE
 from potnet.output import printable
@@ -30,14 +29,11 @@ from .work import Work
 
 __all__ = ["MOST_BYTES", "Canvas", "Pad"]
 MOST_KNOWN = 60  # classes that are shown beside the pad
-FULL_WIDTH = {"width": "238px"}  # that of the canvas
-HALF_WIDTH = {"width": "117px"}
 MANY_ON_THE_PAD = "This seems to hold many symbols, and the pad reads only one."
 
 
 class Canvas(Receiver):
-    _esm = script("uploads.js", "pad.js")
-    drawing = traitlets.Unicode("").tag(sync=True)  # a PNG in base64
+    _esm = script("keys.js", "uploads.js", "pad.js")
 
 
 class Pad(ui.HBox):
@@ -59,25 +55,13 @@ class Pad(ui.HBox):
         self._painter = PadPicture(model)
 
         self.canvas = Canvas()
-        self.wipe = ui.Button(description="Clear", layout=FULL_WIDTH)
-        # Sent whole, on leaving the box: Jupyter holds back later keys while the kernel is busy, but never a click.
-        self.name = ui.Text(placeholder="the symbol's name", continuous_update=False, layout=FULL_WIDTH)
-        self.teach = ui.Button(description="Teach", button_style="primary", layout=HALF_WIDTH).add_class("potnet-teach")
-        self.undo = ui.Button(description="Undo", layout=HALF_WIDTH).add_class("potnet-undo")
-        self.upload = ui.FileUpload()  # for programs that set it: the canvas has a button that takes large files
         self.picture = ui.Image(layout={"object_fit": "contain", "max_width": "600px"})
         self.message = ui.HTML().add_class("mathjax_ignore")
         self.known = ui.HTML().add_class("mathjax_ignore")
-        controls = ui.VBox([self.canvas, self.wipe, self.name, ui.HBox([self.teach, self.undo])])
         answer = ui.VBox([self.picture, self.message, self.known], layout={"flex": "1 1 400px"})
-        super().__init__([controls, answer], layout={"flex_flow": "row wrap"})
+        super().__init__([self.canvas, answer], layout={"flex_flow": "row wrap"})
         self.add_class("potnet-pad")
 
-        self.canvas.observe(lambda change: self.look_at(base64.b64decode(change.new), None), "drawing")
-        self.upload.observe(self._uploaded, "value")
-        self.wipe.on_click(self._clear)
-        self.teach.on_click(self._teach)
-        self.undo.on_click(self._undo)
         self.canvas.on_msg(self._receive)
         if self.desk:
             self.desk.watchers.append(self._refresh)
@@ -129,17 +113,21 @@ class Pad(ui.HBox):
             answer = f"{label} ({details})" if likeness >= self.cut else f"{UNKNOWN} (best guess {label}, {details})"
             self._say(f"Answer: {answer}")
 
-    def _uploaded(self, change: Any) -> None:
-        if change.new:
-            self.canvas.drawing = ""
-            self.look_at(bytes(change.new[-1].content), change.new[-1].name)
-
     def _receive(self, _canvas: Any, message: dict[str, Any], pieces: list[memoryview]) -> None:
-        if "drawing" in message:
-            self.canvas.drawing = message["drawing"]
-            return
+        match message:
+            case {"drawing": png}:
+                self.look_at(base64.b64decode(png), None)
+                self.canvas.send({"seen": True})
+            case {"teach": name}:
+                self.teach(name)
+            case {"undo": _}:
+                self.undo()
+            case _:
+                self._take_upload(message, pieces)
+
+    def _take_upload(self, message: dict[str, Any], pieces: list[memoryview]) -> None:
         if "size" in message:  # the last image goes at once, so that nobody teaches it
-            self._clear()
+            self.look_at(b"")
             self._say("Receiving the image...")
         try:
             if file := self.canvas.receive(message, pieces):
@@ -147,24 +135,21 @@ class Pad(ui.HBox):
         except ValueError as error:
             self._say(f"No answer: {error}")
 
-    def _clear(self, _button: Any = None) -> None:
-        self.canvas.drawing = ""
-        self.look_at(b"")
-
-    def _teach(self, _button: Any) -> None:
+    def teach(self, name: str) -> None:
+        """Learn the symbol on the pad under this name."""
         symbol = self.symbol
-        label = self.name.value.strip()
+        label = name.strip()
         if symbol is None or not label:
             self._say("To teach a symbol, draw or upload it, and type its name.")
         elif self._is_many:
             self._is_many = False
             self._say(f"{MANY_ON_THE_PAD} If it really is one symbol, click Teach again.")
-        elif any(name == label and np.array_equal(image, symbol) for image, name in self.lessons.own[-1:]):
+        elif any(last == label and np.array_equal(image, symbol) for image, last in self.lessons.own[-1:]):
             self._say(f"Learned {label} from this image already.")  # as after a double click
         else:
             self._change("Learned", lambda: self.lessons.add(symbol, label))
 
-    def _undo(self, _button: Any) -> None:
+    def undo(self) -> None:
         if self.lessons.own:
             self._change("Forgot the last lesson,", self.lessons.undo)
         else:

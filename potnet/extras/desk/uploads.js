@@ -2,6 +2,10 @@
 const PIECE_BYTES = 2 ** 20;
 let uploads = Promise.resolve(); // one after another, so that their pieces never mix
 
+function sendAfterUploads(model, message) {
+  uploads = uploads.then(() => model.send(message)).catch(console.error);
+}
+
 function upload(model, file) {
   uploads = uploads.then(async () => {
     model.send({ size: file.size, name: file.name });

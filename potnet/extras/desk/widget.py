@@ -51,7 +51,7 @@ class Desk(Receiver):
     its menu. Nothing is read until a browser shows it.
     """
 
-    _esm = script("uploads.js", "desk_view.js", "desk.js")
+    _esm = script("keys.js", "uploads.js", "desk_view.js", "desk.js")
     _css = script("desk.css")
 
     def __init__(

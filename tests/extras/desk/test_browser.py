@@ -93,7 +93,7 @@ def test_drawing_teaching_undoing_and_uploading(tmp_path, digits):
 
 
 def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
-    letters = potnet.load_images(example.write_script(tmp_path / "script", letters=6, each=12, seed=0))
+    letters = potnet.load_images(example.write_script(tmp_path / "script", letters=6, each=12, seed=0), clean=True)
     names, order = np.array(["a", "ß", "<", "&", "$", "猫"]), np.random.default_rng(0).permutation(72).reshape(2, 3, 12)
     files = dict(zip(["<img src=x>.jpg", "$b$.jpg"], [tmp_path / "1.jpg", tmp_path / "2.jpg"], strict=True))
     for path, rows in zip(files.values(), order, strict=True):
@@ -119,6 +119,9 @@ def test_from_no_labels_to_the_right_text_by_keyboard(tmp_path):
         assert len(sitter.lines()[1].replace(" ", "")) == 11
         sitter.press("Shift+ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Shift+ArrowUp")
         assert sitter.lines()[1] == f"{right[1][0]} {right[1][1:]}"
+        sitter.press("Shift+ArrowRight")
+        assert [len(word) for word in sitter.lines()[1].split()] == [1, 10]  # a join keeps the reader's space
+        sitter.press("Control+z")
         sitter.press("Delete")
         assert sitter.lines()[1].replace(" ", "") == right[1][0] + right[1][2:]
         sitter.press(*["Control+z"] * 4)
@@ -302,8 +305,70 @@ def test_typing_reaches_the_name_after_every_control(tmp_path):
             page.keyboard.type(f"{lesson}\n")
             expect(pad).to_contain_text(f"Learned {lesson}")
         pad.get_by_role("button", name="Undo").dblclick()
-        expect(pad).to_contain_text("Forgot the last lesson, two")
-        lab.execute(page, "assert [name for _, name in pad.lessons.own] == ['one']")
+        expect(pad).to_contain_text("Forgot the last lesson, one")
+
+
+def test_a_widget_has_the_keyboard_only_by_the_readers_act_and_lessons_are_as_given(tmp_path):
+    sheet("2034679", INK).save(tmp_path / "a.png")
+    sheet("36", INK).save(tmp_path / "b.png")
+    hold = "import os, time\nwhile not os.path.exists('go'): time.sleep(0.05)"
+    with desk_and_pad(tmp_path) as page:
+        sitter, pad = Sitter(page), page.locator(".potnet-pad")
+        name = pad.get_by_placeholder("the symbol's name")
+        notebook = "jupyterapp.shell.currentWidget"
+        place = f"[{notebook}.content.activeCellIndex, {notebook}.content.widgets.length]"
+
+        page.locator(".jp-CodeCell .jp-InputPrompt").last.click()
+        cells = page.evaluate(place)[1]
+        sitter.drop({"a.png": tmp_path / "a.png"}, then="x")
+        at_the_desk = page.evaluate(place)
+        assert at_the_desk[1] == cells
+        sitter.name.fill("")
+        sitter.desk.get_by_label("Start from").focus()
+        sitter.press("ArrowLeft", "ArrowUp")
+        assert page.evaluate(place) == at_the_desk
+        for label in "abc":
+            sitter.type(label)
+        sitter.desk.get_by_role("button", name="Undo").click(click_count=3)
+        sitter.wait()
+        assert names_in_the_journal(tmp_path) == []
+
+        def draw(*points):
+            pad.locator("canvas").hover(position={"x": 30, "y": 30})
+            corner = pad.locator("canvas").bounding_box()
+            page.mouse.down()
+            for x, y in points:
+                page.mouse.move(corner["x"] + x, corner["y"] + y, steps=3)
+            page.mouse.up()
+
+        page.evaluate(f"code => {{ {lab.KERNEL}.requestExecute({{code}}) }}", hold)
+        sitter.drop({"b.png": tmp_path / "b.png"}, waits=False)
+        draw((200, 30))
+        page.keyboard.type("dash\n")
+        pad.get_by_role("button", name="Clear").click()
+        draw((30, 200))
+        page.keyboard.type("bar\nst")
+        (tmp_path / "go").touch()
+        sitter.wait()
+        expect(pad).to_contain_text("Learned bar")
+        page.keyboard.type("ar")
+        assert (name.input_value(), sitter.name.input_value()) == ("star", "")
+        lab.execute(
+            page,
+            "drawn = {name: (ink > 128).any(0).sum() / (ink > 128).any(1).sum() for ink, name in pad.lessons.own}\n"
+            "assert list(drawn) == ['dash', 'bar'] and drawn['dash'] > 3 > 1 / 3 > drawn['bar'], drawn",
+        )
+
+        at_the_pad = page.evaluate(place)
+        for key in ("ArrowUp", "ArrowDown", "x"):
+            pad.get_by_role("button", name="Clear").focus()
+            page.keyboard.press(key)
+            assert page.evaluate(place) == at_the_pad
+        for box in (name, sitter.name):
+            page.evaluate(f"{notebook}.context.model.dirty = true")
+            box.press("Control+s")
+            page.wait_for_function(f"!{notebook}.context.model.dirty")
+        pad.screenshot(path=tmp_path / "pad.png")
 
 
 def test_the_pad_keeps_its_keys_and_a_restart_leaves_no_empty_bar(tmp_path):

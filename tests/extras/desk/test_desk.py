@@ -172,8 +172,7 @@ def test_a_dropped_model_is_used_and_a_bad_file_leaves_no_trace(desk_with, tmp_p
 def test_the_pad_and_the_desk_have_one_set_of_lessons(tmp_path):
     def teach(pad, digit, name):
         pad.look_at(styles.STYLES["png"](INK.images[INK.labels == digit][0]))
-        pad.name.value = name
-        pad.teach.click()
+        pad.teach(name)
 
     def twos():
         return potnet.PotentialClassifier().fit(INK.images[INK.labels == 2][:9], ["2"] * 9)
@@ -188,19 +187,18 @@ def test_the_pad_and_the_desk_have_one_set_of_lessons(tmp_path):
     desk.act("name", 5, label="seven")
     assert "seven" in pad.known.value and "Your lessons: 3" in pad.known.value
     assert "seven" in Pad(twos(), tmp_path).known.value
-    pad.undo.click()
+    pad.undo()
     assert "seven" in desk.text and potnet.load(pad.saved_as).classes_.tolist() == ["2", "seven", "|"]
     desk.act("undo")
     desk.act("start", **{"from": "no model"})
-    pad.undo.click()
+    pad.undo()
     assert "Nothing is known yet" in pad.message.value
 
 
 def test_the_pad_asks_before_it_learns_a_sheet_as_one_symbol(tmp_path):
     pad = Pad(potnet.digits(), tmp_path)
     pad.look_at(png(sheet(TEXT, INK)))
-    pad.name.value = TEXT
-    pad.teach.click()
+    pad.teach(TEXT)
     assert "many symbols" in pad.message.value and not pad.lessons.taught
 
 

@@ -18,13 +18,12 @@ from tests.support.styles import read_picture
 def test_the_pad_teaches_a_name_to_a_model_of_numbers_and_keeps_earlier_lessons(tmp_path, digits):
     (tmp_path / "taught-1.npz").write_text("an earlier lesson")
     pad = Pad(PotentialClassifier().fit(digits.images[:2], [7, 2]), tmp_path)
-    pad.teach.click()
+    pad.teach("")
     assert "type its name" in pad.message.value
     pad.look_at(b"not a picture")
     assert "cannot be read" in pad.message.value
     pad.look_at(styles.STYLES["png"](digits.images[3]))
-    pad.name.value = "<o>"
-    pad.teach.click()
+    pad.teach("<o>")
     assert "Learned &lt;o&gt;" in pad.message.value
     assert potnet.load(tmp_path / "taught-2.npz").predict(digits.images[[0, 3]]).tolist() == ["7", "<o>"]
     assert (tmp_path / "taught-1.npz").read_text() == "an earlier lesson"
@@ -45,8 +44,7 @@ def test_a_doodle_is_unknown_and_keeps_its_best_guess(digits, tmp_path, relax):
 
 def taught(pad, content, name):
     pad.look_at(content)
-    pad.name.value = name
-    pad.teach.click()
+    pad.teach(name)
     return pad.message.value
 
 
@@ -58,9 +56,9 @@ def test_a_new_name_replaces_the_old_and_undo_brings_it_back(tmp_path, digits):
         assert "Answer: wrong" in taught(pad, picture, "wrong")
         assert "Answer: right" in taught(pad, picture, "right") and "wrong" not in pad.known.value
         for earlier in ("wrong", old):
-            pad.undo.click()
+            pad.undo()
             assert f"Answer: {earlier}" in pad.message.value
-    pad.undo.click()
+    pad.undo()
     assert "no lesson" in pad.message.value and potnet.load(pad.saved_as).classes_.tolist() == ["seven", "two"]
 
 
@@ -72,7 +70,7 @@ def test_lessons_come_back_for_the_same_references_only(tmp_path, digits):
     taught(other := new_pad(3), styles.STYLES["png"](digits.images[4]), "flag")
     again = new_pad(2)
     assert "ring" not in other.known.value and again.model.classes_.tolist() == ["2", "7", "ring"]
-    again.undo.click()
+    again.undo()
     assert "ring" not in new_pad(2).known.value and "ring" in potnet.load(tmp_path / "taught-1.npz").classes_
 
 
@@ -85,8 +83,7 @@ def test_a_picture_is_not_taught_while_the_next_arrives(tmp_path, digits):
         pad.look_at(picture)
         pad._receive(pad.canvas, {"size": size, "name": "a.png"}, [])
         pad._receive(pad.canvas, {}, [picture[:99]])
-        pad.name.value = "stale"
-        pad.teach.click()
+        pad.teach("stale")
         assert not pad.lessons.taught
     pad._receive(pad.canvas, {}, [picture[99:]])
     assert "Answer: 7" in pad.message.value

@@ -83,15 +83,19 @@ class Editor:
         self._window(taken, box)[np.isin(window, numbers[counts > MUCH * counts.sum()])] = True
         return self._renumber(self._numbers, taken)
 
-    def join(self, one: Box, other: Box) -> None:
+    def join(self, one: Box, other: Box) -> tuple[int, int]:
+        """Gives the number of the symbol that lay further left, and of the joined one."""
         numbers = self.claim(one), self.claim(other)
         left, top = np.minimum(one, other)[:2]
         right, bottom = np.maximum(one, other)[2:]
         window = self._window(self._numbers, (left, top, right, bottom))
-        self._renumber(window, np.isin(window, numbers))
+        return numbers[int(other[0] < one[0])], self._renumber(window, np.isin(window, numbers))
 
-    def split(self, box: Box, across: float, down: float) -> None:
-        """Split a symbol where a line crosses its box: at this share of the way `across`, or else `down`."""
+    def split(self, box: Box, across: float, down: float) -> tuple[int, int]:
+        """Split a symbol where a line crosses its box: at this share of the way `across`, or else `down`.
+
+        Gives the symbol's number, and that of its first part.
+        """
         number = self.claim(box)
         window = self._window(self._numbers, box)
         symbol = window == number
@@ -104,8 +108,9 @@ class Editor:
         by_strokes = np.where(np.maximum(shares, 1 - shares) > NEARLY_ALL, shares > 0.5, first_side)
         if 0 < by_strokes[symbol].sum() < symbol.sum():
             first_side = by_strokes
-        self._renumber(window, symbol & first_side)
+        first = self._renumber(window, symbol & first_side)
         self._renumber(window, symbol & ~first_side)
+        return number, first
 
     def numbers(self) -> list[int]:
         """Of the symbols that are left, in the order of the regions of `result`."""
