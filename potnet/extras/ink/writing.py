@@ -42,7 +42,7 @@ LONGEST_STROKE = 2  # on a page, any longer line is a rule,
 TALLER = 1.5  # if it is also this many times as long as the tall marks,
 TALLEST = 85  # which are at this percentile
 
-CUT_OFF = 2  # pixels: on a page, only a mark this near the frame may be a scrap
+CUT_OFF = 2  # pixels: a mark this near the frame of a page was cut off by it
 DOT = 0.15  # in squared pen widths: a mark of less area is dirt
 ROUND = 3.5  # in pen widths: a mark of less length is a dot
 PRINTED = 0.97  # the least rectangularity of a box that no hand drew

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PIL import ImageOps
+from PIL import Image, ImageOps
 
 import potnet
 from tests.extras.pages.test_lost_ink import cropped
@@ -51,3 +51,19 @@ def test_teach_lets_its_text_decide(tmp_path, side_margin, margin, text):
 def test_teach_keeps_a_mark_at_the_frame_that_its_text_has(tmp_path):
     path = with_scraps(tmp_path / "a.png", 32)
     assert len(potnet.load_page(path, labels=["Xabcde", "fghij", "Yklmno"])) == 17
+
+
+@pytest.mark.parametrize("right", [False, True])
+@pytest.mark.parametrize("gap", [3, 10])
+def test_a_staple_near_the_frame_is_as_one_on_it(tmp_path, gap, right):
+    page = Image.open(with_scraps(tmp_path / "a.png", 160, right=right))
+    ImageOps.expand(page, gap, page.getextrema()[1]).save(tmp_path / "a.png")
+    assert potnet.transcribe(tmp_path / "a.png").text == TEXT
+    assert len(potnet.load_page(tmp_path / "a.png", labels=TEXT.split())) == 15
+
+
+@pytest.mark.parametrize("margin", [3, 10, 20])
+def test_a_crop_with_a_narrow_margin_keeps_a_one_that_stands_apart(tmp_path, margin):
+    block = cropped(sheet("1   20346\n    67902", INK))
+    ImageOps.expand(block, margin, block.getextrema()[1]).save(tmp_path / "a.png")
+    assert potnet.transcribe(tmp_path / "a.png").text.split() == ["1", "20346", "67902"]

@@ -230,3 +230,11 @@ def test_much_ink_read_as_one_symbol_gets_a_warning(read):
 
 def test_a_tiny_page_is_not_taken_for_a_blank(read):
     assert read(sheet("4", INK).crop((50, 70, 140, 170)).reduce(2)).text == "4"
+
+
+@pytest.mark.parametrize("side", [4, 5])
+def test_a_faint_point_in_a_few_rows_is_read_or_puts_its_number_in_doubt(tmp_path, side):
+    sheet("30o46\n29o97", INK, signs={"o": (18, 30, 18 + side, 30 + side)}).save(tmp_path / "a.png")
+    table = potnet.transcribe(tmp_path / "a.png").table
+    assert table.row.nunique() == 2
+    assert all("." in set(row.label) or row.doubt.any() for _, row in table.groupby("row"))

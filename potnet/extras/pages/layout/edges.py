@@ -15,7 +15,7 @@ NEAR_ROWS = 3  # above and below a mark at the side, within which the writing sh
 STANDS_APART = 1.2  # times the writing's own wide gap,
 NARROWEST_GAP = 0.6  # which counts as at least this
 WIDE_GAP_PERCENTILE = 75
-TIGHT = 0.3  # the most margin on a side that was cropped to the writing
+TIGHT = 0.3  # a page was cropped to its writing if its margins are at most this much wider than that beside a mark
 
 
 class Edges(NamedTuple):
@@ -28,7 +28,7 @@ class Edges(NamedTuple):
 
 
 def find_edges(writing: Writing, body: np.ndarray, size: float) -> Edges:
-    """A narrow mark at the side is a scrap if it stands apart from the writing, on a page that has margins.
+    """A narrow mark at or near the side is a scrap if it stands apart from the writing, on a page that has margins.
 
     It is writing if neither holds, and in doubt if just one does.
     """
@@ -39,7 +39,7 @@ def find_edges(writing: Writing, body: np.ndarray, size: float) -> Edges:
     body = np.setdiff1d(body, scraps)
     bounds = marks.bounds.in_units_of(size)
     short = body[may_be_scraps(marks, size)[body]]
-    narrow = body[marks.at_frame((-1, CUT_OFF), SCRAP * size)[body]]
+    narrow = body[marks.at_frame((-1, np.inf), SCRAP * size)[body]]
 
     tall = body[bounds.sides[body, 0] > SCRAP]
     neighbours = bounds.of(np.setdiff1d(tall, narrow) if len(np.setdiff1d(tall, narrow)) else tall)
@@ -51,11 +51,13 @@ def find_edges(writing: Writing, body: np.ndarray, size: float) -> Edges:
 
     block = bounds.of(inner)
     reach = STANDS_APART * max(_wide_gap(block), NARROWEST_GAP)
-    is_apart = np.array([_gap_to(block, bounds.of(mark)) > reach for mark in narrow])
+    gaps = np.array([_gap_to(block, bounds.of(mark)) for mark in narrow])
+    is_apart = gaps > reach
     everything = bounds.around([np.setdiff1d(body, scraps)])
     margins = np.append(everything.low[0, 0], marks.parts.shape[0] / size - everything.high[0, 0])
-    is_tight = margins.max() < TIGHT or np.array([_gap_to(block, bounds.of(mark)) <= 0 for mark in narrow])
-    is_scrap = is_apart & ~np.asarray(is_tight)
+    from_frame = np.minimum(bounds.low[narrow, 1], marks.parts.shape[1] / size - bounds.high[narrow, 1])
+    is_tight = (margins.max() < from_frame + TIGHT) | (gaps <= 0)
+    is_scrap = is_apart & ~is_tight
     apart = narrow[is_scrap]
     return Edges(np.union1d(scraps, apart).astype(int), apart, narrow[~is_scrap], narrow[is_apart == is_tight])
 

@@ -8,10 +8,11 @@ import pandas as pd
 from potnet.extras.classifier import PotentialClassifier
 from potnet.extras.ink.grouping import SPECK
 
-from ..segmentation.specks import dash_likeness
+from ..segmentation.specks import dash_likeness, point_likeness
 from ..segmentation.symbols import Symbols
 from .context import Choices
 from .guesses import Guesses
+from .prices import WIDE_GAP
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,26 @@ def find_doubts(symbols: Symbols, guesses: Guesses, choices: Choices, sure: floa
     dash = dash_likeness(symbols.place)
     of_shape |= np.isin(choices.label, [".", "-"]) & (dash > 0) & (dash < 1)  # it could be either
     of_cut = symbols.cut_lead < SURE.cut_lead
-    may_be_writing = choices.is_dirt & (of_context | (symbols.longest_stroke >= SPECK))
+    may_be_writing = choices.is_dirt & (
+        of_context | (symbols.longest_stroke >= SPECK) | _may_be_a_point(symbols, choices)
+    )
     of_place = symbols.is_disturbed | _beside(symbols, may_be_writing, ~choices.is_dirt)
     return of_shape | of_context | of_cut | of_place | _unlike_its_column(symbols, choices)
+
+
+def _may_be_a_point(symbols: Symbols, choices: Choices) -> np.ndarray:
+    """Which lie where a point would: before a digit, in a number that has none. However faint, that may be one."""
+    is_kept = ~choices.is_dirt
+    is_digit = np.array([label.isdecimal() for label in choices.label], bool)
+    kept = symbols[is_kept]
+    starts_number = np.zeros(len(symbols), bool)
+    starts_number[is_kept] = kept.starts_cell | (kept.gaps > WIDE_GAP)
+    table = pd.DataFrame({"start": symbols.start, "is_digit": is_digit, "number": starts_number.cumsum()}, dtype=float)
+    following = table[is_kept].reindex(table.index).groupby(symbols.starts_cell.cumsum()).bfill()
+    has_point = following.number.isin(table.number[is_kept & np.isin(choices.label, [".", ","])])
+    is_before_a_digit = (following.is_digit == 1) & (following.start - symbols.stop < WIDE_GAP)
+    is_low = symbols.place[:, 2] > 0
+    return (point_likeness(symbols.place) == 1) & is_low & (is_before_a_digit & ~has_point).to_numpy()
 
 
 def _unlike_its_column(symbols: Symbols, choices: Choices) -> np.ndarray:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from potnet.extras.ink import grouping
-from potnet.extras.ink.writing import CUT_OFF
 
 from ..layout.rows import Rows
 from ..segmentation import regrouping
@@ -59,7 +58,7 @@ def forms_of(row: Row) -> list[Row]:
     page = row.page
     members = page.members[row.index]
     at_frame = np.intersect1d(members, page.layout.edges.kept)
-    is_left = page.layout.marks.low[at_frame, 1] <= CUT_OFF
+    is_left = page.layout.marks.low[at_frame, 1] < page.layout.marks.parts.shape[1] / 2
     forms = [row]
     for scraps in dict.fromkeys(filter(None, map(tuple, (at_frame[is_left], at_frame[~is_left], at_frame)))):
         if len(rest := np.setdiff1d(members, scraps)):
