@@ -10,6 +10,7 @@ from pathlib import Path
 
 from . import __version__
 from .copying import copy_notebooks
+from .output import unless_closed
 
 INTERRUPTED = 130  # the exit status that shells expect after Ctrl+C
 READ = """Print the text of each page, with ? for an unknown symbol. Without --teach or --model, it reads digits and the
@@ -52,11 +53,13 @@ def main() -> None:
         _read(given)
     elif given.notebooks:
         try:
-            copy_notebooks(given.notebooks)
+            with unless_closed(sys.stdout):
+                copy_notebooks(given.notebooks)
         except OSError as error:
             parser.error(f"cannot copy the workbook to {given.notebooks}: {error.strerror}")
     else:
-        _print_tables()
+        with unless_closed(sys.stdout):
+            _print_tables()
 
 
 def _print_tables() -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,3 +91,13 @@ def _write(content: bytes, path: Path) -> None:
 def _as_text(text: str) -> str:
     is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return printable(f"'{text}" if is_formula else text)
+
+
+@contextmanager
+def unless_closed(stream: TextIO) -> Iterator[None]:
+    """A program such as `head` may stop listening. That is no error, and any files are still wanted."""
+    try:
+        yield
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would fail again as it exits

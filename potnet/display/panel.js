@@ -38,13 +38,14 @@ export default {
     );
     const isOurs = (event) => el.closest(".potnet-panel")?.contains(event.target);
     const note = el.appendChild(document.createElement("b"));
+    const kernel = model.widget_manager.kernel;
     let typing = false; // a text box tells its model nothing until Enter
 
     const valueOf = (control) => control.get("value") ?? control.get("index");
     const isAnswered = (control) => JSON.stringify(valueOf(control)) === JSON.stringify(model.get("answered")[control.model_id]);
 
     function reason() {
-      if (!controls.every((control) => control.comm_live)) return "The kernel has stopped or restarted. Run the notebook again.";
+      if (kernel?.isDisposed || !controls.every((control) => control.comm_live)) return "The kernel has stopped or restarted. Run the notebook again.";
       if (typing) return "Press Enter to redraw.";
       return controls.every(isAnswered) ? "" : "Working…";
     }
@@ -69,10 +70,12 @@ export default {
     document.addEventListener("beforeinput", (event) => isOurs(event) && takeCommaForPoint(event), { signal: listening.signal });
     for (const control of controls) control.on("change comm_live_update", update);
     model.on("change:answered", update);
+    kernel?.disposed?.connect(update); // a shutdown tells the controls nothing
     update();
 
     return () => {
       listening.abort();
+      kernel?.disposed?.disconnect(update);
       for (const unlink of unlinks) unlink();
       for (const control of controls) control.off("change comm_live_update", update);
     };

@@ -98,10 +98,20 @@ def _round_up(value: float) -> float:
 
 
 def dashboard(
-    net: Network, x: np.ndarray, labels: np.ndarray, pool: np.ndarray, pool_labels: np.ndarray, seed: int = 0
+    net: Network,
+    x: np.ndarray,
+    labels: np.ndarray,
+    pool: np.ndarray,
+    pool_labels: np.ndarray,
+    seed: int = 0,
+    references: Any = (),
 ) -> Panel:
-    """Build a network from the controls and test it on (x, labels). Random additions come from `pool`."""
+    """Build a network from the controls and test it on (x, labels). Random additions come from `pool`.
+
+    The box opens with `references`, which are images of `x`. While it is empty, those of `net` are used.
+    """
     test = Dataset(x, labels, [str(index) for index in range(len(x))])
+    given = ", ".join(map(test.name, test.find_all(references)))
 
     def draw(own: str, extra: int, seed: int, **values: Any) -> tuple[bytes, str]:
         try:
@@ -117,7 +127,8 @@ def dashboard(
         canvas = FigureCanvasAgg(Figure(figsize=(5.2, 2.8)))
         ax = canvas.figure.subplots()
         digits = results.drop("all")
-        ax.bar_label(ax.bar(digits.index.astype(str), digits.percent), fmt="%.0f%%", fontsize=8)
+        as_in_the_paper = [f"{whole}%" for whole in 100 * digits.correct // digits.images]  # which drops the fractions
+        ax.bar_label(ax.bar(digits.index.astype(str), digits.percent), as_in_the_paper, fontsize=8)
         summary = f"{_counted(len(built), 'reference')}: {results.correct['all']} of {len(x)} correct"
         ax.set(xlabel="digit", ylabel="correct (%)", ylim=(0, 108), yticks=range(0, 101, 20), title=summary)
         canvas.draw()
@@ -127,7 +138,7 @@ def dashboard(
     return Panel(
         draw,
         **_field_controls(net.field),
-        own=ui.Text(description="references", placeholder="such as 0_157, 1_46", continuous_update=False),
+        own=ui.Text(given, description="references", placeholder="such as 0_157, 1_46", continuous_update=False),
         extra=ui.IntSlider(0, min=0, max=100, description="add per digit"),
         seed=ui.BoundedIntText(seed, min=0, max=max(seed, 10**6), description="seed"),
     )

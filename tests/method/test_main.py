@@ -1,6 +1,8 @@
 """The `potnet` command."""
 
 import importlib.metadata
+import subprocess
+import sys
 
 import potnet
 from tests.support.running import ROOT, python
@@ -25,3 +27,10 @@ def test_copying_the_workbook_keeps_existing_files(tmp_path):
 def test_the_version_is_the_installed_one():
     assert python("-m", "potnet", "--version").stdout.split() == ["potnet", potnet.__version__]
     assert potnet.__version__ == importlib.metadata.version("potnet")
+
+
+def test_a_reader_that_stops_listening_causes_no_traceback():
+    command = [sys.executable, "-m", "potnet"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
+        running.stdout.close()
+        assert running.stderr.read() == b"" and running.wait() == 0

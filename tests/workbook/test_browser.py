@@ -125,6 +125,28 @@ def test_a_given_or_typed_value_is_kept_exactly_and_a_restart_is_told(tmp_path, 
         expect(panel.get_by_text("Run the notebook again")).to_be_visible()
 
 
+def test_wide_numbers_fit_and_a_manual_opens_as_a_page(tmp_path):
+    with lab.running("03_weights.ipynb", tmp_path, parameters="q = 1e-7", size=(1280, 720)) as page:
+        tables = page.locator(".jp-OutputArea-output table")
+        expect(tables.nth(5)).to_be_attached()
+        assert all(table.evaluate("t => t.offsetWidth <= t.parentElement.clientWidth") for table in tables.all())
+        shutil.copy(lab.NOTEBOOKS / "README.md", tmp_path)
+        page.evaluate(
+            "path => { jupyterapp.commands.execute('docmanager:open', {path}) }", f"{tmp_path.name}/README.md"
+        )
+        expect(page.locator(".jp-MarkdownViewer h1")).to_be_visible()
+
+
+def test_a_shutdown_is_told(tmp_path):
+    with lab.running("01_binarization.ipynb", tmp_path) as page:
+        panel = lab.panel(page)
+        expect(panel).to_contain_text("charges")
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        panel.locator("[type=number]").fill("99")
+        page.keyboard.press("Enter")
+        expect(panel.get_by_text("Run the notebook again")).to_be_visible()
+
+
 def test_the_readers_last_action_wins_while_a_panel_works(tmp_path):
     with dashboard_alone(tmp_path) as page:
         panel = lab.panel(page)

@@ -8,6 +8,7 @@ import pytest
 
 from potnet import Field, Network, experiment, paper
 from potnet.extras.pages import example
+from tests.support.execute import execute
 from tests.support.running import ROOT, nbval, papermill, run
 from tests.workbook.experiment.conftest import files_of
 
@@ -194,3 +195,21 @@ def test_the_table_of_controls_follows_the_parameters(tmp_path):
     (table,) = [cell.outputs[0] for cell in nbformat.read(tmp_path / "out.ipynb", 4).cells if "Blur(" in cell.source]
     far, _, same, _ = map(float, re.findall(r"(\S+) ±", table.data["text/plain"]))
     assert abs(field - neither) < 1 and same == neither and far < field - 3
+
+
+@pytest.mark.parametrize(
+    ("number", "edit", "meant"),
+    [
+        (1, 'index = "1_46"', "we look at 1_46"),
+        (3, 'second = "0_28"', "0_157 against 0_28: the largest weight is 4263 V"),
+        (4, 'd2, second = 0.04, "1_2"', r"Wh1 = -?\d+\.5\n"),
+        (5, 'index = "2_1551"', r"the highest score belongs to \S+ and \S+"),
+    ],
+)
+def test_a_name_that_is_edited_after_the_imports_is_followed(tmp_path, number, edit, meant):
+    notebook = nbformat.read(NOTEBOOKS[number], 4)
+    imports = next(place for place, cell in enumerate(notebook.cells) if "read_parameters(" in cell.source)
+    notebook.cells.insert(imports + 1, nbformat.v4.new_code_cell(edit))
+    nbformat.write(notebook, tmp_path / "edited.ipynb")
+    cells = execute(tmp_path / "edited.ipynb", cwd=tmp_path).cells
+    assert re.search(meant, "".join(output.get("text", "") for cell in cells for output in cell.get("outputs", [])))

@@ -34,6 +34,15 @@ def test_the_dashboard(x, digits):
     assert "or its index" in board.message.value and "&lt;b&gt;" in board.message.value
 
 
+def test_the_dashboard_opens_with_given_references_and_drops_fractions_as_the_paper_does(x, digits, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(widgets, "png_of", lambda canvas: drawn.append(canvas.figure.axes[0]) or b"")
+    board = widgets.dashboard(paper.network(), x, digits.labels, x, digits.labels, references=[157, "1_46"])
+    assert board.controls["own"].value == "0_157, 1_46" and "2 references" in board.message.value
+    board.controls["own"].value = ""
+    assert [text.get_text() for text in drawn[-1].texts][:3] == ["74%", "86%", "29%"]  # of 74.39, 86.96 and 29.75
+
+
 def test_the_sliders_reach_the_papers_values_and_a_tiny_charge(x, digits):
     panel = widgets.field_sliders(paper.network(), x, digits.labels)
     panel.controls["q"].slider.value = 10

@@ -3,13 +3,10 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
 
 from potnet.loading.files import existing
-from potnet.output import printable
+from potnet.output import printable, unless_closed
 
 from ..classifier import PotentialClassifier
 from ..ink.writing import BLANK
@@ -53,7 +50,7 @@ def _read(paths: list[Path], sheet: Path | None, model_file: Path | None, output
         if remarks := document.remarks(name):
             _tell(f"warning: {name}: {'; '.join(remarks)}")
     transcript = document.transcript()
-    with _unless_closed(sys.stdout):
+    with unless_closed(sys.stdout):
         sys.stdout.buffer.write(f"{printable(transcript.text)}\n".encode())  # UTF-8, whatever the terminal's setting
     doubts = transcript.table.doubt
     where = ": --output FOLDER draws them" if doubts.any() and not output else ""
@@ -98,16 +95,6 @@ def _log(done: int, count: int) -> None:
 
 
 def _tell(text: str) -> None:
-    with _unless_closed(sys.stderr):
+    with unless_closed(sys.stderr):
         for line in printable(text).splitlines():
             print(f"potnet: {line}", file=sys.stderr)
-
-
-@contextmanager
-def _unless_closed(stream: TextIO) -> Iterator[None]:
-    """A program such as `head` may stop listening. The files are still wanted."""
-    try:
-        yield
-        stream.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would fail again as it exits

@@ -42,7 +42,7 @@ def test_a_record_that_the_notebook_has_moved_on_from_is_not_saved(tmp_path, sma
     other_charges = LAW.replace("potnet.binarize(images, threshold)", "potnet.binarize(images, threshold + SHIFT)")
     steps = [  # what is run next, and what the last cell then says
         (["seed = 3"], "before seed changed. Run the cell that starts with `run = experiment.run(` again"),
-        (["seed = 0", "physics['power'] = 2"], "before physics changed"),
+        (["seed = 0", "physics['power'] = 2"], "before whole_volts, physics changed"),
         (["physics = {}", other_law], "before the law or the binarization changed"),
         ([other_charges + "\nSHIFT = -100"], "before the law or the binarization changed"),
         ([LAW], "The run is in a."),
