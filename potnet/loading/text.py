@@ -88,8 +88,10 @@ class TextTable:
         table.index = pd.RangeIndex(start, start + len(table), name=LINE)
         if (beyond := table.iloc[:, self.width :].notna().any(axis=1)).any():
             raise ValueError(f"line {beyond.idxmax()} has more than {self.width} values")
-        unstarted = table[table[0].fillna("").str.strip() == ""]
-        return table.iloc[:, : self.width].drop(unstarted.index[unstarted.iloc[:, 1:].isna().all(axis=1)])
+        table = table.iloc[:, : self.width]
+        if (is_unstarted := table[0].fillna("").str.strip() == "").any():  # picking rows copies every column
+            return table[~(is_unstarted & table.iloc[:, 1:].isna().all(axis=1))]
+        return table
 
     def _lines(self) -> list[tuple[int, str]]:
         """The first that hold anything, with their numbers."""

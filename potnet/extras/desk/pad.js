@@ -4,6 +4,7 @@
 const SEND_EVERY_MS = 150;
 const FULL = 238; // the width of a control that is as wide as the canvas
 const HALF = 117;
+const EDGE = 2; // the margin that Jupyter gives each control
 
 function drawingCanvas(model) {
   const canvas = Object.assign(document.createElement("canvas"), { width: 240, height: 240, ariaLabel: "drawing pad" });
@@ -81,8 +82,9 @@ function render({ model, el }) {
   name.style.width = "100%";
   name.addEventListener("keydown", ({ key, isComposing }) => key === "Enter" && !isComposing && teach());
   nameBox.append(name);
-  el.style.cssText = "display:flex; flex-wrap:wrap; align-content:start; flex:none; width:244px";
-  el.append(canvas, chooser, button("Upload a picture", FULL, () => chooser.click()), button("Clear", FULL, clear), nameBox,
+  const column = el.appendChild(document.createElement("div"));
+  column.style.cssText = `display:flex; flex-wrap:wrap; width:${FULL + 2 * EDGE}px`;
+  column.append(canvas, chooser, button("Upload a picture", FULL, () => chooser.click()), button("Clear", FULL, clear), nameBox,
     button("Teach", HALF, teach, "mod-primary"), button("Undo", HALF, () => sendAfterUploads(model, { undo: true })));
 
   // The box that also holds the answers is Jupyter's, and is not around this yet.
