@@ -8,7 +8,6 @@ dependencies:
   - scipy>=1.13
   - pandas>=2.2.2
   - pypdfium2>=5.0
-  - charset-normalizer>=3.3
   - scikit-learn>=1.6
   - numba>=0.60
   - joblib>=1.4

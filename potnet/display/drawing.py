@@ -92,6 +92,9 @@ def _shortened(names: list[str], longest: int, again: bool = True) -> dict[str, 
     start = len(os.path.commonprefix(names)) if len(names) > 1 else 0
     start = min(start, max(map(len, names)) - longest + 1, min(map(len, names)) - 1)
     rests = ["…" + name[start:] if start > 1 else name for name in names]
+    end = len(os.path.commonprefix([rest[:0:-1] for rest in rests]))
+    if end > 1 and len(names) > 1 and max(map(len, rests)) > longest:
+        rests = [rest[:-end] + "…" for rest in rests]
     half = (longest - 1) // 2
     forms = [rest if len(rest) <= longest else f"{rest[: longest - 1 - half]}…{rest[-half:]}" for rest in rests]
     short = dict(zip(names, forms, strict=True))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import warnings
 from collections import Counter
@@ -10,12 +11,9 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from . import arff, files
 
-# Too few letters stand among a table's numbers to tell one code page from another, so we ask for those.
-UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 SAMPLE = 30  # lines from which the layout is judged
 LONGEST_COMMENT = 200  # characters: a longer line is a header
 DELIMITERS = ";\t|, "  # the likeliest first. A comma comes late, since it may be a decimal one
@@ -26,12 +24,14 @@ DECIMAL_COMMA = re.compile(r"-?\d+,\d+(e[-+]\d+)?", re.IGNORECASE)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """Bytes that are not of the encoding become U+FFFD."""
+    """Bytes that are not of the encoding become U+FFFD.
+
+    The first bytes tell the forms of Unicode apart. A code page must be given: labels have too few letters to guess by.
+    """
     with files.opened(path) as stream:
         raw = files.measured(stream).read()
         try:
-            found = None if encoding else from_bytes(raw, cp_isolation=UNICODE).best()
-            text = raw.decode(found.encoding if found else encoding or "utf-8", "replace")
+            text = raw.decode(encoding or json.detect_encoding(raw), "replace")
         except LookupError:
             raise ValueError(f"unknown encoding {encoding!r}") from None
         if "\0" in text:

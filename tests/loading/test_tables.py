@@ -9,6 +9,7 @@ import scipy.io
 from PIL import Image
 
 from potnet import load_images, load_mnist
+from potnet.loading.text import read_text
 
 SAMPLE = load_mnist("test")
 IMAGES, LABELS = SAMPLE.images[:30], SAMPLE.labels[:30]
@@ -142,3 +143,10 @@ def test_labels_settle_the_axis_of_a_matlab_stack(tmp_path):
     with pytest.raises(ValueError, match="no labels settle.*shape="):
         load_images(path)
     assert np.array_equal(load_images(path, shape=(28, 24)).images, tall[:28])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("text", ["87+95", "3", "12x4=48", "(1+2)/3-4", "a,é", "1 猫"])
+def test_a_short_text_is_not_taken_for_another_form_of_unicode(tmp_path, text, encoding):
+    (tmp_path / "a.txt").write_bytes(f"{text}\n".encode(encoding))
+    assert read_text(tmp_path / "a.txt") == text

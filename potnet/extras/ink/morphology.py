@@ -7,19 +7,19 @@ import numpy as np
 
 def closing(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> np.ndarray:
     """Fill every hollow that a box of this size cannot enter. `beyond` is numpy.pad's mode, for outside the frame."""
-    for axis, side in enumerate(size):
-        values = _slide(np.maximum, _padded(values, axis, side - 1, beyond), axis, side)
-    for axis in reversed(range(len(size))):
-        values = _slide(np.minimum, values, axis, size[axis])
-    return values
+    return _there_and_back(np.maximum, np.minimum, values, size, beyond)
 
 
 def opening(values: np.ndarray, size: tuple[int, ...], beyond: str = "edge") -> np.ndarray:
     """Level every ridge that a box of this size does not fit under."""
+    return _there_and_back(np.minimum, np.maximum, values, size, beyond)
+
+
+def _there_and_back(there: Any, back: Any, values: np.ndarray, size: tuple[int, ...], beyond: str) -> np.ndarray:
     for axis, side in enumerate(size):
-        values = _slide(np.minimum, _padded(values, axis, side - 1, beyond), axis, side)
+        values = _slide(there, _padded(values, axis, side - 1, beyond), axis, side)
     for axis in reversed(range(len(size))):
-        values = _slide(np.maximum, values, axis, size[axis])
+        values = _slide(back, values, axis, size[axis])
     return values
 
 
