@@ -57,7 +57,14 @@ class Findings:
         return [(" ".join(filter(None, [score, caption, self.on_threshold])), table), (contest, self._contest())]
 
     def as_latex(self) -> str:
-        return "\n\n".join(latex.captioned(caption, table) for caption, table in self.tables)
+        """A study's contest is too wide for a column, so each choice and number of epochs has a table of its own."""
+        *tables, (caption, contest) = self.tables
+        ways = [name for name in ("choice", "epochs") if name in contest]
+        for values, part in contest.groupby(ways, sort=False) if ways else [((), contest)]:
+            way = f"With {described(dict(zip(ways, values, strict=True)), self.units)}. " if ways else ""
+            tables.append((way + caption, part.drop(columns=ways)))
+            caption = "Otherwise as in the table before."
+        return "\n\n".join(latex.captioned(*table) for table in tables)
 
     @property
     def _holds_out(self) -> bool:

@@ -52,5 +52,6 @@ if __name__ == "__main__":
         study = experiment.run(**clothes, per_class=[1, 3, 10], choice="random,greedy,important,used", epochs=[0, 5])
         study.table()
         study.save("runs/clothes")
-    print("metal at one voltage gains", scores.mean_and_spread([*metal(clothes)]))
+    for threshold in (50, None, 150):
+        print("metal at one voltage gains", scores.mean_and_spread([*metal(clothes | {"threshold": threshold})]))
     shifted()

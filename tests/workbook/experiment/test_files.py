@@ -213,6 +213,17 @@ def test_the_whole_grid_fits_a_column_of_an_article(npz, digits, tmp_path, label
         assert b"/Type3" not in (out / f"{name}.pdf").read_bytes()
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on PATH")
+def test_a_study_fits_a_column_of_an_article(digits, tmp_path):
+    images, labels = digits.images[:, ::4, ::4], digits.labels
+    sides = {"data": (images[:300], labels[:300]), "reference_data": (images[300:], labels[300:])}
+    experiment.run(**sides, per_class=[1, 10], choice="random,important", epochs=[0, 1], draws=2).save(tmp_path)
+    assert (tmp_path / "results.tex").read_text(encoding="utf-8").count("With choice = important, epochs = 1.") == 1
+    (tmp_path / "paper.tex").write_text(ARTICLE)
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, input=b"")
+    assert done.returncode == 0 and b"Overfull" not in done.stdout, done.stdout
+
+
 def test_a_figure_that_cannot_be_drawn_leaves_the_folder_alone(runs, tmp_path, monkeypatch):
     runs[0].save(tmp_path)
     before = files_of(tmp_path)
