@@ -190,10 +190,14 @@ def _root(kernel: bytes, height: int, width: int) -> np.ndarray:
 
 
 def _convolve(plates: np.ndarray, kernel: np.ndarray, whole: bool) -> np.ndarray:
-    from scipy.signal import fftconvolve  # slow to import, and only large plates need it
+    from scipy import fft  # slow to import, and only large plates need it
 
     if not whole:
-        return fftconvolve(plates, kernel[None], mode="same", axes=(1, 2))
+        # The kernel's own size is enough: what wraps round falls outside the sensors.
+        _, height, width = plates.shape
+        size = [fft.next_fast_len(side, real=True) for side in kernel.shape]
+        volts = fft.irfft2(fft.rfft2(plates, size) * fft.rfft2(kernel, size), size)
+        return volts[:, height - 1 : 2 * height - 1, width - 1 : 2 * width - 1]
     # Sixteen bits of the kernel at a time keep the FFT's error far below half a volt, so rounding is exact at any q.
     low = np.fmod(kernel, 2**16)
     high = (kernel - low) / 2**16

@@ -129,7 +129,7 @@ def test_the_manuals_regression_test_guards_the_counts_and_not_our_words(tmp_pat
 
     reworded = shutil.copytree(ROOT / "potnet", tmp_path / "reworded/potnet")
     monkeypatch.setenv("PYTHONPATH", str(reworded.parent))
-    for name, words in (("report", "Percent correct on"), ("remarks", "or copies of them")):
+    for name, words in (("report", "Percent correct on"), ("running", "or copies of them")):
         source = (path := reworded / f"experiment/{name}.py").read_text(encoding="utf-8")
         assert words in source and words in frozen
         path.write_text(source.replace(words, "100 other words"), encoding="utf-8")
